@@ -30,13 +30,14 @@ from qradius.codes import as_code, load_code, toric
 from qradius.decoders import load_decoder
 from qradius.proofs.clausal import CubeProof, check_clausal
 from qradius.proofs.formula import FailureModel, Formula
-from qradius.search import sat
-from qradius.search.batch import Errors
-from qradius.search.classify import Failures
-from qradius.search.enumeration import Enumeration
-from qradius.search.group import Group
-from qradius.search.judge import Judge, ReferenceForm
-from qradius.search.sampling import draw
+from qradius.search.engines import sat
+from qradius.search.engines.enumeration import Enumeration
+from qradius.search.engines.sampling import draw
+from qradius.search.judging.batch import Errors
+from qradius.search.judging.classify import Failures
+from qradius.search.judging.form import ReferenceForm
+from qradius.search.judging.judge import Judge
+from qradius.search.symmetry.group import Group
 
 SCRATCH = tempfile.TemporaryDirectory()
 

@@ -1,7 +1,6 @@
 """From parsed arguments to a call of `qradius.verify`, and from its result to an exit code."""
 
 import math
-import sys
 import textwrap
 from collections.abc import Callable
 from contextlib import closing
@@ -9,36 +8,36 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import verify
-from ..codes import Code, InputError, load_code
+from ..codes import Code, InputError
 from ..decoders import load_decoder
-from ..verify.files import require_writable, write_atomically
+from ..runtime.files import require_writable, write_file
+from ..runtime.options import CODE, OPTIONS
+from ..verify.settings import read_code
 from . import drawing, pictures
 from .arguments import Shared
-from .output import ProgressDisplay, show, show_claims, show_json
+from .output import ProgressDisplay, show, show_claims, show_json, show_lines
 
 R = TypeVar("R", bound=verify.Result)
 
 ANSWERED, REFUTED, UNKNOWN = 0, 1, 3
+READER_LEFT = 141
+"""What a shell reports for a program that wrote to a closed pipe. It is no verdict."""
 _STATUS = {"proved": ANSWERED, "refuted": REFUTED, "unknown": UNKNOWN}
 
 
 def _code(shared: Shared, name: str) -> Code:
-    options = {key: shared[key] for key in ("logicals", "stabilizers", "modulus", "layout")}
-    return load_code(name, priors=shared["prior"], **options)
+    return read_code(name, shared)
 
 
 def _run(question: Callable[..., R], shared: Shared, *arguments: Any, **keywords: Any) -> R:
     if shared.get("plot"):
         pictures.check_plot_path(shared["plot"])
-    passed = ("engine", "seed", "jobs", "checkpoint", "scheduler")
-    keywords |= {key: shared[key] for key in passed if key in shared}
+    options = {key: value for key, value in shared.items() if key in OPTIONS and key not in CODE}
     # Any timeout, even an endless one, moves the work to a child, which Ctrl-C can always stop.
-    timeout = math.inf if shared["timeout"] is None else shared["timeout"]
+    if options["timeout"] is None:
+        options["timeout"] = math.inf
     with closing(ProgressDisplay()) as progress:
-        symmetry = not shared.get("no_symmetry")
-        return question(
-            *arguments, **keywords, symmetry=symmetry, timeout=timeout, progress=progress
-        )
+        return question(*arguments, **keywords, **options, progress=progress)
 
 
 def _report(shared: Shared, result: verify.Result) -> int:
@@ -96,7 +95,7 @@ def claims(shared: Shared, file: Path | None, full: bool, only: str, junit: Path
     if not shared["json"]:
         show_claims(result)
     if junit:
-        write_atomically(junit, [result.to_junit()])
+        write_file(junit, [result.to_junit()])
     return _report(shared, result) if shared["json"] else _STATUS[result.verdict]
 
 
@@ -104,8 +103,12 @@ def growth(shared: Shared, family: str, decoder: str, certificate: Path | None) 
     return _report(shared, _run(verify.growth, shared, family, decoder, certificate=certificate))
 
 
-def check(shared: Shared, certificate: Path, decoder: str | None, export: Path | None) -> int:
-    return _report(shared, _run(verify.check, shared, certificate, decoder, export=export))
+def check(
+    shared: Shared, certificate: Path, decoder: str | None, code: str | None, export: Path | None
+) -> int:
+    reading = {key: shared[key] for key in CODE}
+    result = _run(verify.check, shared, certificate, decoder, code=code, export=export, **reading)
+    return _report(shared, result)
 
 
 def _numbers(option: str, text: str, read: Callable[[str], Any]) -> list[Any]:
@@ -131,7 +134,7 @@ def threshold(
     result = _run(verify.threshold, shared, family, load_decoder(decoder), *grid, shots)
     status = _report(shared, result)
     if csv:
-        write_atomically(csv, [result.to_csv()])
+        write_file(csv, [result.to_csv()])
     if shared["plot"] and result.points:
         drawing.draw_threshold(result, shared["plot"])
     return status
@@ -152,10 +155,9 @@ def export(
     )
     lines = verify.export(_code(shared, code), decoder, weight, format=form)
     if output:
-        write_atomically(output, lines)
-    else:
-        sys.stdout.writelines(lines)
-    return ANSWERED
+        write_file(output, lines)
+        return ANSWERED
+    return ANSWERED if show_lines(lines) else READER_LEFT
 
 
 def catalogue(shared: Shared) -> int:
@@ -178,5 +180,7 @@ def catalogue(shared: Shared) -> int:
                 text += f" Engines: {', '.join(item['engines'])}."
             show(textwrap.indent(textwrap.fill(text, 90), " " * 6))
         show(f"  {last}\n")
-    show(f"Engines\n  {', '.join(listed['engines'])}")
+    show("Engines\n  auto\n      Picks one of the others for each weight, by estimated cost.")
+    for name, summary in listed["engine_summaries"].items():
+        show(f"  {name}\n" + textwrap.indent(textwrap.fill(summary, 90), " " * 6))
     return ANSWERED

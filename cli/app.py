@@ -10,11 +10,10 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from .. import __version__
+from ..runtime.errors import InputError
+from ..runtime.spelling import shell_spelling
 from .arguments import (
-    BASIC,
-    MATRIX,
-    SEARCH,
-    SPREAD,
     CertificateFolder,
     CodeName,
     DecoderName,
@@ -29,18 +28,34 @@ from .arguments import (
 
 app = typer.Typer(
     help="Find the lightest error that a decoder gets wrong, and prove that none is lighter.",
-    epilog="Exit codes: 0 answered or proved, 1 refuted, 2 bad input, 3 unknown, 4 internal error.",
+    epilog="Exit codes: 0 answered or proved, 1 refuted, 2 bad input or trouble with the machine, "
+    "3 unknown, 4 internal error.",
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    result_callback=sys.exit,
+    result_callback=lambda status, **_: sys.exit(status),
 )
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"qradius {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 @app.command()
-@taking(*SEARCH)
+@taking("radius", "plot", "json")
 def radius(
     shared: Shared,
     code: CodeName,
@@ -64,7 +79,7 @@ def radius(
 
 
 @app.command()
-@taking(*SEARCH)
+@taking("verify", "plot", "json")
 def verify(
     shared: Shared,
     code: CodeName,
@@ -88,7 +103,7 @@ def verify(
 
 
 @app.command()
-@taking(*SEARCH)
+@taking("count", "seed", "plot", "json")
 def count(
     shared: Shared,
     code: CodeName,
@@ -106,7 +121,7 @@ def count(
 
 
 @app.command()
-@taking(*MATRIX, "plot", *BASIC)
+@taking("decode", "plot", "json")
 def decode(
     shared: Shared,
     code: CodeName,
@@ -120,7 +135,7 @@ def decode(
 
 
 @app.command()
-@taking(*MATRIX, "seed", "jobs", "plot", *BASIC)
+@taking("find", "jobs", "plot", "json")
 def find(
     shared: Shared,
     code: CodeName,
@@ -146,7 +161,7 @@ def find(
 
 
 @app.command()
-@taking(*SEARCH)
+@taking("compare", "seed", "plot", "json")
 def compare(
     shared: Shared,
     code: CodeName,
@@ -161,7 +176,7 @@ def compare(
 
 
 @app.command()
-@taking(*MATRIX, *SPREAD, *BASIC)
+@taking("save_baseline", "json")
 def baseline(
     shared: Shared,
     code: CodeName,
@@ -176,7 +191,7 @@ def baseline(
 
 
 @app.command()
-@taking(*MATRIX, "jobs", "plot", *BASIC)
+@taking("distance", "jobs", "plot", "json")
 def distance(shared: Shared, code: CodeName) -> int:
     """The code's own distance."""
     from . import actions
@@ -185,7 +200,7 @@ def distance(shared: Shared, code: CodeName) -> int:
 
 
 @app.command()
-@taking(*BASIC)
+@taking("growth", "json")
 def growth(
     shared: Shared,
     family: Annotated[str, Argument(metavar="FAMILY", help="toric or ring.")],
@@ -199,12 +214,15 @@ def growth(
 
 
 @app.command()
-@taking("no_symmetry", *SPREAD, *BASIC)
+@taking("check", "json")
 def check(
     shared: Shared,
     certificate: Annotated[Path, Argument(metavar="CERTIFICATE", help="The folder to check.")],
     decoder: Annotated[
         str | None, Option(help="The decoder, if it is not one of qradius's own.")
+    ] = None,
+    code: Annotated[
+        str | None, Option(help="The code that you mean, to compare with the stored one.")
     ] = None,
     export: Annotated[
         Path | None, Option(metavar="DIR", help="Write the formula and proof as text.")
@@ -213,11 +231,11 @@ def check(
     """Whether a certificate's evidence holds."""
     from . import actions
 
-    return actions.check(shared, certificate, decoder, export)
+    return actions.check(shared, certificate, decoder, code, export)
 
 
 @app.command()
-@taking(*MATRIX, "seed", *SPREAD, *BASIC)
+@taking("sample", "json")
 def sample(
     shared: Shared,
     code: CodeName,
@@ -234,7 +252,7 @@ def sample(
 
 
 @app.command()
-@taking("seed", *SPREAD, "plot", *BASIC)
+@taking("threshold", "plot", "json")
 def threshold(
     shared: Shared,
     family: FamilyName,
@@ -251,7 +269,7 @@ def threshold(
 
 
 @app.command()
-@taking(*MATRIX)
+@taking("export")
 def export(
     shared: Shared,
     code: CodeName,
@@ -273,7 +291,7 @@ def export(
 
 
 @app.command()
-@taking("engine", "no_symmetry", "seed", "jobs", "scheduler", "plot", *BASIC)
+@taking("sweep", "plot", "json")
 def sweep(
     shared: Shared,
     family: FamilyName,
@@ -288,7 +306,7 @@ def sweep(
 
 
 @app.command()
-@taking("no_symmetry", "seed", "jobs", "scheduler", *BASIC)
+@taking("claims", "json")
 def claims(
     shared: Shared,
     file: Annotated[
@@ -305,7 +323,7 @@ def claims(
 
 
 @app.command("list")
-@taking("json")
+@taking(None, "json")
 def list_(shared: Shared) -> int:
     """The codes, decoders and engines."""
     from . import actions
@@ -319,9 +337,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's text in an ASCII locale
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
-        app(prog_name="qradius")
+        with shell_spelling():
+            app(prog_name="qradius")
     except Exception as error:
-        from ..codes import InputError
         from .output import complain
 
         if os.environ.get("QRADIUS_DEBUG"):

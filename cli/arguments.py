@@ -11,6 +11,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..runtime.options import OPTIONS, USES
+from ..runtime.spelling import flag
+from ..search.engines.registry import engine_names
+
 CodeName = Annotated[
     str, Argument(metavar="CODE", help="A family such as toric:8, or a file. See `qradius list`.")
 ]
@@ -35,48 +39,9 @@ CertificateFolder = Annotated[
 Shots = Annotated[int, Option(help="The number of random errors.")]
 
 Shared = dict[str, Any]
+"""The values of a command's shared options, by their Python keywords."""
 
-_SHARED: dict[str, tuple[Any, Any]] = {
-    "logicals": (
-        Annotated[str | None, Option(metavar="FILE", help="With a check matrix: its logicals.")],
-        None,
-    ),
-    "stabilizers": (
-        Annotated[
-            str | None, Option(metavar="FILE", help="With a check matrix: the other type's checks.")
-        ],
-        None,
-    ),
-    "modulus": (Annotated[int | None, Option(help="With a check matrix: the prime q.")], None),
-    "layout": (
-        Annotated[str | None, Option(help="With an alist: what it lists first, columns or rows.")],
-        None,
-    ),
-    "prior": (
-        Annotated[float | None, Option(help="With a check matrix: each fault's probability.")],
-        None,
-    ),
-    "engine": (Annotated[str, Option(help="auto, enumerate, sat, smt or chain.")], "auto"),
-    "no_symmetry": (
-        Annotated[bool, Option("--no-symmetry", help="Try every error, not one per orbit.")],
-        False,
-    ),
-    "seed": (Annotated[int, Option(help="Seeds everything random.")], 0),
-    "jobs": (Annotated[int | None, Option(help="Worker processes; all cores by default.")], None),
-    "checkpoint": (
-        Annotated[
-            Path | None, Option(metavar="FILE", help="Store finished work, and resume from it.")
-        ],
-        None,
-    ),
-    "scheduler": (
-        Annotated[str | None, Option(metavar="ADDRESS", help="Run on a dask cluster.")],
-        None,
-    ),
-    "timeout": (
-        Annotated[float | None, Option(metavar="SECONDS", help="Stop, and report what is known.")],
-        None,
-    ),
+_OUTPUTS: dict[str, tuple[Any, Any]] = {
     "plot": (
         Annotated[Path | None, Option(metavar="FILE", help="Draw a picture: .svg, .png or .pdf.")],
         None,
@@ -84,26 +49,50 @@ _SHARED: dict[str, tuple[Any, Any]] = {
     "json": (Annotated[bool, Option("--json", help="Print JSON.")], False),
 }
 
-MATRIX = ("logicals", "stabilizers", "modulus", "layout", "prior")
-SPREAD = ("jobs", "checkpoint", "scheduler")
-BASIC = ("timeout", "json")
-SEARCH = (*MATRIX, "engine", "no_symmetry", "seed", *SPREAD, "plot", *BASIC)
+
+def _parameter(name: str, hidden: bool) -> inspect.Parameter:
+    """A shared option in the form that typer reads."""
+    if name in _OUTPUTS:
+        annotation, default = _OUTPUTS[name]
+    else:
+        declared = OPTIONS[name]
+        kind: Any = declared.text_type
+        default, text, names = declared.default, declared.help, flag(name)
+        if name == "engine":
+            text = f"{text} One of {', '.join(engine_names())}."
+        if default is True:
+            default = False  # its flag switches it off
+        if default is None:
+            kind = kind | None
+        shown = not isinstance(default, bool)
+        option = Option(
+            names, metavar=declared.metavar, help=text, hidden=hidden, show_default=shown
+        )
+        annotation = Annotated[kind, option]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, keyword, annotation=annotation, default=default)
 
 
-def taking(*names: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
-    """Give a command these shared options. It receives them as its first argument, a dict."""
+def taking(question: str | None, *extra: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
+    """Give a command the flags of the shared options that its question uses.
+
+    `extra` adds "plot" and "json", or options that have no effect and are accepted only because a
+    release did. The command receives all these as its first argument.
+    """
+    used = [name for name in USES.get(question or "", ()) if OPTIONS[name].text_type]
+    names = list(dict.fromkeys([*used, *extra]))
 
     def decorate(command: Callable[..., int]) -> Callable[..., int]:
         @wraps(command)
         def run(**arguments: Any) -> int:
-            return command({name: arguments.pop(name) for name in names}, **arguments)
+            values = {name: arguments.pop(name) for name in names}
+            for name in used:
+                if OPTIONS[name].default is True:
+                    values[name] = not values[name]
+            return command(values, **arguments)
 
         own = list(inspect.signature(command).parameters.values())[1:]
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        shared = [
-            inspect.Parameter(name, keyword, annotation=_SHARED[name][0], default=_SHARED[name][1])
-            for name in names
-        ]
+        shared = [_parameter(name, hidden=name not in used) for name in names]
         run.__annotations__ = {option.name: option.annotation for option in (*own, *shared)}
         run.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
         return run

@@ -7,7 +7,11 @@ import os
 import re
 import sys
 import time
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
+
+from ..runtime.errors import MachineError
 
 if TYPE_CHECKING:
     from ..verify import Claims, Progress
@@ -22,11 +26,25 @@ def _inert(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def show(text: str) -> None:
+def show_lines(lines: Iterable[str]) -> bool:
+    """Write to standard output, and say whether the reader took it all."""
     try:
-        print(_inert(text), flush=True)
-    except BrokenPipeError:  # the reader has seen enough; files and the exit code still matter
+        sys.stdout.writelines(lines)
+        sys.stdout.flush()
+    except OSError as error:
+        # What is still buffered must go somewhere, or Python complains as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return False
+        raise MachineError(
+            f"cannot write the output ({error.strerror}). Free some space, or send it elsewhere."
+        ) from None
+    return True
+
+
+def show(text: str) -> None:
+    """Print a result. If the reader has seen enough, files and the exit code still matter."""
+    show_lines([_inert(text), "\n"])
 
 
 def show_json(data: Any) -> None:
@@ -47,7 +65,10 @@ def show_claims(result: Claims) -> None:
         label = claim.label + ("" if claim.as_expected else " !")
         cells = claim.name, claim.source, claim.range, claim.method, label
         table.add_row(*(Text(_inert(cell)) for cell in cells))
-    Console(width=None if sys.stdout.isatty() else 220).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 220)
+    with console.capture() as captured:
+        console.print(table)
+    show_lines([captured.get()])
     for claim in result.claims:
         if claim.detail:
             show(f"\n{claim.name} is {claim.verdict}: {claim.detail}\n{claim.note}".rstrip())
@@ -55,7 +76,8 @@ def show_claims(result: Claims) -> None:
 
 
 def complain(text: str) -> None:
-    print(_inert(text), file=sys.stderr, flush=True)
+    with suppress(OSError):  # the exit code must still say what happened
+        print(_inert(text), file=sys.stderr, flush=True)
 
 
 def duration(seconds: float) -> str:

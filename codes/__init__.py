@@ -1,19 +1,20 @@
 """Codes: checks and logicals over Z_q, from a family or from a file."""
 
-from .classical import hamming, parity, petersen, repetition, tanner
+from ..runtime.errors import InputError, InternalError
+from .circuits.detectors import DetectorCode
 from .code import Code, Vector, is_prime, vector
-from .css import hypergraph_product, planar, rotated, shor
-from .detectors import DetectorCode
-from .errors import InputError, InternalError
+from .families.classical import hamming, parity, petersen, repetition, tanner
+from .families.css import planar, rotated, shor
+from .families.pauli import pauli_toric
+from .families.torus import Torus, ring, toric, toric3d
 from .matrix import from_matrices
 from .notation import ErrorLike, as_error, format_error
-from .pauli import pauli_toric
-from .registry import FAMILIES, as_code, code_from_record, load_code
-from .torus import Torus, ring, toric, toric3d
+from .registry import FAMILIES, CodeLike, as_code, code_from_record, hypergraph_product, load_code
 
 __all__ = [
     "FAMILIES",
     "Code",
+    "CodeLike",
     "DetectorCode",
     "ErrorLike",
     "InputError",

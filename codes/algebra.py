@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..runtime.errors import InputError
 from .code import check_modulus, entry_type, is_prime
-from .errors import InputError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix

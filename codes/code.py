@@ -10,7 +10,7 @@ from functools import cached_property
 from math import isqrt
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError
+from ..runtime.errors import InputError
 
 if TYPE_CHECKING:
     import numpy as np

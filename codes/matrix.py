@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..runtime.errors import InputError
+from ..runtime.spelling import spelled
 from .algebra import can_reduce, free_columns, nullspace, overlaps, rank, row_reduce
 from .code import Code, Vector, check_modulus, entry_type, is_prime
-from .errors import InputError
 from .sparse import as_matrix, matrix_from_record, matrix_record
 
 if TYPE_CHECKING:
@@ -144,7 +145,9 @@ def derive_logicals(checks: csr_matrix, stabilizers: csr_matrix, modulus: int) -
     from scipy.sparse import csr_matrix
 
     if not is_prime(modulus):
-        raise InputError(f"logicals are derived for a prime q, not {modulus}. Give --logicals.")
+        raise InputError(
+            f"logicals are derived for a prime q, not {modulus}. Give {spelled('logicals')}."
+        )
     free = free_columns(checks.shape[1], row_reduce(checks, modulus)[1])
     basis = csr_matrix(nullspace(stabilizers[:, free], modulus))
     return csr_matrix(

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 
+from ..runtime.errors import InputError
 from .code import Code, Vector
-from .errors import InputError
 
 ErrorLike = str | Mapping[int, int] | Iterable[int]
 

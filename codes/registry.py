@@ -1,23 +1,67 @@
 """From a name, a file, an object or a stored record to a code."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from types import NoneType
-from typing import Any
+from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
-from .classical import hamming, parity, petersen, repetition, tanner
+from ..runtime.errors import InputError, unknown_name
+from ..runtime.spelling import spelled
+from .circuits.detectors import DetectorCode
+from .circuits.parsing import circuit_lines
 from .code import Code
-from .css import hypergraph_product, planar, rotated, shor
-from .detectors import DetectorCode
-from .errors import InputError, unknown_name
+from .families.classical import hamming, parity, petersen, repetition, tanner
+from .families.css import planar, product_of, rotated, shor
+from .families.pauli import pauli_toric
+from .families.torus import ring, toric, toric3d
 from .files import code_from_file, names_a_file
 from .matrix import RECORD_VERSION, matrix_code_from_record
-from .pauli import pauli_toric
 from .spec import build, parse_spec
-from .stimtext import circuit_lines
-from .torus import ring, toric, toric3d
+
+
+class Shaped(Protocol):
+    """A NumPy array or a SciPy sparse matrix."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+class StimObject(Protocol):
+    """A `stim.Circuit` or a `stim.DetectorErrorModel`."""
+
+    @property
+    def num_detectors(self) -> int: ...
+
+
+CodeLike = Code | str | os.PathLike[str] | Shaped | Sequence[Sequence[int]] | StimObject
+"""What `as_code`, and so every question, takes for a code."""
+
+
+def _factor(source: CodeLike, q: int | None) -> Code:
+    if q in (None, 2) or (isinstance(source, Code) and source.modulus == q):
+        return as_code(source)
+    if isinstance(source, str) and source.partition(":")[0] in FAMILIES:
+        return as_code(f"{source}{',' if ':' in source else ':'}q={q}")
+    return as_code(source, modulus=q)
+
+
+def hypergraph_product(
+    first: CodeLike,
+    second: CodeLike | None = None,
+    q: int | None = None,
+    errors: str = "x",
+    p: float | None = None,
+) -> Code:
+    """The hypergraph product of two classical codes, as in hgp:hamming:3,ring:4.
+
+    Each factor is anything that `as_code` takes, and the second defaults to the first. With check
+    matrices A and B, the X checks are [A (x) I, I (x) B^T] and the Z checks [I (x) B, -A^T (x) I].
+    """
+    left = _factor(first, q)
+    return product_of(left, left if second is None else _factor(second, q), q, errors, p)
+
 
 FAMILIES: dict[str, Callable[..., Code]] = {
     "toric": toric,
@@ -58,14 +102,14 @@ _FIELDS: dict[str, Mapping[str, tuple[type, ...]]] = {
 def _refuse_options(what: str, remedy: str, options: Mapping[str, object]) -> None:
     for key, value in options.items():
         if value is not None:
-            raise InputError(f"--{key} goes with a check matrix, but {what}. {remedy}")
+            raise InputError(f"{spelled(key)} goes with a check matrix, but {what}. {remedy}")
 
 
 def load_code(
     text: str | os.PathLike[str],
     *,
-    logicals: object = None,
-    stabilizers: object = None,
+    logicals: CodeLike | None = None,
+    stabilizers: CodeLike | None = None,
     modulus: int | None = None,
     layout: str | None = None,
     priors: ArrayLike | None = None,
@@ -91,7 +135,7 @@ def load_code(
     return code_from_file(text, logicals, stabilizers, modulus, layout, priors)
 
 
-def as_code(source: object, **options: Any) -> Code:
+def as_code(source: CodeLike, **options: Any) -> Code:
     """A code from a `Code`, a spec or path, a NumPy or SciPy check matrix, a `stim.Circuit` or a
     `stim.DetectorErrorModel`. The options are those of `load_code`."""
     if isinstance(source, str | os.PathLike):

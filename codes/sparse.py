@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..runtime.errors import InputError
+from ..runtime.spelling import spelled
 from .code import entry_type
-from .errors import InputError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -71,7 +72,8 @@ def as_matrix(matrix: Any, modulus: int, name: str) -> csr_matrix:
     for place in np.flatnonzero(~whole | (np.abs(result.data) >= modulus))[:1]:
         row = np.searchsorted(result.indptr, place, side="right") - 1
         remedy = (
-            f"but q is {modulus}. Give its field with --modulus, or reduce it modulo {modulus}."
+            f"but q is {modulus}. Give its field with {spelled('modulus')}, or reduce it "
+            f"modulo {modulus}."
             if whole[place]
             else "but entries must be whole numbers. Correct it."
         )

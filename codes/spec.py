@@ -9,7 +9,7 @@ from fractions import Fraction
 from types import NoneType
 from typing import TypeVar
 
-from .errors import InputError, unknown_name
+from ..runtime.errors import InputError, unknown_name
 
 T = TypeVar("T")
 

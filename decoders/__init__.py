@@ -3,15 +3,15 @@
 from .base import Decoder, Decoding, Stage, Symmetry
 from .blowup import Blowup
 from .foreign import Function, LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind, PyMatching, Sinter
+from .forms.model import ModelDecoder
 from .fractal import BlockRenormalisation, PassingRenormalisation
 from .hdrg import Broom, Clustering
 from .likelihood import MaximumLikelihood
 from .lookup import Lookup
 from .minsum import MinSum
-from .modelled import ModelDecoder
 from .osd import BlowupOSD, MinSumOSD
 from .outcome import Outcome, outcome_of, replay
-from .registry import DECODERS, as_decoder, decoder_from_record, load_decoder
+from .registry import DECODERS, DecoderLike, as_decoder, decoder_from_record, load_decoder
 from .rg import Renormalisation, RuleTable
 from .soft import QuditSoftRenormalisation, SoftRenormalisation
 
@@ -23,6 +23,7 @@ __all__ = [
     "Broom",
     "Clustering",
     "Decoder",
+    "DecoderLike",
     "Decoding",
     "Function",
     "LdpcBp",

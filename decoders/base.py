@@ -11,10 +11,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from ..codes import Code, InputError, Torus, Vector
 from ..codes.spec import Spec, build, format_value
 from ..logic import Bit, Circuit, Int
+from ..runtime.spelling import spelled
 from .fingerprint import fingerprint
 
 if TYPE_CHECKING:
-    from .kernels import Kernel
+    from .forms.kernels import Kernel
+    from .rg.rules import RuleTable
+
+FORMS = {"model": "model", "kernel": "kernel", "table": "rule table", "symmetry": "symmetry"}
+"""What a decoder can offer beside its reference: the method to define, and what it gives."""
+
+DEFAULT_PRIOR = 0.05
+"""The probability of each fault on a code without priors, for the decoders that need one."""
 
 Wire = Bit | Int
 """One entry of a vector in a model: a `Bit` on a binary code, else an `Int` in [0, q)."""
@@ -122,13 +130,19 @@ class Decoder(ABC):
     def reference(self, code: Code) -> Reference:
         """The plain form, which defines the decoder. Every witness is replayed through it."""
 
+    @classmethod
+    def offers(cls, form: str) -> bool:
+        """Whether this kind of decoder defines one of the `FORMS`, such as "model"."""
+        return getattr(cls, form) is not getattr(Decoder, form)
+
     @property
     def has_model(self) -> bool:
-        return type(self).model is not Decoder.model
+        """Whether it defines `model`, which the SAT and SMT engines need."""
+        return self.offers("model")
 
     def model(self, code: Code, circuit: Circuit, syndrome: Sequence[Any]) -> Sequence[Wire]:
         """The correction as a circuit of the syndrome: a `Wire` per fault, from one per check."""
-        raise InputError(f"{self.spec} has no model. Use --engine enumerate.")
+        raise InputError(f"{self.spec} has no model. Use {spelled('engine', 'enumerate')}.")
 
     def residue_model(self, code: Code, circuit: Circuit, error: Sequence[Any]) -> list[Bit] | None:
         """A form of the model that solvers prefer, for a decoder that always meets the syndrome:
@@ -141,6 +155,14 @@ class Decoder(ABC):
 
     def kernel(self, code: Code) -> Kernel | None:
         """A hand-tuned form. Without one, the search lowers the model or loops the reference."""
+        return None
+
+    def table(self, code: Code) -> RuleTable:
+        """The rules that define this decoder on `code`, if it renormalises by a table of rules."""
+        raise InputError(f"{self.spec} has no rule table. Use rg, with a table of your own or not.")
+
+    def fractal_row(self, side: int) -> list[int] | None:
+        """The positions along one row of a torus of a fractal error that defeats this decoder."""
         return None
 
     def seconds_per_error(self, code: Code) -> float:
@@ -178,3 +200,8 @@ def require_binary(decoder: Decoder, code: Code) -> None:
             f"{decoder.spec} decodes binary codes, but {code.name} has q = {code.modulus}. "
             "Use q = 2, or a qudit decoder such as hdrg."
         )
+
+
+def is_graphlike(code: Code) -> bool:
+    """Whether every fault trips at most two checks."""
+    return bool(code.checks.getnnz(axis=0).max(initial=0) <= 2)

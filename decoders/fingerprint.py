@@ -77,11 +77,9 @@ def _library_of(thing: Any) -> str | None:
     if module is None or module.__name__ == "__main__":
         return None
     top = module.__name__.partition(".")[0]
-    installed = (
-        top in sys.stdlib_module_names
-        or top == "qradius"
-        or _is_installed(getattr(module, "__file__", None))
-    )
+    if top == "qradius":
+        return "qradius "  # without its version, or an upgrade would disown every certificate
+    installed = top in sys.stdlib_module_names or _is_installed(getattr(module, "__file__", None))
     return f"{top} {getattr(sys.modules.get(top), '__version__', '')}" if installed else None
 
 

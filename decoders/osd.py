@@ -7,7 +7,7 @@ from .base import Decoder, Symmetry
 from .blowup import Blowup
 from .minsum import MinSum
 from .minsum.decoder import MessagePassing
-from .minsum.schedule import Options
+from .minsum.schedule import MinSumOptions
 
 
 class _WithOsd(MessagePassing):
@@ -16,8 +16,8 @@ class _WithOsd(MessagePassing):
     model = Decoder.model
 
     @property
-    def options(self) -> Options:
-        return Options(self.scale, self.iterations, osd=True)
+    def options(self) -> MinSumOptions:
+        return MinSumOptions(self.scale, self.iterations, osd=True)
 
     def symmetry(self, code: Code) -> Symmetry:
         return Symmetry()

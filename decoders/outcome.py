@@ -7,10 +7,6 @@ from ..codes import Code
 from .base import Decoder, Decoding
 
 
-class NotReproducedError(Exception):
-    """Someone else's decoder answered one syndrome in two ways, so nothing can be proved."""
-
-
 class Outcome(IntEnum):
     CORRECTED = 0
     LOGICAL = 1

@@ -1,12 +1,13 @@
 """From a name or a stored record to a decoder."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
 
 from ..codes import InputError
-from ..codes.errors import unknown_name
 from ..codes.spec import parse_spec
+from ..runtime.errors import unknown_name
+from ..runtime.spelling import spelled
 from . import foreign
 from .base import Decoder
 from .blowup import Blowup
@@ -44,6 +45,16 @@ DECODERS: dict[str, type[Decoder]] = {
     )
 }
 
+
+class SinterDecoder(Protocol):
+    """A decoder written for sinter."""
+
+    def compile_decoder_for_dem(self, *, dem: Any) -> Any: ...
+
+
+DecoderLike = Decoder | str | SinterDecoder | Callable[..., Any]
+"""What `as_decoder`, and so every question, takes for a decoder."""
+
 _USER_FILE = re.compile(r".*\.py(:.*)?", re.DOTALL)
 
 
@@ -57,7 +68,7 @@ def load_decoder(text: str) -> Decoder:
     raise unknown_name("decoder", spec_name, [*DECODERS, "path/file.py:NAME"])
 
 
-def as_decoder(source: object) -> Decoder:
+def as_decoder(source: DecoderLike) -> Decoder:
     """A decoder from a `Decoder`, its name, a sinter decoder, or a function that takes the code
     and returns a function from a syndrome array to a correction array."""
     if isinstance(source, type) and issubclass(source, Decoder):
@@ -75,6 +86,6 @@ def decoder_from_record(record: Mapping[str, Any]) -> Decoder:
     if name not in DECODERS or DECODERS[name].foreign:
         raise InputError(
             f"the stored decoder {name!r} is not built in, and a stored file never starts other "
-            "people's code. Name the decoder yourself with --decoder."
+            f"people's code. Name the decoder yourself with {spelled('decoder')}."
         )
     return DECODERS[name].from_record(record)

@@ -39,7 +39,8 @@ Node = tuple[Op, int, int, int]
 class Circuit:
     """Makes inputs and constants. Operators on the `Bit` and `Int` it returns add the gates."""
 
-    def __init__(self) -> None:
+    def __init__(self, version: int = 1) -> None:
+        self.version = version
         self.nodes: list[Node] = [(Op.FALSE, 0, 0, 0)]
         self.bounds: dict[int, tuple[int, int]] = {}
         self.inputs: list[int] = []

@@ -8,15 +8,15 @@ import hashlib
 import json
 import os
 import re
-import shutil
 import stat
-import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..codes import InputError
+from ..runtime.files import write_folder
+from ..runtime.spelling import spelled
 from .errors import Rejected
 
 T = TypeVar("T")
@@ -55,45 +55,35 @@ def entry(record: Mapping[str, Any], key: str, kind: type[T]) -> T:
     return value
 
 
-def require_vacant(folder: Path) -> None:
-    """Refuse, before any work is done, a place where the certificate could not be written."""
-    if folder.is_symlink() or (folder.exists() and (not folder.is_dir() or any(folder.iterdir()))):
-        raise InputError(f"{folder} already exists and is not an empty folder. Name a new one.")
-    existing = next(parent for parent in folder.absolute().parents if parent.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"cannot write in {existing}. Name a folder somewhere you can write.")
-
-
-def write_certificate(certificate: Certificate, folder: Path) -> None:
-    """The folder appears whole or not at all."""
+def _manifest_text(certificate: Certificate) -> str:
     manifest = {"format": FORMAT, "version": FORMAT_VERSION} | vars(certificate)
     manifest["files"] = {
         name: hashlib.sha256(data).hexdigest() for name, data in certificate.files.items()
     }
-    text = json.dumps(manifest, indent=1 if len(str(certificate.code)) < 10_000 else None) + "\n"
-    draft = folder.absolute().parent / f".{folder.name}.{uuid.uuid4().hex}"
-    try:
-        draft.mkdir(parents=True)
-        for name, data in {**certificate.files, MANIFEST: text.encode()}.items():
-            with (draft / name).open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-        if folder.is_dir():
-            folder.rmdir()
-        draft.rename(folder)
-    except OSError as error:
-        raise InputError(
-            f"cannot write the certificate {folder} ({error.strerror}). Name another place."
-        ) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    return json.dumps(manifest, indent=1 if len(str(certificate.code)) < 10_000 else None) + "\n"
+
+
+def write_certificate(certificate: Certificate, folder: Path) -> None:
+    """The folder appears whole or not at all."""
+    files = {**certificate.files, MANIFEST: _manifest_text(certificate).encode()}
+    write_folder(folder, {name: [data] for name, data in files.items()})
+
+
+def as_stored(certificate: Certificate) -> Certificate:
+    """The certificate as `read_certificate` would give it back."""
+    for name in certificate.files:
+        _require_plain(name)
+    return _from_manifest(json.loads(_manifest_text(certificate)), certificate.files)
+
+
+def _require_plain(name: str) -> None:
+    if not _FILE_NAME.fullmatch(name):
+        raise Rejected(f"the certificate names {name!r}, which is not a plain file name.")
 
 
 def _read(folder: Path, name: str) -> bytes:
     """A regular file that lies directly in the folder. Links are never followed."""
-    if not _FILE_NAME.fullmatch(name):
-        raise Rejected(f"the certificate names {name!r}, which is not a plain file name.")
+    _require_plain(name)
     try:
         if not stat.S_ISREG((folder / name).lstat().st_mode):
             raise Rejected(f"{name} is a link or a special file, which a certificate may not hold.")
@@ -103,10 +93,13 @@ def _read(folder: Path, name: str) -> bytes:
 
 
 def read_certificate(folder: Path) -> Certificate:
+    """Raises `Rejected` if the folder is damaged, and `InputError` if it is no certificate."""
     if folder.name == MANIFEST and not folder.is_dir():
         folder = folder.parent
     if not os.path.lexists(folder / MANIFEST):
-        raise InputError(f"{folder} holds no {MANIFEST}. Name a folder that --certificate wrote.")
+        raise InputError(
+            f"{folder} holds no {MANIFEST}. Name a folder that {spelled('certificate')} wrote."
+        )
     try:
         manifest = json.loads(_read(folder, MANIFEST))
     except (ValueError, RecursionError) as error:
@@ -122,6 +115,10 @@ def read_certificate(folder: Path) -> Certificate:
     for name, data in files.items():
         if hashlib.sha256(data).hexdigest() != manifest["files"][name]:
             raise Rejected(f"{name} does not match its hash, so it was damaged or changed.")
+    return _from_manifest(manifest, files)
+
+
+def _from_manifest(manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> Certificate:
     return Certificate(
         claim=entry(manifest, "claim", dict),
         code=entry(manifest, "code", dict),

@@ -1,12 +1,18 @@
 """Checks SAT evidence: cubes that cover every assignment, and a refutation of each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
+from ..codes import Code
+from ..decoders import Decoder
 from ..logic.cnf import dimacs_lines
+from ..runtime.files import Chunks
+from .certificate import Certificate, entry
+from .checker import RadiusChecker, Rerun, symmetry_trust
+from .claim import RadiusClaim
 from .errors import Rejected
-from .formula import Formula
+from .formula import FailureModel, Formula, require_version
 
 MAX_CUBES = 4096
 
@@ -51,15 +57,70 @@ def check_clausal(formula: Formula, weight: int, proofs: Sequence[CubeProof]) ->
             raise Rejected(f"cube {number}: {reason}" if proof.cube else reason) from None
 
 
-def export_clausal(
-    formula: Formula, weight: int, proofs: Sequence[CubeProof], folder: Path
-) -> None:
-    """Write `N.cnf` and `N.drup` for each cube, in the text forms that outside checkers read."""
-    from .drup import text_lines
+def proof_name(cube: int) -> str:
+    """The file of a certificate that holds one cube's proof."""
+    return f"proof-{cube}.drup"
 
-    clauses, size = formula.bounded(weight), formula.cnf.num_variables
-    for number, proof in enumerate(proofs):
-        with (folder / f"{number}.cnf").open("w") as file:
-            file.writelines(dimacs_lines(size, [*clauses, *([literal] for literal in proof.cube)]))
-        with (folder / f"{number}.drup").open("w") as file:
-            file.writelines(text_lines(proof.steps, size))
+
+class ClausalChecker(RadiusChecker):
+    """A refutation of the failure formula, which is rebuilt in the version that was proved."""
+
+    kind = "clausal"
+    description = "a clausal proof"
+
+    def __init__(self) -> None:
+        self._formula: Formula | None = None  # kept, so that exporting does not build it again
+
+    def check_lower(
+        self, certificate: Certificate, claim: RadiusClaim, symmetry: bool
+    ) -> Rerun | None:
+        formula, proofs = self._evidence(certificate, claim)
+        check_clausal(formula, max(claim.lower, 0), proofs)
+        if not symmetry and symmetry_trust(certificate.evidence, claim.code, claim.decoder):
+            return Rerun("sat", symmetry=False)  # the proof covers one error of each orbit only
+        return None
+
+    def trusts(
+        self, record: Mapping[str, Any], code: Code, decoder: Decoder | None
+    ) -> tuple[str, ...]:
+        model = "The decoder's model, as clauses, computes what its reference does."
+        return model, *symmetry_trust(record, code, decoder)
+
+    def export(self, certificate: Certificate, claim: RadiusClaim) -> Mapping[str, Chunks]:
+        """`N.cnf` and `N.drup` for each cube, in the text forms that outside checkers read."""
+        from .drup import text_lines
+
+        formula, proofs = self._evidence(certificate, claim)
+        clauses, size = formula.bounded(max(claim.lower, 0)), formula.cnf.num_variables
+        files: dict[str, Chunks] = {}
+        for number, proof in enumerate(proofs):
+            units = [[literal] for literal in proof.cube]
+            files[f"{number}.cnf"] = dimacs_lines(size, [*clauses, *units])
+            files[f"{number}.drup"] = text_lines(proof.steps, size)
+        return files
+
+    def _evidence(
+        self, certificate: Certificate, claim: RadiusClaim
+    ) -> tuple[Formula, list[CubeProof]]:
+        evidence = certificate.evidence
+        version = entry(evidence, "formula_version", int)
+        require_version(version)
+        cubes = entry(evidence, "cubes", list)
+        if len(cubes) > MAX_CUBES or not all(map(_is_cube, cubes)):
+            raise Rejected(f"the cubes must be at most {MAX_CUBES} lists of literals.")
+        if not claim.decoder.has_model:
+            raise Rejected(
+                f"{claim.decoder.spec} has no model, so a clausal proof is not about it."
+            )
+        proofs = [
+            CubeProof(tuple(cube), certificate.file(proof_name(n))) for n, cube in enumerate(cubes)
+        ]
+        if self._formula is None:
+            symmetry = entry(evidence, "symmetry", bool)
+            model = FailureModel(claim.code, claim.decoder, symmetry=symmetry, version=version)
+            self._formula = Formula(model)
+        return self._formula, proofs
+
+
+def _is_cube(cube: object) -> bool:
+    return type(cube) is list and all(type(literal) is int for literal in cube)

@@ -1,8 +1,9 @@
 """The statement "this decoder fails on some error", as a circuit and as clauses.
 
 The search and the checker both build it from here, so a certificate never stores a formula.
-Stored proofs refer to its variables by number: whatever changes those numbers, here, in `logic`
-or in a built-in model, must raise `FORMULA_VERSION` and keep the old encoding available.
+Stored proofs refer to its variables by number. So a change that renumbers them, here, in `logic`
+or in a built-in model, raises `FORMULA_VERSION` and goes under `if circuit.version >= N`, with the
+old encoding in the other branch. A test holds each released version to its recorded hashes.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,7 +12,7 @@ from typing import Any
 
 from ..codes import Code, InputError, Torus, Vector, vector
 from ..decoders import Decoder, Symmetry
-from ..decoders.modelled import checked_model, input_wires
+from ..decoders.forms.model import checked_model, input_wires
 from ..logic import Bit, Circuit
 from ..logic.cardinality import Totalizer
 from ..logic.cnf import Cnf
@@ -25,14 +26,21 @@ class FailureModel:
 
     With `unless`, that decoder must also succeed. With `symmetry`, only some member of each orbit
     of non-zero errors need satisfy it. `support` has a bit per fault, neighbours close together.
+    `version` picks an older encoding than today's.
     """
 
     def __init__(
-        self, code: Code, decoder: Decoder, *, symmetry: bool, unless: Decoder | None = None
+        self,
+        code: Code,
+        decoder: Decoder,
+        *,
+        symmetry: bool,
+        unless: Decoder | None = None,
+        version: int | None = None,
     ):
         for each in (decoder, unless or decoder):
-            require_model(code, each)
-        self.code, self.circuit = code, Circuit()
+            _require_model(code, each)
+        self.code, self.circuit = code, Circuit(version or FORMULA_VERSION)
         self.error = input_wires(self.circuit, code.modulus, code.num_faults)
         present = [self._nonzero(wire) for wire in self.error]
         self.support = [present[fault] for fault in _counting_order(code)]
@@ -118,16 +126,28 @@ class Formula:
         return vector(enumerate(self.cnf.read(model)), self._modulus)
 
 
-def require_model(code: Code, decoder: Decoder) -> None:
+def require_version(version: int) -> None:
+    """Refuse a version of the formula that this release cannot rebuild."""
+    if not 1 <= version <= FORMULA_VERSION:
+        raise InputError(f"this qradius does not know formula version {version}. Upgrade it.")
+
+
+def too_large(code: Code, decoder: Decoder) -> str:
+    """Why the decoder's model is not worth building, or "" if it is."""
+    gates = decoder.model_size(code)
+    if gates <= MAX_GATES:
+        return ""
+    return (
+        f"the model of {decoder.spec} on {code.name} would have about {gates:.0e} gates, and the "
+        f"limit is {MAX_GATES:.0e}"
+    )
+
+
+def _require_model(code: Code, decoder: Decoder) -> None:
     if not decoder.has_model:
-        raise InputError(
-            f"{decoder.spec} has no model, which SAT and SMT need. Use --engine enumerate."
-        )
-    if (gates := decoder.model_size(code)) > MAX_GATES:
-        raise InputError(
-            f"the model of {decoder.spec} on {code.name} would have about {gates:.0e} gates, and "
-            f"the limit is {MAX_GATES:.0e}. Use --engine auto, or a smaller code."
-        )
+        raise InputError(f"{decoder.spec} has no model to make a formula of. Use another decoder.")
+    if reason := too_large(code, decoder):
+        raise InputError(f"{reason}. Use a smaller code.")
 
 
 def _counting_order(code: Code) -> Sequence[int]:

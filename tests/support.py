@@ -12,7 +12,7 @@ import numpy as np
 
 from qradius.cli import main
 from qradius.decoders import outcome_of
-from qradius.decoders.lowered import lowered_kernel
+from qradius.decoders.forms.model_kernel import lowered_kernel
 from qradius.logic.sliced import slice_rows, unslice_rows
 
 ROOT = Path(__file__).parent.parent

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 from support import ROOT
 
-LAYERS = ["codes", "logic", "decoders", "proofs", "search", "verify", "cli"]
+LAYERS = ["runtime", "codes", "logic", "decoders", "proofs", "search", "verify", "cli"]
 BARRED = {"logic": {"codes"}, "proofs": {"pysat", "pysolvers", "z3"}}
 
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from support import ROOT
 
-from qradius.search.enumeration import Enumeration
+from qradius.search.engines.enumeration import Enumeration
 from qradius.verify import check, claims, compare, count
 
 STORED = ROOT / "tests/stored"

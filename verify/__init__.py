@@ -1,23 +1,30 @@
 """The Python API: the questions that users ask. docs/python.md is its manual."""
 
-from ..codes import InputError, InternalError
-from ..search.context import Progress
-from .blindness import Blindness, blindness
-from .bounds import radius, verify
-from .catalogue import catalogue
-from .checking import Checked, check
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from ..runtime.errors import InputError, InternalError, MachineError
+from ..runtime.progress import Progress
+from .assertions import assert_no_regression, assert_radius
 from .claims import Claims, claims
-from .comparing import compare
-from .counting import count
-from .exporting import export
-from .growth import Growth, growth
-from .rates import Sample, sample
-from .results import Bounds, Comparison, Count, Distance, Found, Result, Trace, Verdict, Witness
-from .saving import Saved, save_baseline
-from .single import decode, distance, find
-from .sweeping import Sweep, sweep
-from .testing import assert_no_regression, assert_radius
-from .thresholds import Threshold, hashing_bound, threshold
+from .questions.baseline import Saved, save_baseline
+from .questions.blindness import Blindness, blindness
+from .questions.catalogue import catalogue
+from .questions.check import Checked, check
+from .questions.compare import Comparison, compare
+from .questions.count import Count, count
+from .questions.decode import Trace, decode
+from .questions.distance import Distance, distance
+from .questions.export import export
+from .questions.find import Found, find
+from .questions.growth import Growth, growth
+from .questions.radius import Bounds, radius, verify
+from .questions.sample import Sample, sample
+from .questions.sweep import Sweep, sweep
+from .questions.threshold import Threshold, hashing_bound, threshold
+from .results import Result, Verdict, Witness
 
 __all__ = [
     "Blindness",
@@ -31,6 +38,7 @@ __all__ = [
     "Growth",
     "InputError",
     "InternalError",
+    "MachineError",
     "Progress",
     "Result",
     "Sample",
@@ -61,3 +69,16 @@ __all__ = [
     "threshold",
     "verify",
 ]
+
+
+class _AlsoAQuestion(ModuleType):
+    """`qradius.verify` names both this package and a question, so calling the package asks it."""
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Bounds:
+        return verify(*arguments, **keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return import_module, (self.__name__,)  # a user's decoder that imports it still pickles
+
+
+sys.modules[__name__].__class__ = _AlsoAQuestion

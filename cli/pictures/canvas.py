@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...codes import InputError
+from ...runtime.files import require_writable, write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,13 +52,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> Path:
         raise InputError(
             f"cannot tell the picture format of {target}. End it in .svg, .png or .pdf."
         )
-    try:
-        if not target.parent.is_dir():
-            raise InputError(f"cannot write {target}: there is no folder {target.parent}. Make it.")
-        if target.is_dir() or not os.access(target if target.exists() else target.parent, os.W_OK):
-            raise InputError(f"cannot write {target}: it is a folder or read-only. Choose another.")
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}. Choose another.") from None
+    require_writable(target)
     return target
 
 
@@ -70,7 +65,4 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "qradius"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(buffer, format=kind, dpi=150, metadata=_UNDATED[kind])
-    try:
-        target.write_bytes(buffer.getvalue())
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}. Choose another.") from None
+    write_file(target, [buffer.getvalue()])

@@ -6,15 +6,15 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...codes import Code, DetectorCode, Torus
-from ...codes.css import SurfaceCode
-from ...codes.pauli import PauliTorus
+from ...codes.families.css import SurfaceCode
+from ...codes.families.pauli import PauliTorus
 from ...decoders.base import Decoding
 from .canvas import GREY, INK, LITERAL, new_figure, wrapped
+from .frames import Frame, frames, verdict
 from .lattice import TorusLayout
 from .layout import Layout
 from .panel import Panel
-from .stars import detector_layout, surface_layout, tanner_layout
-from .story import Frame, frames, verdict
+from .tanner import detector_layout, surface_layout, tanner_layout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,11 +8,11 @@ from math import copysign
 from typing import TYPE_CHECKING
 
 from ...codes import Torus
-from ...codes.pauli import PAULIS, PauliTorus
+from ...codes.families.pauli import PAULIS, PauliTorus
 from .axis import Axis
 from .canvas import FAINT, GREY
+from .frames import Frame
 from .layout import Layout, Point, Stroke, draw_lines
-from .story import Frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

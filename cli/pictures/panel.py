@@ -11,8 +11,8 @@ import numpy as np
 
 from ...codes import Vector
 from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, YELLOW
+from .frames import Frame
 from .layout import Layout, Point, Stroke, draw_lines
-from .story import Frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from ...verify.rates import wilson_interval
+from ...verify.questions.sample import wilson_interval
 from .canvas import (
     BLUE,
     FAINT,

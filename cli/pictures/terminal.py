@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...codes import Code, Torus, Vector
-from ...codes.css import SurfaceCode
-from ...codes.pauli import PAULIS, PauliTorus
+from ...codes.families.css import SurfaceCode
+from ...codes.families.pauli import PAULIS, PauliTorus
 from ...decoders.base import Decoding
 from .axis import window
-from .story import residue
+from .frames import residue
 
 MAX_LINES = 72
 MAX_WHOLE = 8

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from ..sparse import check_shape
 from .text import content_lines, whole_number
 

@@ -10,10 +10,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ...runtime.errors import InputError, unknown_name
+from ...runtime.spelling import spelled
 from ..algebra import can_reduce, overlaps, rank
+from ..circuits.detectors import DetectorCode
 from ..code import Code, check_modulus
-from ..detectors import DetectorCode
-from ..errors import InputError, unknown_name
 from ..matrix import from_matrices
 from ..sparse import as_matrix
 from .alist import looks_like_alist, read_alist
@@ -81,7 +82,7 @@ def _common_modulus(sources: list[_Source], modulus: int | None) -> int:
     stated = {source.modulus: source.name for source in sources if source.modulus}
     if modulus is not None:
         check_modulus(modulus)
-        stated.setdefault(modulus, "--modulus")
+        stated.setdefault(modulus, spelled("modulus"))
     if len(stated) > 1:
         claims = " but ".join(f"{name} gives q = {q}" for q, name in stated.items())
         raise InputError(f"the field is unclear: {claims}. Make them agree.")
@@ -117,7 +118,7 @@ def _choose_layout(readings: dict[str, dict[str, Any]], name: str, modulus: int)
     raise InputError(
         f"{name} could hold {height} checks on {width} faults, listed columns first as in the "
         f"standard, or {width} checks on {height} faults, listed rows first as ldpc writes them. "
-        "Say which with --layout columns or --layout rows."
+        f"Say which with {spelled('layout', 'columns')} or {spelled('layout', 'rows')}."
     )
 
 
@@ -151,7 +152,9 @@ def code_from_file(
         readings = {"columns": matrices, "rows": turned}
         matrices = readings[layout or _choose_layout(readings, sources[alists[0]].name, q)]
     elif layout:
-        raise InputError(f"--layout is for alist files, but {main.name} is not one. Leave it out.")
+        raise InputError(
+            f"{spelled('layout')} is for alist files, but {main.name} is not one. Leave it out."
+        )
     return from_matrices(
         matrices["check"], matrices.get("logical"), matrices.get("stabilizer"), q, priors, name=name
     )

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...runtime.errors import InputError
+from ...runtime.spelling import spelled
 from ..code import MAX_MODULUS, is_prime
-from ..errors import InputError
 from ..sparse import check_shape
 from .text import content_lines, whole_number
 
@@ -53,7 +54,8 @@ def _banner(text: str, name: str) -> tuple[bool, bool, int]:
     if "complex" in words or _MIXED.search(text):
         raise InputError(
             f"{name} holds the X and Z parts of a stabilizer code together (a complex or "
-            "interleaved layout). Give one CSS matrix as the code and the other as --stabilizers."
+            "interleaved layout). Give one CSS matrix as the code and the other as "
+            f"{spelled('stabilizers')}."
         )
     match words:
         case ["matrix", "coordinate" | "array" as form, kind, symmetry] if symmetry in _MIRROR and (

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ...runtime.errors import InputError
+from ...runtime.spelling import spelled
 from .text import content_lines, is_number, whole_number
 
 _WORDS = {"true": "1", "false": "0"}
@@ -188,7 +189,8 @@ def _entries(rows: list[Row], name: str, modulus: int) -> NDArray[np.int64]:
             if abs(values[cell]) >= modulus:
                 raise InputError(
                     f"{name}, line {line} has the entry {cell[:30]}, but q is {modulus}. Give "
-                    "the field with --modulus, or remove whatever is not part of the matrix."
+                    f"the field with {spelled('modulus')}, or remove whatever is not part of the "
+                    "matrix."
                 )
         target[:] = [values[cell] for cell in cells]
     return matrix

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 
 MAX_BYTES = 2**28
 

@@ -7,10 +7,10 @@ from functools import partial
 from ...codes import Code, InputError
 from ...logic import Bit, Circuit
 from ..base import Reference, Symmetry, require_torus
-from ..kernels import SlicedKernel
+from ..forms.kernels import SlicedKernel
 from ..minsum.decoder import MessagePassing
 from ..minsum.model import flipped_bits
-from ..minsum.schedule import Graph
+from ..minsum.schedule import TannerGraph
 from . import model, reference
 from .patterns import Plaquette, plaquettes
 
@@ -34,13 +34,13 @@ class Blowup(MessagePassing):
         return plaquettes(require_torus(self, code))
 
     def reference(self, code: Code) -> Reference:
-        graph, scan = Graph.of(code), self._scan(code)
+        graph, scan = TannerGraph.of(code), self._scan(code)
         return partial(reference.decode, graph, scan, self.options)
 
     def model(self, code: Code, circuit: Circuit, syndrome: Sequence[Bit]) -> list[Bit]:
         scan = self._scan(code)
         present, _ = model.present_bits(circuit, scan, syndrome)
-        graph = model.full_graph(Graph.of(code), scan)
+        graph = model.full_graph(TannerGraph.of(code), scan)
         lit = [*syndrome, *[circuit.false] * len(scan)]
         flipped = flipped_bits(circuit, graph, self.scale, self.iterations, lit, present)
         return model.on_edges(scan, flipped)
@@ -52,7 +52,7 @@ class Blowup(MessagePassing):
         from .kernel import BlowupKernel
 
         try:
-            return BlowupKernel(Graph.of(code), self._scan(code), self.options)
+            return BlowupKernel(TannerGraph.of(code), self._scan(code), self.options)
         except OverflowError:
             return None
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from ...logic import Circuit
 from ...logic.simd import Scratch
 from ...logic.sliced import Program
-from ..kernels import SlicedKernel, Words
+from ..forms.kernels import SlicedKernel, Words
 from ..minsum.kernel import MinSumKernel
-from ..minsum.schedule import Graph, Options
+from ..minsum.schedule import MinSumOptions, TannerGraph
 from . import model
 from .patterns import Plaquette
 
 
 class BlowupKernel(SlicedKernel):
-    def __init__(self, graph: Graph, scan: Sequence[Plaquette], options: Options):
+    def __init__(self, graph: TannerGraph, scan: Sequence[Plaquette], options: MinSumOptions):
         full = model.full_graph(graph, scan)
         self._minsum = MinSumKernel(full, options)
         self.efforts, self.event = self._minsum.efforts, self._minsum.event

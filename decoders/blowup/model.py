@@ -7,11 +7,11 @@ plaquette. The syndrome decides which of its bits are present.
 from collections.abc import Sequence
 
 from ...logic import Bit, Circuit
-from ..minsum.schedule import Graph
+from ..minsum.schedule import TannerGraph
 from .patterns import PASSES, Plaquette
 
 
-def full_graph(graph: Graph, scan: Sequence[Plaquette]) -> Graph:
+def full_graph(graph: TannerGraph, scan: Sequence[Plaquette]) -> TannerGraph:
     """Spoke c of the n-th plaquette of the scan is bit `graph.num_bits + 4*n + c`."""
     rows = [list(row) for row in graph.rows]
     for n, plaquette in enumerate(scan):
@@ -19,7 +19,7 @@ def full_graph(graph: Graph, scan: Sequence[Plaquette]) -> Graph:
         for corner, spoke in enumerate(spokes, 1):
             rows[plaquette.checks[corner]].append(spoke)
         rows.append(list(spokes))
-    return Graph(rows, graph.num_bits + 4 * len(scan))
+    return TannerGraph(rows, graph.num_bits + 4 * len(scan))
 
 
 def present_bits(

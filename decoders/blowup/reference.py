@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from ...codes import Vector
 from ..base import Decoding, Stage
 from ..minsum.reference import decoding, estimates
-from ..minsum.schedule import Graph, Options
+from ..minsum.schedule import MinSumOptions, TannerGraph
 from .patterns import PASSES, Plaquette
 
 
@@ -25,7 +25,9 @@ def blown_up(scan: Sequence[Plaquette], lit: Collection[int]) -> list[Plaquette]
     return [plaquette for plaquette in scan if plaquette.number in blown]
 
 
-def decode(graph: Graph, scan: Sequence[Plaquette], options: Options, syndrome: Vector) -> Decoding:
+def decode(
+    graph: TannerGraph, scan: Sequence[Plaquette], options: MinSumOptions, syndrome: Vector
+) -> Decoding:
     # A blown-up plaquette trades its sides for four spokes, from its corners to a new check.
     blown = blown_up(scan, syndrome)
     removed = {side for plaquette in blown for side in plaquette.sides}
@@ -35,7 +37,7 @@ def decode(graph: Graph, scan: Sequence[Plaquette], options: Options, syndrome: 
         for corner, spoke in enumerate(own, 1):
             rows[plaquette.checks[corner]].append(spoke)
         rows.append(list(own))
-    changed = Graph(rows, graph.num_bits + 4 * len(blown))
+    changed = TannerGraph(rows, graph.num_bits + 4 * len(blown))
 
     corners = tuple(tuple(plaquette.checks[c] for c in (1, 2, 3, 4)) for plaquette in blown)
     stages = []

@@ -14,13 +14,10 @@ from numpy.typing import NDArray
 
 from ...codes import Code, InputError, Vector
 from ..base import Decoder, Decoding, Reference
-from ..kernels import Answers
+from ..forms.kernels import Answers
 from ..outcome import Outcome
 from .host import Runner
 from .sandbox import Sandbox
-
-DEFAULT_PRIOR = 0.05
-"""The probability of each fault on a code without priors, for the decoders that need one."""
 
 _PROBES, _PROBE_STEP, _PROBE_SECONDS = 256, 16, 1.5
 

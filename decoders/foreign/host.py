@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InputError
-from ..child import notify
+from ...runtime.child import notify
 
 _HEARTBEAT = 0.02
 

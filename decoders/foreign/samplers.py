@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, DetectorCode, InputError
-from ...codes.errors import unknown_name
-from ..base import require_binary
-from .base import DEFAULT_PRIOR, Foreign, library_version
+from ...runtime.errors import unknown_name
+from ..base import DEFAULT_PRIOR, require_binary
+from .base import Foreign, library_version
 from .host import Runner
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code
-from ..child import Child, ChildDiedError, ready
-from ..kernels import Answers, BatchKernel
-from ..outcome import NotReproducedError, Outcome
+from ...runtime.child import Child, ChildDiedError, ready
+from ...runtime.errors import NotReproducedError
+from ..forms.kernels import Answers, BatchKernel
+from ..outcome import Outcome
 from .host import Host, Reply, Runner
 
 BUILD_ALLOWANCE = 12

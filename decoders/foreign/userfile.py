@@ -16,10 +16,10 @@ from types import ModuleType
 from typing import Any
 
 from ...codes import Code, InputError
-from ...codes.errors import unknown_name
 from ...codes.spec import parse_spec, parse_value
+from ...runtime.child import Child, ChildDiedError, ready
+from ...runtime.errors import unknown_name
 from ..base import Decoder
-from ..child import Child, ChildDiedError, ready
 from .base import Foreign
 from .host import Runner, describe
 from .samplers import is_sinter_decoder

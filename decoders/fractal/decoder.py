@@ -8,18 +8,14 @@ from functools import partial
 from ...codes import Code, InputError, Torus
 from ...logic import Bit, Circuit
 from ..base import Decoder, Reference, require_torus
-from ..kernels import Kernel
+from ..forms.kernels import Kernel
 from . import model, reference
-from .rules import Plan, block_plan, passing_plan
-
-MAX_BLOCK = 16
-"""A block of side b has of the order of b^4 rules."""
-
-MAX_DEPTH = 16
+from .patterns import block_fractal, levels, passing_fractal
+from .rules import LevelRules, block_plan, check_block, check_depth, passing_plan
 
 
 class PlannedDecoder(Decoder):
-    """A decoder that runs one `Plan` at every level. The blocks and the order of the rules
+    """A decoder that runs one `LevelRules` at every level. The blocks and the order of the rules
     leave it no symmetry."""
 
     @property
@@ -27,7 +23,7 @@ class PlannedDecoder(Decoder):
     def _block(self) -> int: ...
 
     @abstractmethod
-    def _plan(self, dimension: int) -> Plan: ...
+    def _plan(self, dimension: int) -> LevelRules: ...
 
     def _lattice(self, code: Code) -> Torus:
         lattice, block = require_torus(self, code, (1, 2)), self._block
@@ -42,7 +38,7 @@ class PlannedDecoder(Decoder):
             )
         return lattice
 
-    def _setting(self, code: Code) -> tuple[Torus, Plan]:
+    def _setting(self, code: Code) -> tuple[Torus, LevelRules]:
         lattice = self._lattice(code)
         return lattice, self._plan(lattice.dimension)
 
@@ -88,16 +84,16 @@ class BlockRenormalisation(PlannedDecoder):
     b: int = 3
 
     def __post_init__(self) -> None:
-        if self.b not in range(2, MAX_BLOCK + 1):
-            raise InputError(
-                f"rg.block: the block side b must be from 2 to {MAX_BLOCK}, but it is {self.b}."
-            )
+        check_block(self.b)
+
+    def fractal_row(self, side: int) -> list[int]:
+        return block_fractal(levels(side, self.b), self.b)
 
     @property
     def _block(self) -> int:
         return self.b
 
-    def _plan(self, dimension: int) -> Plan:
+    def _plan(self, dimension: int) -> LevelRules:
         return block_plan(self.b, dimension)
 
 
@@ -112,15 +108,14 @@ class PassingRenormalisation(PlannedDecoder):
     m: int = 1
 
     def __post_init__(self) -> None:
-        if self.m not in range(1, MAX_DEPTH + 1):
-            raise InputError(
-                f"rg.passing: the depth m must be from 1 to {MAX_DEPTH}, but it is {self.m}. "
-                "For no message passing, use rg."
-            )
+        check_depth(self.m)
+
+    def fractal_row(self, side: int) -> list[int]:
+        return passing_fractal(levels(side, 2), self.m)
 
     @property
     def _block(self) -> int:
         return 2
 
-    def _plan(self, dimension: int) -> Plan:
+    def _plan(self, dimension: int) -> LevelRules:
         return passing_plan(self.m, dimension)

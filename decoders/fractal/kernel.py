@@ -6,14 +6,14 @@ from numpy.typing import NDArray
 from ...codes import Torus
 from ...logic.jit import compiled
 from ...logic.simd import aligned_zeros, bit_and, bit_xor, load8, store
-from ..kernels import SlicedKernel, Words
-from .rules import Plan
+from ..forms.kernels import SlicedKernel, Words
+from .rules import LevelRules
 
 Table = NDArray[np.int64]
 
 
 class PlanKernel(SlicedKernel):
-    def __init__(self, code: Torus, plan: Plan):
+    def __init__(self, code: Torus, plan: LevelRules):
         self._code, self._block = code, plan.block
         rules = []
         edges: list[tuple[int, ...]] = []

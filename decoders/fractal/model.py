@@ -4,26 +4,29 @@ from collections.abc import Sequence
 from itertools import product
 
 from ...codes import Torus
+from ...codes.families.points import plus
 from ...logic import Bit, Circuit
-from .rules import Plan, corners, moved
+from .rules import LevelRules, corners
 
 
-def _reduce(lattice: Torus, plan: Plan, lit: list[Bit], edges: list[Bit]) -> None:
+def _reduce(lattice: Torus, plan: LevelRules, lit: list[Bit], edges: list[Bit]) -> None:
     """Run one level in place: flip `edges` along the rules that fire, and update `lit`."""
     blocks = corners(lattice.side, plan.block, lattice.dimension)[::-1]
     for rules, needs_both_ends in ((plan.pairs_on(lattice.side), True), (plan.shifts, False)):
         for rule, corner in product(rules, blocks):
-            first, last = (lattice.site(moved(end, corner)) for end in (rule.start, rule.end))
+            first, last = (lattice.site(plus(end, corner)) for end in (rule.start, rule.end))
             a, b = lit[first], lit[last]
             if needs_both_ends:
                 fires, lit[first], lit[last] = a & b, a & ~b, b & ~a
             else:
                 fires, lit[last] = a, a ^ b
             for axis, tail in rule.edges():
-                edges[lattice.edge(axis, moved(tail, corner))] ^= fires
+                edges[lattice.edge(axis, plus(tail, corner))] ^= fires
 
 
-def correction(lattice: Torus, plan: Plan, circuit: Circuit, syndrome: Sequence[Bit]) -> list[Bit]:
+def correction(
+    lattice: Torus, plan: LevelRules, circuit: Circuit, syndrome: Sequence[Bit]
+) -> list[Bit]:
     """The correction: this level's edges, plus the next lattice's with each edge stretched."""
     lit, edges = list(syndrome), [circuit.false] * lattice.num_faults
     _reduce(lattice, plan, lit, edges)
@@ -39,7 +42,7 @@ def correction(lattice: Torus, plan: Plan, circuit: Circuit, syndrome: Sequence[
     return edges
 
 
-def windings(lattice: Torus, plan: Plan, circuit: Circuit, error: Sequence[Bit]) -> list[Bit]:
+def windings(lattice: Torus, plan: LevelRules, circuit: Circuit, error: Sequence[Bit]) -> list[Bit]:
     """Whether the residue winds round each axis.
 
     After a level only corners are lit, so shrinking the sites that shift to one corner into a
@@ -56,7 +59,7 @@ def windings(lattice: Torus, plan: Plan, circuit: Circuit, error: Sequence[Bit])
     cell = list(product(range(last - block + 1, last + 1), repeat=lattice.dimension))
     coarse = [
         circuit.parity(
-            residue[lattice.edge(axis, moved(p, corner))] for p in cell if p[axis] == last
+            residue[lattice.edge(axis, plus(p, corner))] for p in cell if p[axis] == last
         )
         for corner in corners(lattice.side, block, lattice.dimension)
         for axis in range(lattice.dimension)

@@ -7,10 +7,9 @@ its stretched image, which one level of the decoder turns back into that path.
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from ...codes import Code, InputError, Vector
+from ...codes import Code, InputError, Torus, Vector
 from ..base import Decoder, require_torus
-from ..rg import Renormalisation
-from .decoder import BlockRenormalisation, PassingRenormalisation
+from .rules import check_block, check_depth
 
 Paths = list[range]
 """Runs of edges from left to right. Edge x joins site x to site x + 1."""
@@ -25,7 +24,7 @@ def rg_fractal(k: int) -> list[int]:
 
 def block_fractal(k: int, b: int = 3) -> list[int]:
     """Section 6.1: the positions of the edges on which `rg.block` fails at d = b^k."""
-    BlockRenormalisation(b)
+    check_block(b)
     return _grow(k, [range(b // 2 + 1)], partial(_block_preimage, b))
 
 
@@ -34,28 +33,28 @@ def passing_fractal(k: int, m: int = 1) -> list[int]:
 
     The paper gives the case m = 1. For a greater depth the same step leaves longer pieces.
     """
-    PassingRenormalisation(m)
+    check_depth(m)
     return _grow(k, [range(1)], partial(_passing_preimage, m))
 
 
 def fractal_error(code: Code, decoder: Decoder) -> Vector:
     """The fractal error of `rg`, `rg.block` or `rg.passing`, on the lattice's first row."""
-    pattern: Callable[[int], list[int]]
-    if isinstance(decoder, BlockRenormalisation):
-        block, pattern = decoder.b, partial(block_fractal, b=decoder.b)
-    elif isinstance(decoder, PassingRenormalisation):
-        block, pattern = 2, partial(passing_fractal, m=decoder.m)
-    elif decoder == Renormalisation():
-        block, pattern = 2, rg_fractal
-    else:
+    decoder.validate(code)
+    row = decoder.fractal_row(code.side) if isinstance(code, Torus) else None
+    if row is None:
         raise InputError(
             f"no fractal error is known for {decoder.spec}. Use rg, rg.block or rg.passing."
         )
-    decoder.validate(code)
-    lattice, k = require_torus(decoder, code, (1, 2)), 1
-    while block**k < lattice.side:
+    lattice = require_torus(decoder, code, (1, 2))
+    return {lattice.edge(0, [x]): 1 for x in row}
+
+
+def levels(side: int, block: int) -> int:
+    """The k for which block^k is `side`."""
+    k = 1
+    while block**k < side:
         k += 1
-    return {lattice.edge(0, [x]): 1 for x in pattern(k)}
+    return k
 
 
 def _grow(k: int, paths: Paths, preimage: Callable[[Paths], Iterable[range]]) -> list[int]:

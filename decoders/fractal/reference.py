@@ -3,11 +3,12 @@
 from collections import defaultdict
 
 from ...codes import Torus, Vector
+from ...codes.families.points import Point
 from ..base import Decoding, Stage
-from .rules import Plan, Point, Rule
+from .rules import LevelRules, Rule
 
 
-def decode(code: Torus, plan: Plan, syndrome: Vector) -> Decoding:
+def decode(code: Torus, plan: LevelRules, syndrome: Vector) -> Decoding:
     lit = {code.point(site) for site in syndrome}
     correction: set[int] = set()
     stages: list[Stage] = []
@@ -25,7 +26,7 @@ def decode(code: Torus, plan: Plan, syndrome: Vector) -> Decoding:
     return Decoding(dict.fromkeys(sorted(correction), 1), stages=tuple(stages))
 
 
-def _reduce(plan: Plan, side: int, lit: set[Point]) -> list[Rule]:
+def _reduce(plan: LevelRules, side: int, lit: set[Point]) -> list[Rule]:
     """Leave only corners in `lit`, and return the paths that do so."""
     at_place: defaultdict[Point, list[Point]] = defaultdict(list)
     for site in sorted(lit, key=lambda point: point[::-1], reverse=True):

@@ -6,7 +6,8 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-Point = tuple[int, ...]
+from ...codes import InputError
+from ...codes.families.points import Point, plus
 
 
 class Rule(NamedTuple):
@@ -17,7 +18,7 @@ class Rule(NamedTuple):
 
     @property
     def end(self) -> Point:
-        return moved(self.start, self.offset)
+        return plus(self.start, self.offset)
 
     @property
     def length(self) -> int:
@@ -31,8 +32,14 @@ class Rule(NamedTuple):
                 yield axis, (*end[:axis], x, *start[axis + 1 :])
 
 
+MAX_BLOCK = 16
+"""A block of side b has of the order of b^4 rules."""
+
+MAX_DEPTH = 16
+
+
 @dataclass(frozen=True)
-class Plan:
+class LevelRules:
     """Each of `pairs` in turn visits the blocks from last to first, and joins its two ends
     wherever both are lit. Then `shifts` carry every lit site to a corner, and the corners form
     the next lattice."""
@@ -46,17 +53,13 @@ class Plan:
         return [rule for rule in self.pairs if 2 * max(map(abs, rule.offset)) <= side]
 
 
-def moved(point: Point, offset: Point) -> Point:
-    return tuple(x + step for x, step in zip(point, offset, strict=True))
-
-
 def corners(side: int, block: int, dimension: int) -> list[Point]:
     """The corners of the blocks, in the order of the next lattice's sites."""
     return [corner[::-1] for corner in product(range(0, side, block), repeat=dimension)]
 
 
 @cache
-def block_plan(block: int, dimension: int) -> Plan:
+def block_plan(block: int, dimension: int) -> LevelRules:
     """Pair two sites of one block if that is no longer than shifting both, and any two sites
     with a nearest corner in common."""
 
@@ -73,7 +76,7 @@ def block_plan(block: int, dimension: int) -> Plan:
 
 
 @cache
-def passing_plan(depth: int, dimension: int) -> Plan:
+def passing_plan(depth: int, dimension: int) -> LevelRules:
     """Pair any two sites within the distance that the middle of a block of side 2 sees, through
     `depth` more blocks."""
     reach = 2 * depth + 1
@@ -85,7 +88,7 @@ def _saving(rule: Rule, block: int) -> int:
     return sum(min(x % block, -x % block) for x in (*rule.start, *rule.end)) - rule.length
 
 
-def _plan(block: int, dimension: int, reach: int, allowed: Callable[[Rule], bool]) -> Plan:
+def _plan(block: int, dimension: int, reach: int, allowed: Callable[[Rule], bool]) -> LevelRules:
     """Order the allowed pairs: short ones first, then by saving, offset, and last start first."""
     places = list(product(range(block), repeat=dimension))
     offsets = product(range(-reach, reach + 1), repeat=dimension)
@@ -104,4 +107,21 @@ def _plan(block: int, dimension: int, reach: int, allowed: Callable[[Rule], bool
         for place in places
         if any(place)
     ]
-    return Plan(block, tuple(pairs), tuple(shifts))
+    return LevelRules(block, tuple(pairs), tuple(shifts))
+
+
+def check_block(b: int) -> None:
+    """Refuse a block side that `block_plan` does not take."""
+    if b not in range(2, MAX_BLOCK + 1):
+        raise InputError(
+            f"rg.block: the block side b must be from 2 to {MAX_BLOCK}, but it is {b}."
+        )
+
+
+def check_depth(m: int) -> None:
+    """Refuse a depth that `passing_plan` does not take."""
+    if m not in range(1, MAX_DEPTH + 1):
+        raise InputError(
+            f"rg.passing: the depth m must be from 1 to {MAX_DEPTH}, but it is {m}. "
+            "For no message passing, use rg."
+        )

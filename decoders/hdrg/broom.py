@@ -6,7 +6,7 @@ from functools import partial
 
 from ...codes import Code, Torus, Vector, is_prime, vector
 from ..base import Decoder, Decoding, Reference, Stage, Symmetry, require_torus
-from ..kernels import BatchKernel
+from ..forms.kernels import BatchKernel
 from .geometry import levels_on, route
 from .reference import partition
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...codes import Torus
 from ...logic.jit import compiled, inlined
-from ..kernels import Answers, BatchKernel
+from ..forms.kernels import Answers, BatchKernel
 
 _Longs = NDArray[np.int64]
 

@@ -6,7 +6,7 @@ from itertools import combinations, count, islice, product
 from typing import NamedTuple
 
 from ...codes import InputError, Torus
-from ...codes.errors import unknown_name
+from ...runtime.errors import unknown_name
 
 Offset = tuple[int, int]
 

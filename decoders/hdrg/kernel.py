@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...codes import Torus
 from ...logic.jit import compiled, inlined
-from ..kernels import Answers, BatchKernel
+from ..forms.kernels import Answers, BatchKernel
 from .forest import (
     COLUMNS,
     WINDS,

@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from ...codes import InputError
 
-DEFAULT_PRIOR = 0.05
-
 TIE = 1e-9
 """Classes this close to the best, relatively, are tied, so that rounding never picks one."""
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...codes import Code, InputError
-from ..base import Decoder, Reference
-from ..kernels import BatchKernel
+from ..base import DEFAULT_PRIOR, Decoder, Reference
+from ..forms.kernels import BatchKernel
 from . import reference, trellis
-from .classes import DEFAULT_PRIOR, check_prior
+from .classes import check_prior
 
 MAX_FAULTS = 1024
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...codes import Code
 from ...logic.jit import compiled
 from ..base import Reference
-from ..kernels import Answers, BatchKernel
+from ..forms.kernels import Answers, BatchKernel
 from .classes import choose
 from .trellis import Step
 

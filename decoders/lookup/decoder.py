@@ -7,7 +7,7 @@ from itertools import count
 from ...codes import Code, InputError, Vector, vector
 from ...codes.algebra import can_reduce, row_reduce
 from ..base import Decoder, Decoding, Reference
-from ..kernels import BatchKernel
+from ..forms.kernels import BatchKernel
 
 MAX_FAULTS = 2000
 MAX_TABLE = 2**26

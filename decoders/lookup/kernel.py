@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...codes import Code, InternalError
 from ...logic.jit import compiled, inlined
-from ..kernels import Answers, BatchKernel
+from ..forms.kernels import Answers, BatchKernel
 
 _Keys = NDArray[np.int64]
 

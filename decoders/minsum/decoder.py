@@ -7,9 +7,9 @@ from fractions import Fraction
 from ...codes import Code, InputError, Torus, Vector
 from ...logic import Bit, Circuit
 from ..base import Decoder, Decoding, Reference, Stage, Symmetry, require_binary
-from ..kernels import SlicedKernel
+from ..forms.kernels import SlicedKernel
 from . import model, reference
-from .schedule import Graph, Options
+from .schedule import MinSumOptions, TannerGraph
 
 MAX_ITERATIONS = 10_000
 MAX_FAULTS = 2**20
@@ -35,8 +35,8 @@ class MessagePassing(Decoder):
             )
 
     @property
-    def options(self) -> Options:
-        return Options(self.scale, self.iterations, osd=False)
+    def options(self) -> MinSumOptions:
+        return MinSumOptions(self.scale, self.iterations, osd=False)
 
     def validate(self, code: Code) -> None:
         require_binary(self, code)
@@ -77,11 +77,11 @@ class MinSum(MessagePassing):
 
         The syndrome need not be one that an error can cause.
         """
-        for totals, denominator in reference.posteriors(Graph.of(code), self.scale, syndrome):
+        for totals, denominator in reference.posteriors(TannerGraph.of(code), self.scale, syndrome):
             yield [Fraction(total, denominator) for total in totals]
 
     def reference(self, code: Code) -> Reference:
-        graph = Graph.of(code)
+        graph = TannerGraph.of(code)
 
         def decode(syndrome: Vector) -> Decoding:
             stages = [
@@ -93,13 +93,15 @@ class MinSum(MessagePassing):
         return decode
 
     def model(self, code: Code, circuit: Circuit, syndrome: Sequence[Bit]) -> list[Bit]:
-        return model.flipped_bits(circuit, Graph.of(code), self.scale, self.iterations, syndrome)
+        return model.flipped_bits(
+            circuit, TannerGraph.of(code), self.scale, self.iterations, syndrome
+        )
 
     def kernel(self, code: Code) -> SlicedKernel | None:
         from .kernel import MinSumKernel
 
         try:
-            return MinSumKernel(Graph.of(code), self.options)
+            return MinSumKernel(TannerGraph.of(code), self.options)
         except OverflowError:
             return None  # the model and the reference have no limit on width
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...logic.jit import compiled
-from ..kernels import Words
+from ..forms.kernels import Words
 
 
 @compiled

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...logic import simd
 from ...logic.jit import compiled, inlined
-from ..kernels import Words
+from ..forms.kernels import Words
 from .elimination import solve_lanes
 
 _Indices = NDArray[np.uint32]

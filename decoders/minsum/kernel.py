@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from ...logic import simd
-from ..kernels import SlicedKernel, Words
+from ..forms.kernels import SlicedKernel, Words
 from .flooding import decode_words
-from .schedule import OSD, Graph, Options
+from .schedule import OSD, MinSumOptions, TannerGraph
 
 EARLY_LIMIT = 2
 """The iterations of the first pass. A vector runs until its slowest lane stops, and most light
 errors stop at once, so it pays to retire those first and regroup the rest."""
 
 
-def message_type(graph: Graph, options: Options) -> type[np.integer[Any]]:
+def message_type(graph: TannerGraph, options: MinSumOptions) -> type[np.integer[Any]]:
     """The narrowest type that cannot overflow. Raises `OverflowError` if 64 bits might."""
     kinds: list[type[np.integer[Any]]] = [np.int8, np.int16, np.int32, np.int64]
     for step in islice(graph.rounds(options.scale), options.iterations):
@@ -26,7 +26,7 @@ def message_type(graph: Graph, options: Options) -> type[np.integer[Any]]:
 
 
 class MinSumKernel(SlicedKernel):
-    def __init__(self, graph: Graph, options: Options):
+    def __init__(self, graph: TannerGraph, options: MinSumOptions):
         kind, (scale, iterations, osd) = message_type(graph, options), options
         self._limits = [EARLY_LIMIT, iterations] if iterations >= 2 * EARLY_LIMIT else [iterations]
         self.efforts, self.event = len(self._limits), OSD if osd else ""

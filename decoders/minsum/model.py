@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import accumulate, islice
 
 from ...logic import Bit, Circuit, Int
-from .schedule import Graph
+from .schedule import TannerGraph
 
 
 def flipped_bits(
     circuit: Circuit,
-    graph: Graph,
+    graph: TannerGraph,
     scale: Fraction,
     iterations: int,
     syndrome: Sequence[Bit],

@@ -5,11 +5,11 @@ from fractions import Fraction
 from itertools import islice
 
 from ..base import Decoding, Stage
-from .schedule import OSD, Graph, Options
+from .schedule import OSD, MinSumOptions, TannerGraph
 
 
 def posteriors(
-    graph: Graph, scale: Fraction, lit: Collection[int]
+    graph: TannerGraph, scale: Fraction, lit: Collection[int]
 ) -> Iterator[tuple[list[int], int]]:
     """Each iteration's a posteriori values, as numerators and their one denominator."""
     to_check = [[1] * len(row) for row in graph.rows]
@@ -36,7 +36,7 @@ def posteriors(
 
 
 def estimates(
-    graph: Graph, options: Options, lit: Collection[int]
+    graph: TannerGraph, options: MinSumOptions, lit: Collection[int]
 ) -> Iterator[tuple[str, set[int], list[float]]]:
     """Each stage's name, flipped bits and values, until the syndrome is met or the limit reached.
 
@@ -57,7 +57,7 @@ def estimates(
         yield OSD, ordered_statistics(graph, totals, lit), values
 
 
-def ordered_statistics(graph: Graph, totals: Sequence[int], lit: Collection[int]) -> set[int]:
+def ordered_statistics(graph: TannerGraph, totals: Sequence[int], lit: Collection[int]) -> set[int]:
     """OSD of order 0: the one solution on the most suspect bits with independent columns."""
     columns: list[set[int]] = [set() for _ in totals]
     for check, row in enumerate(graph.rows):

@@ -15,7 +15,7 @@ from ...codes import Code
 OSD = "osd"
 
 
-class Options(NamedTuple):
+class MinSumOptions(NamedTuple):
     scale: Fraction
     iterations: int
     osd: bool
@@ -35,14 +35,14 @@ class Round(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Graph:
+class TannerGraph:
     """A Tanner graph: the bits of each check. `degree` bounds the checks on one bit."""
 
     rows: Sequence[Sequence[int]]
     num_bits: int
 
     @classmethod
-    def of(cls, code: Code) -> "Graph":
+    def of(cls, code: Code) -> "TannerGraph":
         rows: list[list[int]] = [[] for _ in range(code.num_checks)]
         for fault in range(code.num_faults):
             for check in code.effect(fault)[0]:

@@ -10,6 +10,7 @@ from ...codes import Code, InputError, Torus
 from ...codes.spec import Spec, build
 from ...logic import Bit, Circuit
 from ..base import Decoder, Reference, Symmetry, require_torus
+from ..fractal.patterns import levels, rg_fractal
 from . import model, reference
 from .files import read_rules
 from .rules import LINE, PLANE, Path, RuleTable
@@ -82,6 +83,9 @@ class Renormalisation(Decoder):
             return table
         steps = tuple(() if n == self.skip else step for n, step in enumerate(table.steps, 1))
         return replace(table, steps=steps)
+
+    def fractal_row(self, side: int) -> list[int] | None:
+        return None if self.skip or self.rules else rg_fractal(levels(side, 2))
 
     def _lattice(self, code: Code) -> Torus:
         lattice = require_torus(self, code, (1, 2))

@@ -4,18 +4,15 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from ...codes import Torus
+from ...codes.families.points import Point, plus
 from ...logic import Bit, Circuit
-from .rules import Path, Point, RuleTable, path_edges
+from .rules import Path, RuleTable, path_edges
 
 
 def _blocks(lattice: Torus) -> Iterator[Point]:
     """The corners of the blocks, in the order of the next lattice's sites."""
     for corner in product(range(0, lattice.side, 2), repeat=lattice.dimension):
         yield corner[::-1]
-
-
-def _moved(point: Point, corner: Point) -> Point:
-    return tuple(x + c for x, c in zip(point, corner, strict=True))
 
 
 def stage(
@@ -30,13 +27,13 @@ def stage(
         before = list(syndrome)
         firings: dict[int, list[Bit]] = {}
         for rule, corner in product(rules, _blocks(lattice)):
-            first, last = (lattice.site(_moved(end, corner)) for end in (rule[0], rule[-1]))
+            first, last = (lattice.site(plus(end, corner)) for end in (rule[0], rule[-1]))
             fires = before[first] & before[last] if needs_both_ends else before[first]
             for end in (first, last):
                 syndrome[end] ^= fires
                 firings.setdefault(end, []).append(fires)
             for axis, tail in path_edges(rule):
-                edges[lattice.edge(axis, _moved(tail, corner))] ^= fires
+                edges[lattice.edge(axis, plus(tail, corner))] ^= fires
         return firings
 
     steps = [apply(step, needs_both_ends=True) for step in table.steps]
@@ -80,7 +77,7 @@ def coarsened(
     stage(lattice, table, [circuit.parity(bits) for bits in incident], residue)
     inside = list(product((0, 1), repeat=table.dimension))
     return [
-        circuit.parity(residue[lattice.edge(axis, _moved(p, corner))] for p in inside if p[axis])
+        circuit.parity(residue[lattice.edge(axis, plus(p, corner))] for p in inside if p[axis])
         for corner, axis in product(_blocks(lattice), range(table.dimension))
     ]
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ...codes import Torus, Vector
+from ...codes.families.points import Point
 from ..base import Decoding, Stage
-from .rules import Path, Point, RuleTable, path_edges
+from .rules import Path, RuleTable, path_edges
 
 
 def decode(code: Torus, table: RuleTable, syndrome: Vector) -> Decoding:

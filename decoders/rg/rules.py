@@ -6,9 +6,9 @@ from itertools import pairwise, product
 from typing import Any
 
 from ...codes import InputError
-from ...codes.errors import unknown_name
+from ...codes.families.points import Point
+from ...runtime.errors import unknown_name
 
-Point = tuple[int, ...]
 Path = tuple[Point, ...]
 """Neighbouring lattice points, relative to the corner of a block of side 2."""
 

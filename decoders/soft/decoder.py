@@ -6,15 +6,15 @@ from functools import partial
 from math import prod
 
 from ...codes import Code, InputError, Torus
-from ...codes.errors import unknown_name
-from ...codes.pauli import PauliTorus
-from ..base import Decoder, Reference, require_torus
-from ..kernels import BatchKernel
-from ..likelihood.classes import DEFAULT_PRIOR, check_prior
+from ...codes.families.pauli import PauliTorus
+from ...runtime.errors import unknown_name
+from ..base import DEFAULT_PRIOR, Decoder, Reference, require_torus
+from ..forms.kernels import BatchKernel
+from ..likelihood.classes import check_prior
 from . import reference
 from .cells import Cell
 from .passes import passes
-from .plan import Plan
+from .plan import SoftPlan
 
 SHAPES = {
     "2x2": (2, 2),
@@ -42,7 +42,7 @@ class _Soft(Decoder):
     floating_point = True
 
     @abstractmethod
-    def _plan(self, code: Code) -> Plan: ...
+    def _plan(self, code: Code) -> SoftPlan: ...
 
     def _check_options(self, prior: float | None, rounds: int, fewest: int) -> None:
         check_prior(self.name, prior)
@@ -51,7 +51,7 @@ class _Soft(Decoder):
                 f"{self.name}: rounds must be from {fewest} to {MAX_ROUNDS}, but it is {rounds}."
             )
 
-    def _checked(self, code: Code, plan: Plan) -> Plan:
+    def _checked(self, code: Code, plan: SoftPlan) -> SoftPlan:
         side, q = plan.lattice.side, plan.modulus
         if side & (side - 1):
             below = 1 << (side.bit_length() - 1)
@@ -113,7 +113,7 @@ class SoftRenormalisation(_Soft):
         if self.cell is not None and self.cell not in SHAPES:
             raise unknown_name("softrg cell", self.cell, SHAPES)
 
-    def _plan(self, code: Code) -> Plan:
+    def _plan(self, code: Code) -> SoftPlan:
         if not isinstance(code, PauliTorus | Torus) or code.num_logicals < 2:
             raise InputError(
                 f"softrg runs on toric:d, pauli_toric:d or toric3d:d, but the code is {code.name}."
@@ -126,7 +126,7 @@ class SoftRenormalisation(_Soft):
                 f"softrg: cell={name} does not fit {code.name}. Choose from: {', '.join(names)}."
             )
         prior = self.prior or code.p or DEFAULT_PRIOR
-        plan = self._checked(code, Plan(lattice, kinds, SHAPES[name], True, self.rounds, prior))
+        plan = self._checked(code, SoftPlan(lattice, kinds, SHAPES[name], True, self.rounds, prior))
         if name == "2x2x1" and lattice.side.bit_length() % 2 == 0:
             raise InputError(
                 f"softrg: 2x2x1 cells need d to be a power of four, but it is {lattice.side}. "
@@ -150,9 +150,11 @@ class QuditSoftRenormalisation(_Soft):
     def __post_init__(self) -> None:
         self._check_options(self.prior, self.rounds, 1)
 
-    def _plan(self, code: Code) -> Plan:
+    def _plan(self, code: Code) -> SoftPlan:
         """In this paper a message includes its edge's prior and starts out uniform. So the first
         round hands each cell just those priors, which is where the engine starts."""
         lattice = require_torus(self, code, binary=False)
         prior = self.prior or lattice.p or DEFAULT_PRIOR
-        return self._checked(code, Plan(lattice, 1, SHAPES["2x1"], False, self.rounds - 1, prior))
+        return self._checked(
+            code, SoftPlan(lattice, 1, SHAPES["2x1"], False, self.rounds - 1, prior)
+        )

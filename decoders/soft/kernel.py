@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...logic.simd import aligned_zeros
-from ..kernels import Answers, BatchKernel
+from ..forms.kernels import Answers, BatchKernel
 from ..likelihood.classes import choose
 from .cells import Cell, Point
 from .lanes import LANES
 from .machine import spread, sweep, sweep_logarithms
 from .passes import Pass, Store, passes
-from .plan import Plan
+from .plan import SoftPlan
 
 BATCH_ENTRIES = 2**17
 """Table entries in the first level of a batch: enough to hide the calls, and few for the cache."""
@@ -74,7 +74,7 @@ def _targets(extent: Point, stride: Point, offset: Point) -> NDArray[np.int64]:
 class SoftKernel(BatchKernel):
     predicts = True
 
-    def __init__(self, plan: Plan):
+    def __init__(self, plan: SoftPlan):
         self.plan, lattice = plan, plan.lattice
         self.noise = np.concatenate(plan.noise())[:, None]
         entries = lattice.num_checks * len(self.noise)

@@ -15,7 +15,7 @@ Table = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Plan:
+class SoftPlan:
     """`kinds` is 2 under depolarising noise, else 1. With `joint` a site keeps one table over all
     its edges, and without it one per edge."""
 

@@ -16,7 +16,7 @@ from ...codes import Vector, vector
 from ..base import Decoding, Stage
 from ..likelihood.classes import most_likely
 from .cells import Cell, Check, Digit, Edge, Form, Point, moved, points
-from .plan import Plan, Table
+from .plan import SoftPlan, Table
 
 Beliefs = tuple[tuple[float, ...], ...]
 """Several tables, in a form that can be hashed."""
@@ -42,7 +42,7 @@ def settle(cell: Cell, error: dict[Digit, Column], charges: Sequence[int], q: in
 
 
 @dataclass(frozen=True)
-class Errors:
+class CellErrors:
     """Every error t l e s of a cell with given charges, by its index in each table."""
 
     tables: list[Column]
@@ -51,7 +51,7 @@ class Errors:
 
 
 @lru_cache(maxsize=8)
-def errors(cell: Cell, groups: tuple[Point, ...], q: int, charges: tuple[int, ...]) -> Errors:
+def errors(cell: Cell, groups: tuple[Point, ...], q: int, charges: tuple[int, ...]) -> CellErrors:
     digits = [Digit(edge, kind) for edge in cell.edges for kind in range(cell.kinds)]
     free = [digit for digit in digits if digit not in cell.drains.values()]
     every = np.indices((q,) * len(free), np.int32).reshape(len(free), -1)
@@ -63,7 +63,7 @@ def errors(cell: Cell, groups: tuple[Point, ...], q: int, charges: tuple[int, ..
         return np.asarray(sum(value * q**place for place, value in enumerate(values)))
 
     kinds = range(cell.kinds)
-    return Errors(
+    return CellErrors(
         [index({d: 1} for d in cell.digits(site, axes)) for site in cell.sites for axes in groups],
         [index({Digit(edge, kind): 1} for kind in kinds) for edge in cell.shared],
         [index(cell.current(axis, kind) for kind in kinds for axis in axes) for axes in groups],
@@ -73,7 +73,7 @@ def errors(cell: Cell, groups: tuple[Point, ...], q: int, charges: tuple[int, ..
 class Lattice:
     """The charges and the noise model at one level."""
 
-    def __init__(self, plan: Plan, syndrome: Vector):
+    def __init__(self, plan: SoftPlan, syndrome: Vector):
         self.plan = plan
         self.extent = (plan.lattice.side,) * plan.lattice.dimension
         self.charges = defaultdict(int, {plan.check(n): value for n, value in syndrome.items()})
@@ -196,7 +196,7 @@ def _frozen(tables: Iterable[Table]) -> Beliefs:
     return tuple(tuple(table.tolist()) for table in tables)
 
 
-def _with_y(plan: Plan, error: Mapping[int, int]) -> Vector:
+def _with_y(plan: SoftPlan, error: Mapping[int, int]) -> Vector:
     """Write X and Z on one qubit as Y."""
     if plan.kinds == 1:
         return dict(error)
@@ -204,7 +204,7 @@ def _with_y(plan: Plan, error: Mapping[int, int]) -> Vector:
     return vector([*error.items(), *((x + n, 1) for x in pairs for n in range(3))], 2)
 
 
-def decode(plan: Plan, syndrome: Vector) -> Decoding:
+def decode(plan: SoftPlan, syndrome: Vector) -> Decoding:
     q, lattice = plan.modulus, Lattice(plan, syndrome)
     correction: Vector = {}
     stages = []

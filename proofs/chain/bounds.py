@@ -40,7 +40,7 @@ def check_chain(table: RuleTable, side: int, evidence: Mapping[str, object]) -> 
 
 
 @dataclass(frozen=True)
-class Growth:
+class GrowthBound:
     """A bound on the lightest failure at every side 2^k.
 
     It is `first[k - 1]` as far as those go. After them it is multiplied by `factor` every
@@ -71,11 +71,16 @@ class Growth:
         return (
             f"A failure weighs at least {weights} at d = {sides}. From there the bound is "
             f"multiplied by {self.factor} every {period} (before rounding up), for every power of "
-            f"two, so it grows as d^{math.floor(self.exponent * 1e4 + 1e-9) / 1e4:g}."
+            f"two, so it grows as d^{rounded_down(self.exponent)}."
         )
 
 
-def check_induction(table: RuleTable, evidence: Mapping[str, object]) -> Growth:
+def rounded_down(exponent: float) -> str:
+    """An exponent to four places, never more than was proved."""
+    return f"{math.floor(exponent * 1e4 + 1e-9) / 1e4:g}"
+
+
+def check_induction(table: RuleTable, evidence: Mapping[str, object]) -> GrowthBound:
     """The growth that `evidence` establishes for every side. Raises `Rejected` if it fails.
 
     The inequalities of a stage still hold when every weight in them is multiplied by one factor.
@@ -102,4 +107,4 @@ def check_induction(table: RuleTable, evidence: Mapping[str, object]) -> Growth:
     first = tuple(_weight(relations, tables, level) for level in range(tables.levels))
     if not all(first):
         raise Rejected("the tables bound a failure by 0, which no factor makes grow.")
-    return Growth(factor, period, first)
+    return GrowthBound(factor, period, first)

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...decoders.rg.rules import Point
+from ...codes.families.points import Point, minus, plus
 from ..errors import Rejected
 from .evidence import Integers, Tables
-from .relations import Relations, minus, plus
+from .relations import Relations
 
 NEVER = 2**61
 """The weight of what cannot happen. Two of these and some entries still fit 64 bits."""

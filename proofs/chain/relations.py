@@ -5,21 +5,14 @@ from dataclasses import dataclass
 from itertools import combinations, product
 
 from ...codes import InputError
-from ...decoders.rg.rules import Point, RuleTable, parity
+from ...codes.families.points import Point, minus, plus
+from ...decoders.rg.rules import RuleTable, parity
 
 MAX_REACH = 3
 MAX_STEPS = 6
 """The tables of the argument grow with the fourth power of the reach, and the cube of the steps."""
 
-_REMEDY = "Change the table, or use --engine sat."
-
-
-def plus(a: Point, b: Point) -> Point:
-    return tuple(x + y for x, y in zip(a, b, strict=True))
-
-
-def minus(a: Point, b: Point) -> Point:
-    return tuple(x - y for x, y in zip(a, b, strict=True))
+_REMEDY = "Change the table, or use another engine."
 
 
 @dataclass(frozen=True)

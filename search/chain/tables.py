@@ -6,9 +6,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.families.points import plus
 from ...proofs.chain.evidence import Integers, Tables
 from ...proofs.chain.inequalities import NEVER, at, next_costs, offsets, prices, radius_of
-from ...proofs.chain.relations import Relations, plus
+from ...proofs.chain.relations import Relations
 
 UNIT = 840
 """A slope is rounded down to a multiple of 1/UNIT, which loses nothing from small fractions."""

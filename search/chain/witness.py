@@ -12,10 +12,11 @@ from itertools import product
 
 import numpy as np
 
-from ...decoders.rg.rules import Point, RuleTable, parity
+from ...codes.families.points import Point, minus, plus
+from ...decoders.rg.rules import RuleTable, parity
 from ...proofs.chain.evidence import Integers, Tables
 from ...proofs.chain.inequalities import NEVER, at, joined, offsets, prices, radius_of
-from ...proofs.chain.relations import Relations, minus, plus
+from ...proofs.chain.relations import Relations
 
 Edges = frozenset[tuple[int, Point]]
 """An error in the plane: the axis and the tail of each edge."""

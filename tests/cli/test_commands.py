@@ -8,8 +8,10 @@ from support import ROOT, run, run_json
 
 from qradius.cli import output
 from qradius.decoders import DECODERS
-from qradius.search.context import Progress
-from qradius.verify import bounds, count, radius
+from qradius.runtime.progress import Progress
+from qradius.search.engines.base import Advance
+from qradius.search.engines.enumeration import EnumerationEngine
+from qradius.verify import count, radius
 
 
 @pytest.mark.parametrize(
@@ -120,7 +122,7 @@ def test_an_unknown_flag_exits_2():
 
 
 def test_an_internal_error_exits_4_without_a_verdict(monkeypatch):
-    monkeypatch.setattr(bounds._Search, "search", lambda self, job, engine: {0: 1})
+    monkeypatch.setattr(EnumerationEngine, "search", lambda self, weight: Advance(0, {0: 1}))
     status, out, complaint = run("radius", "toric:5", "minsum")
     assert (status, out) == (4, "")
     assert "its reference corrects it" in complaint

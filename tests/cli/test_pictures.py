@@ -7,7 +7,7 @@ import pytest
 import stim
 
 from qradius.cli import pictures
-from qradius.cli.pictures import axis, plots, story
+from qradius.cli.pictures import axis, frames as story, plots
 from qradius.cli.pictures.lattice import TorusLayout
 from qradius.codes import InputError, as_code, as_error, load_code
 from qradius.decoders.base import Decoding, Stage

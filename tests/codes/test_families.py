@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from qradius import codes
 from qradius.codes import InputError, as_code, code_from_record, from_matrices, load_code
 from qradius.codes.algebra import nullspace, overlaps, rank
-from qradius.search.distance import lightest_logical
+from qradius.search.distance.logicals import lightest_logical
 
 STEANE = np.arange(1, 8) >> np.arange(3)[:, None] & 1
 
@@ -136,7 +136,7 @@ def test_every_form_of_a_matrix_gives_one_code(convert):
         ({"stabilizers": nullspace(STEANE)}, "encodes nothing"),
         ({"logicals": STEANE}, "sum of checks"),
         ({"logicals": STEANE.T}, "Transpose"),
-        ({"logicals": [[2] * 7]}, "entry 2 .* --modulus"),
+        ({"logicals": [[2] * 7]}, "entry 2 .* modulus="),
         ({"logicals": [[np.nan] * 7]}, "whole numbers"),
         ({"logicals": [[1], [1, 0]]}, "differ in length"),
         ({"logicals": sp.coo_array(([True, True], ([0, 0], [1, 1])), (1, 7))}, "entry 2"),

@@ -141,7 +141,7 @@ def test_a_binary_row_or_column_that_happens_to_count_is_kept(write):
         ("h.csv", "#DIV/0!,0,1\n0,1,1\n", {}, "line 1: .*DIV"),
         ("h.csv", "NaN,0,1\nNaN,1,1\n", {}, "NaN"),
         ("h.csv", "1,0,1\n0,1\n", {}, "line 2 has 2 entries"),
-        ("h.csv", "1,0,1\n0,2,1\n", {}, "line 2 has the entry 2.*--modulus"),
+        ("h.csv", "1,0,1\n0,2,1\n", {}, "line 2 has the entry 2.*modulus="),
         ("h.csv", "1,0.5\n", {}, "whole number"),
         ("h.csv", "a,b,c\n1,0,\n0,1,\n", {}, "3 headings but 2 columns"),
         ("h.csv", "q2,q1,q0\n1,0,1\n", {}, "out of order"),
@@ -162,7 +162,7 @@ def test_a_binary_row_or_column_that_happens_to_count_is_kept(write):
         ("h.mtx", BANNER + "1 2 2\n1 1 1\n", {}, "promises 2"),
         ("h.mtx", BANNER + "1 2 2\n1 1 1\n1 1 1\n", {}, "line 4 .* again"),
         ("h.mtx", BANNER + "1 2 1\n0 1 1\n", {}, "counts from 1"),
-        ("h.mtx", BANNER + "1 2 1\n1 1 2\n", {}, "--modulus"),
+        ("h.mtx", BANNER + "1 2 1\n1 1 2\n", {}, "modulus="),
         ("h.mtx", BANNER + "9999999999 2 0\n", {}, "too large"),
         ("h.dem", "error(0.1) D0 L0\n", {"modulus": 3}, "Give it alone"),
     ],
@@ -177,7 +177,7 @@ def test_alist_orientation_is_inferred_only_where_one_reading_makes_sense(write)
     assert checks(write("h.alist", alist(H)), layout="rows") == H.T.tolist()
     sites, faces = toric(3).checks.toarray(), toric(3).stabilizers.toarray()
     for matrix in (sites, sites[:, :9]):
-        with pytest.raises(InputError, match="--layout"):
+        with pytest.raises(InputError, match="layout="):
             load_code(path := write("h.alist", alist(matrix.T)))
         assert checks(path, layout="rows") == matrix.tolist()
     path = write("h.alist", alist(sites.T))
@@ -209,7 +209,7 @@ def test_numpy_files_are_read_and_never_unpickled(tmp_path):
     np.save(tmp_path / "pickled.npy", sp.csr_matrix(H))
     np.savez(tmp_path / "bad.npz", format="csr", shape=[1, 2], data=[1], indices=[9], indptr=[0, 1])
     for name, message in [
-        ("both.npz", "--stabilizers .*both.npz:hz"),
+        ("both.npz", "stabilizers=.*both.npz:hz"),
         ("both.npz:hy", "Choose from: hx, hz"),
         ("pickled.npy", "pickled Python"),
         ("bad.npz", "damaged"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qradius.codes import InputError, as_error, toric
-from qradius.codes.pauli import pauli_toric
+from qradius.codes.families.pauli import pauli_toric
 
 
 def rank(matrix):

@@ -7,8 +7,8 @@ import pytest
 
 from qradius.codes import toric, vector
 from qradius.decoders import Outcome, Symmetry, outcome_of
+from qradius.decoders.forms.model import input_wires
 from qradius.decoders.hdrg import Clustering, model
-from qradius.decoders.modelled import input_wires
 from qradius.logic import Circuit, evaluator
 from qradius.logic.blast import blast
 from qradius.verify import count, radius, verify

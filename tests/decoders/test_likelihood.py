@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qradius.codes import InputError, Torus, as_error, ring, toric, toric3d
-from qradius.codes.pauli import pauli_toric
+from qradius.codes.families.pauli import pauli_toric
 from qradius.decoders import Outcome, load_decoder, replay
 from qradius.decoders.likelihood import MaximumLikelihood, classes, kernel
 

@@ -20,9 +20,10 @@ from qradius.codes import InputError, from_matrices, load_code, toric
 from qradius.decoders import Blowup, MinSum, load_decoder
 from qradius.decoders.blowup import model as blowup_model
 from qradius.decoders.minsum import kernel
-from qradius.decoders.minsum.schedule import Graph
-from qradius.search.batch import Errors
-from qradius.search.judge import Judge, ReferenceForm
+from qradius.decoders.minsum.schedule import TannerGraph
+from qradius.search.judging.batch import Errors
+from qradius.search.judging.form import ReferenceForm
+from qradius.search.judging.judge import Judge
 from qradius.verify import count, radius, verify
 
 slow = pytest.mark.slow
@@ -132,7 +133,7 @@ def unit_ratio_prior():
 
 
 def test_the_message_type_widens_before_it_could_overflow():
-    graph = Graph.of(toric(3))
+    graph = TannerGraph.of(toric(3))
     kinds = [kernel.message_type(graph, MinSum(n).options) for n in (63, 64)]
     assert kinds == [np.int8, np.int16]
     quiet = next(islice(MinSum().posteriors(toric(3), {}), 62, None))

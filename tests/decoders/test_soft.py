@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from qradius.codes import InputError, as_error, ring, toric, toric3d
-from qradius.codes.pauli import pauli_toric
+from qradius.codes.families.pauli import pauli_toric
 from qradius.decoders import Outcome, Symmetry, decoder_from_record, load_decoder, replay
 from qradius.decoders.soft import kernel, reference
 from qradius.decoders.soft.cells import Cell, schedule

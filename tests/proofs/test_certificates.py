@@ -12,7 +12,7 @@ from support import ROOT, run, surface_circuit
 
 from qradius.codes import InputError
 from qradius.proofs import certificate as storage
-from qradius.search import sat
+from qradius.search.engines import sat
 from qradius.verify import check, growth, radius, verify
 
 KINDS = ("sat", "chain", "enumerate", "smt")
@@ -233,11 +233,12 @@ def test_a_folder_is_written_whole_or_not_at_all(tmp_path, monkeypatch):
 def test_the_checker_loads_no_solver_and_no_search(honest):
     program = f"""
 import pathlib, sys
-from qradius.proofs import certificate, checker
+from qradius.proofs import certificate, registry
 content = certificate.read_certificate(pathlib.Path({str(honest / "sat")!r}))
-claim = checker.read_claim(content, *checker.read_subject(content, None))
+checker = registry.checker_for(content.evidence)
+claim = checker.read(content, None)
 barred = "pysat", "pysolvers", "z3", "qradius.search"
-print(checker.check_evidence(content, claim), [name for name in barred if name in sys.modules])
+print(checker.check(content, claim, True), [name for name in barred if name in sys.modules])
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "None []\n"
 

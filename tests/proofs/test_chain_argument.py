@@ -9,12 +9,13 @@ import pytest
 from rule_tables import random_table, varied_table
 
 from qradius.codes import InputError, Torus, toric
+from qradius.codes.families.points import minus, plus
 from qradius.decoders.outcome import replay
 from qradius.decoders.rg import LINE, PLANE, Renormalisation, RuleTable
 from qradius.decoders.rg.rules import parity
 from qradius.proofs.chain import check_premises
 from qradius.proofs.chain.inequalities import at, check_levels, lightest_loop, radius_of
-from qradius.proofs.chain.relations import minus, plus, relations_of
+from qradius.proofs.chain.relations import relations_of
 from qradius.search.chain.tables import find_tables
 
 

@@ -12,10 +12,11 @@ import pytest
 from rule_tables import random_table
 
 from qradius.codes import InputError, ring, toric
+from qradius.codes.families.points import minus, plus
 from qradius.decoders.rg import LINE, PLANE, Renormalisation, RuleTable
 from qradius.decoders.rg.rules import parity
 from qradius.proofs.chain import check_chain, check_induction, inequalities
-from qradius.proofs.chain.relations import minus, plus, relations_of
+from qradius.proofs.chain.relations import relations_of
 from qradius.proofs.errors import Rejected
 from qradius.search.chain import find_induction
 from qradius.search.chain.tables import find_tables

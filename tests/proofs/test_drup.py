@@ -8,7 +8,7 @@ import pytest
 from qradius.proofs.clausal import check_cover
 from qradius.proofs.drup import check_refutation, text_lines
 from qradius.proofs.errors import Rejected
-from qradius.search import sat
+from qradius.search.engines import sat
 
 
 def encode(steps):

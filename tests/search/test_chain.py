@@ -9,13 +9,14 @@ import pytest
 from rule_tables import failures, random_table, varied_table
 
 from qradius.codes import InputError, Torus, ring, toric
-from qradius.codes.errors import InternalError
+from qradius.codes.families.points import plus
 from qradius.decoders.outcome import Outcome, replay
 from qradius.decoders.rg import LINE, PLANE, Renormalisation, RuleTable
 from qradius.decoders.rg.rules import parity
 from qradius.proofs.chain import bounds, check_chain, check_induction, inequalities
-from qradius.proofs.chain.relations import plus, relations_of
-from qradius.search.chain import chain_search, engine, find_induction, witness
+from qradius.proofs.chain.relations import relations_of
+from qradius.runtime.errors import InternalError
+from qradius.search.chain import bound as engine, chain_search, find_induction, witness
 from qradius.search.chain.tables import find_tables
 from qradius.verify import radius
 
@@ -59,7 +60,7 @@ def test_half_a_row_is_the_witness_of_last_resort(monkeypatch):
 
 
 def test_a_table_outside_the_premises_is_refused():
-    with pytest.raises(InputError, match="--engine sat"):
+    with pytest.raises(InputError, match="another engine"):
         chain_search(ring(8), Renormalisation(rules=RuleTable(1, [[[[0], [1], [2]]]], LINE.shifts)))
 
 

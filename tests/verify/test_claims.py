@@ -10,10 +10,10 @@ from support import dense, random_errors, run, run_json
 
 from qradius.codes import InputError, load_code, toric
 from qradius.decoders import MinSum, Renormalisation
-from qradius.decoders.minsum.schedule import Graph
+from qradius.decoders.minsum.schedule import TannerGraph
 from qradius.verify import blindness, claims
-from qradius.verify.blindness import flood
 from qradius.verify.claims import passing, renormalisation
+from qradius.verify.questions.blindness import flood
 
 REFUTED = {
     "minimum-weight-corrects-exactly-d/2",
@@ -179,7 +179,9 @@ def test_a_users_file_runs_from_its_own_folder_and_reports_for_ci(tmp_path):
 def test_the_vectorised_messages_are_the_references(name, scale):
     code, decoder = load_code(name), MinSum(scale=scale)
     lit = [{0: 1}, *(code.syndrome(error) for error in random_errors(code, 3, 4))]
-    fast = list(flood(Graph.of(code), dense(lit, code.num_checks).T > 0, decoder.scale, 25, None))
+    fast = list(
+        flood(TannerGraph.of(code), dense(lit, code.num_checks).T > 0, decoder.scale, 25, None)
+    )
     for column, syndrome in enumerate(lit):
         exact = [
             [Fraction(int(x), denominator) for x in totals[:, column]]
@@ -190,7 +192,9 @@ def test_the_vectorised_messages_are_the_references(name, scale):
 
 def test_sum_product_is_exact_on_a_tree():
     code, ratio = load_code("repetition:3"), np.log(9)
-    *_, (totals, _) = flood(Graph.of(code), np.array([[True], [False]]), Fraction(1), 4, ratio)
+    *_, (totals, _) = flood(
+        TannerGraph.of(code), np.array([[True], [False]]), Fraction(1), 4, ratio
+    )
     assert totals[:, 0] == pytest.approx([-ratio, ratio, ratio])
 
 

@@ -1,5 +1,6 @@
-"""What a check returns."""
+"""What a check returns, and how it says which shared options it takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 PROVED, REFUTED, UNKNOWN = "proved", "refuted", "unknown"
@@ -23,3 +24,19 @@ def exhaustive(method: str, counterexample: str | None) -> Finding:
 
 def sampled(method: str, conflict: str | None) -> Finding:
     return Finding(INCONSISTENT if conflict else CONSISTENT, method, conflict or "", SAMPLED)
+
+
+Check = Callable[..., Finding]
+
+QUESTIONS: dict[Check, str] = {}
+"""The question that a check hands its `options` to."""
+
+
+def asks(question: str) -> Callable[[Check], Check]:
+    """Let claims give a check those of the shared options that this question uses."""
+
+    def note(check: Check) -> Check:
+        QUESTIONS[check] = question
+        return check
+
+    return note

@@ -3,31 +3,21 @@
 import math
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
 
-from ...codes import Code, InputError, load_code
-from ..bounds import radius as find_radius
-from ..bounds import verify
-from ..comparing import compare
-from ..counting import count as count_failures
-from ..growth import growth as prove_growth
-from ..rates import sample as draw_sample
+from ...codes import InputError
+from ...runtime.options import Options
+from ..questions.compare import compare
+from ..questions.count import count as count_failures
+from ..questions.decode import decode as decode_one
+from ..questions.distance import distance as find_distance
+from ..questions.growth import growth as prove_growth
+from ..questions.radius import radius as find_radius, verify
+from ..questions.sample import sample as draw_sample
 from ..results import Verdict
-from ..running import Options
-from ..single import decode as decode_one
-from ..single import distance as find_distance
-from .finding import ALL_SIZES, PROVED, SAMPLED, UNKNOWN, Finding, exhaustive, sampled
+from .finding import ALL_SIZES, PROVED, SAMPLED, UNKNOWN, Finding, asks, exhaustive, sampled
 
 _SIGMAS = 3.0
 """A sample contradicts a claim only if it lies this many standard errors from it."""
-
-
-def _code(name: str, matrices: dict[str, Any] | None) -> Code:
-    for key in (matrices or {}).keys() - {"logicals", "stabilizers", "modulus", "layout", "priors"}:
-        raise InputError(
-            f"matrix takes logicals, stabilizers, modulus, layout and priors, not {key}."
-        )
-    return load_code(name, **(matrices or {}))
 
 
 def _limits(
@@ -39,6 +29,7 @@ def _limits(
     return max(lows, default=-math.inf), min(highs, default=math.inf)
 
 
+@asks("radius")
 def radius(
     options: Options,
     code: str,
@@ -47,12 +38,9 @@ def radius(
     at_least: int | None = None,
     at_most: int | None = None,
     non_degenerate: bool = False,
-    engine: str = "auto",
-    timeout: float | None = None,
-    matrix: dict[str, Any] | None = None,
 ) -> Finding:
     low, high = _limits(equals, at_least, at_most)
-    pair, options = (_code(code, matrix), decoder), options | {"engine": engine, "timeout": timeout}
+    pair = code, decoder
     if high == math.inf:
         found = verify(*pair, max(0, int(low)), non_degenerate=non_degenerate, **options)
     else:
@@ -68,6 +56,7 @@ def radius(
     return Finding(UNKNOWN, found.engine, found.reason)
 
 
+@asks("count")
 def count(
     options: Options,
     code: str,
@@ -77,15 +66,9 @@ def count(
     at_least: int | None = None,
     at_most: int | None = None,
     non_degenerate: bool = False,
-    engine: str = "auto",
-    timeout: float | None = None,
-    matrix: dict[str, Any] | None = None,
 ) -> Finding:
     low, high = _limits(equals, at_least, at_most)
-    options = options | {"engine": engine, "timeout": timeout}
-    found = count_failures(
-        _code(code, matrix), decoder, weight, non_degenerate=non_degenerate, **options
-    )
+    found = count_failures(code, decoder, weight, non_degenerate=non_degenerate, **options)
     if found.failures is None:
         return Finding(UNKNOWN, found.engine, found.reason)
     example = f", such as {found.witness.text}" if found.witness else ""
@@ -93,48 +76,45 @@ def count(
     return exhaustive(found.engine, None if holds else found.headline() + example)
 
 
+@asks("distance")
 def distance(
+    options: Options,
     code: str,
     equals: int | None = None,
     at_least: int | None = None,
     at_most: int | None = None,
-    timeout: float | None = None,
-    matrix: dict[str, Any] | None = None,
 ) -> Finding:
     low, high = _limits(equals, at_least, at_most)
-    found = find_distance(_code(code, matrix), timeout=timeout)
+    found = find_distance(code, **options)
     if not found.verdict:
         return Finding(UNKNOWN, "exact distance", found.reason)
     holds = low <= (found.distance or math.inf) <= high
     return exhaustive("exact distance", None if holds else f"{found.headline()}: {found.witness}")
 
 
-def decode(
-    code: str, decoder: str, error: str, outcome: str, matrix: dict[str, Any] | None = None
-) -> Finding:
-    found = decode_one(_code(code, matrix), decoder, error)
+@asks("decode")
+def decode(options: Options, code: str, decoder: str, error: str, outcome: str) -> Finding:
+    found = decode_one(code, decoder, error, **options)
     if found.reason:
         return Finding(UNKNOWN, "replay", found.reason)
     return exhaustive("replay", None if found.outcome == outcome else f"it is {found.outcome}")
 
 
+@asks("compare")
 def no_regression(
     options: Options,
     code: str,
     old: str,
     new: str,
     max_weight: int | None = None,
-    engine: str = "auto",
-    timeout: float | None = None,
-    matrix: dict[str, Any] | None = None,
 ) -> Finding:
-    options = options | {"engine": engine, "timeout": timeout}
-    found = compare(_code(code, matrix), old, new, max_weight, **options)
+    found = compare(code, old, new, max_weight, **options)
     if found.verdict is Verdict.UNKNOWN:
         return Finding(UNKNOWN, found.engine, found.reason)
     return exhaustive(found.engine, f"it breaks {found.witness}" if found.witness else None)
 
 
+@asks("sample")
 def rate(
     options: Options,
     code: str,
@@ -143,16 +123,16 @@ def rate(
     p: float | None = None,
     at_least: float | None = None,
     at_most: float | None = None,
-    matrix: dict[str, Any] | None = None,
 ) -> Finding:
     low, high = _limits(None, at_least, at_most)
-    found = draw_sample(_code(code, matrix), decoder, p, shots, **options)
+    found = draw_sample(code, decoder, p, shots, **options)
     if found.reason:
         return Finding(UNKNOWN, "sampling", found.reason, SAMPLED)
     overlaps = found.interval[0] <= high and low <= found.interval[1]
     return sampled(f"{shots:,} shots", None if overlaps else found.headline())
 
 
+@asks("sample")
 def rates_fall(options: Options, codes: list[str], decoder: str, p: float, shots: int) -> Finding:
     """The failure rate never clearly rises along `codes`, and clearly falls from first to last."""
     if len(codes) < 2:

@@ -10,7 +10,7 @@ from .finding import Finding, exhaustive
 
 
 def _distance(code: Code) -> int:
-    from ...search.distance import lightest_logical
+    from ...search.distance.logicals import lightest_logical
 
     return len(lightest_logical(code) or ())
 

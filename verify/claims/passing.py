@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from ...codes import InputError, Torus, format_error, load_code, toric
 from ...decoders import MinSum
-from ...decoders.minsum.schedule import Graph
-from ...search.batch import Errors
-from ...search.group import Group
-from ...search.judge import Judge
-from ..blindness import blindness as test_blindness
+from ...decoders.minsum.schedule import TannerGraph
+from ...search.judging.batch import Errors
+from ...search.judging.judge import Judge
+from ...search.symmetry.group import Group
+from ..questions.blindness import blindness as test_blindness
 from .finding import Finding, exhaustive
 
 
@@ -70,7 +70,7 @@ def decoding_tree(d: int, depth: int, lit_checks: int) -> Finding:
     """The a posteriori value is the difference of two minimal configurations' weights, for every
     syndrome of at most `lit_checks` checks. All edges are alike, so the root is the first."""
     code = toric(d)
-    rows = Graph.of(code).rows
+    rows = TannerGraph.of(code).rows
 
     def lightest(check: int, parent: int, levels: int, lit: Collection[int]) -> list[int]:
         """The least weight below a vertex of the tree, with its parent edge unlabelled or not."""
@@ -117,8 +117,8 @@ def _shapes(
     loneliest: list[int] | None,
 ) -> Iterator[Errors]:
     """One error of each shape, up to the torus's symmetries, that passes the filters."""
-    from ...search.rivals import Rivals
-    from ...search.supports import rank_limit, supports
+    from ...search.judging.degeneracy import Rivals
+    from ...search.symmetry.supports import rank_limit, supports
 
     group, rivals = Group.of(code, MinSum().symmetry(code)), Rivals(code)
     limit = rank_limit(code.num_faults, weight, group)
@@ -193,7 +193,7 @@ def steady(d: int, error: list[int], iterations: int) -> Finding:
     no lit check has the value 1 + 2i at iteration i."""
     code = toric(d)
     syndrome = code.syndrome(dict.fromkeys(error, 1))
-    rows, reached = Graph.of(code).rows, set(syndrome)
+    rows, reached = TannerGraph.of(code).rows, set(syndrome)
     for number, values in enumerate(islice(MinSum().posteriors(code, syndrome), iterations), 1):
         near = {edge for check in reached for edge in rows[check]}
         reached = {check for edge in near for check in code.effect(edge)[0]}

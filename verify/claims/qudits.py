@@ -4,8 +4,8 @@ from itertools import islice, pairwise, product
 
 from ...codes import load_code
 from ...decoders.hdrg import levels, percolation_rate
-from ..running import Options
-from ..thresholds import hashing_bound as bound_of
+from ...runtime.options import Options
+from ..questions.threshold import hashing_bound as bound_of
 from .finding import Finding, exhaustive, sampled
 
 

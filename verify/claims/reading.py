@@ -13,10 +13,11 @@ from types import NoneType, UnionType
 from typing import Any
 
 from ...codes import InputError
-from ...codes.errors import unknown_name
 from ...codes.files.text import decode, read_bytes
+from ...runtime.errors import unknown_name
+from ...runtime.options import CODE, OPTIONS, USES, Options
 from .checks import CHECKS
-from .finding import INCONSISTENT, REFUTED
+from .finding import INCONSISTENT, QUESTIONS, REFUTED
 
 FORMAT_VERSION = 1
 MAX_CASES = 10_000
@@ -29,10 +30,11 @@ _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 class Case:
     label: str
     arguments: Mapping[str, Any]
+    options: Options
 
 
 @dataclass(frozen=True)
-class Claim:
+class WrittenClaim:
     name: str
     source: str
     note: str
@@ -42,7 +44,7 @@ class Claim:
     cases: list[Case]
 
 
-def read_claims(path: Path, *, full: bool) -> list[Claim]:
+def read_claims(path: Path, *, full: bool) -> list[WrittenClaim]:
     try:
         content = tomllib.loads(decode(read_bytes(path), str(path), verbatim=True))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -68,7 +70,7 @@ def read_claims(path: Path, *, full: bool) -> list[Claim]:
     return found
 
 
-def _claim(table: Mapping[str, Any], *, full: bool) -> Claim:
+def _claim(table: Mapping[str, Any], *, full: bool) -> WrittenClaim:
     _require("full", table.get("full", {}), dict[str, Any])
     table = {**table, **(table.get("full", {}) if full else {})}
     for key in ("name", "check"):
@@ -103,7 +105,7 @@ def _claim(table: Mapping[str, Any], *, full: bool) -> Claim:
         for key in ("code", "weight", "iterations")
         if "{" not in str(fixed.get(key, "{"))
     ]
-    return Claim(
+    return WrittenClaim(
         table["name"],
         table.get("source", ""),
         table.get("note", ""),
@@ -133,15 +135,29 @@ def _case(
     given = {key: filled(value) for key, value in {**fixed, **variables}.items()}
     parameters = dict(inspect.signature(check).parameters)
     parameters.pop("options", None)
-    for key in given.keys() - parameters.keys() - used:
-        raise unknown_name("key", key, [*parameters, *_OWN_KEYS])
+    shared = _shared_keys(check)
+    options: Any = given.pop("matrix", {}) if shared else {}
+    _require("matrix", options, dict[str, Any])
+    for key in options.keys() - set(CODE):
+        raise unknown_name("key in matrix:", key, CODE)
+    for key in given.keys() - parameters.keys() - shared.keys() - used:
+        raise unknown_name("key", key, [*parameters, *shared, *_OWN_KEYS])
+    for key in given.keys() & shared.keys() - parameters.keys() - used:
+        _require(key, given[key], shared[key])
+        options = options | {key: given[key]}
     for key, parameter in parameters.items():
         if key in given:
             _require(key, given[key], parameter.annotation)
         elif parameter.default is parameter.empty:
             raise InputError(f"its check needs the key {key}. Add it.")
     label = ", ".join(f"{key} = {value}" for key, value in variables.items())
-    return Case(label, {key: value for key, value in given.items() if key in parameters})
+    return Case(label, {key: value for key, value in given.items() if key in parameters}, options)
+
+
+def _shared_keys(check: Callable[..., Any]) -> dict[str, Any]:
+    """The shared options that a claim may set, with their types."""
+    used = USES[QUESTIONS[check]] if check in QUESTIONS else ()
+    return {name: OPTIONS[name].text_type for name in (*CODE, "engine", "timeout") if name in used}
 
 
 def _require(key: str, value: Any, kind: Any) -> None:

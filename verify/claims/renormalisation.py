@@ -5,15 +5,16 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 
 from ...codes import InputError, Torus, format_error, ring, toric, vector
-from ...codes.errors import unknown_name
+from ...codes.families.points import Point
 from ...decoders import Outcome, Renormalisation, replay
 from ...decoders.fractal import fractal_error
 from ...decoders.rg import model
-from ...decoders.rg.rules import PLANE, Path, Point
+from ...decoders.rg.rules import PLANE, Path
 from ...logic import Bit, Circuit, Int
 from ...logic.cnf import Cnf
-from ...search.sat import new_solver
-from ..running import paired
+from ...runtime.errors import unknown_name
+from ...search.engines.sat import new_solver
+from ..settings import paired
 from .finding import Finding, exhaustive
 
 

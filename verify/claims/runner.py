@@ -11,10 +11,24 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from ...codes import InputError
-from ...search.context import Context, Progress
+from ...runtime.options import Options
+from ...runtime.progress import Progress
+from ...runtime.spelling import spelled
+from ...search.execution.context import Context
 from ..results import INTERRUPTED, Result, Verdict
-from ..running import Options, Settings, answer
-from .finding import CONSISTENT, FINITE, INCONSISTENT, PROVED, REFUTED, SAMPLED, UNKNOWN, Finding
+from ..runner import answer
+from ..settings import settings_for, used_by
+from .finding import (
+    CONSISTENT,
+    FINITE,
+    INCONSISTENT,
+    PROVED,
+    QUESTIONS,
+    REFUTED,
+    SAMPLED,
+    UNKNOWN,
+    Finding,
+)
 
 PAPERS = Path(__file__).parent / "papers"
 
@@ -49,7 +63,12 @@ class ClaimResult:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Claims(Result):
-    """The verdict is `proved` if every claim came out as expected."""
+    """What `claims` returns.
+
+    Attributes:
+        claims: Each claim's name, range, method, verdict and detail.
+        verdict: Proved if every claim came out as its file expects.
+    """
 
     claims: tuple[ClaimResult, ...]
     verdict: Verdict = Verdict.UNKNOWN
@@ -102,31 +121,53 @@ def claims(
     only: str = "",
     **options: Unpack[Options],
 ) -> Claims:
-    """Run a claim file, or else the papers' claims. `only` keeps the names that contain it."""
+    """Decide each claim of a file.
+
+    Args:
+        file: A claim file. By default, the claims of the papers behind the built-in decoders.
+        full: Cover each claim's whole range, not just its quick part.
+        only: Keep the claims whose name contains this.
+        **options: The shared options.
+
+    Returns:
+        The verdict on each claim.
+
+    Raises:
+        InputError: The file is not a valid claim file. Nothing has been run then.
+
+    Example:
+        >>> lines = ['[[claim]]', 'name = "five"', 'check = "distance"', 'code = "toric:5"']
+        >>> _ = Path("mine.toml").write_text(chr(10).join([*lines, "equals = 5"]))
+        >>> claims("mine.toml").headline()
+        '1 claim: 1 proved; none not as expected'
+    """
     from .reading import read_claims
 
-    settings = Settings.of(options)
-    if settings.checkpoint is not None:
-        raise InputError("a checkpoint belongs to one question, so claims cannot use one.")
+    settings = settings_for("claims", options)
     paths = sorted(PAPERS.glob("*.toml")) if file is None else [Path(file)]
     listed = [c for path in paths for c in read_claims(path, full=full) if only in c.name]
     if not listed:
-        raise InputError(f"no claim has {only!r} in its name. Leave out --only to see them all.")
+        raise InputError(
+            f"no claim has {only!r} in its name. Leave out {spelled('only')} to see them all."
+        )
     blanks = tuple(ClaimResult(c.name, c.source, c.span, note=c.note) for c in listed)
     start = Claims(code="", decoder="", claims=blanks)
 
     def decide(claim: Any, context: Context) -> Finding:
         """The first case that does not hold, or else all the cases together."""
         inner: Options = {
-            "jobs": settings.jobs,
-            "seed": settings.seed,
-            "symmetry": settings.symmetry,
+            "jobs": settings["jobs"],
+            "seed": settings["seed"],
+            "symmetry": settings["symmetry"],
             "executor": context.executor,
         }
-        extra = {"options": inner} if "options" in inspect.signature(claim.check).parameters else {}
+        if claim.check in QUESTIONS:
+            inner = used_by(QUESTIONS[claim.check], inner)
+        takes_options = "options" in inspect.signature(claim.check).parameters
         findings: list[Finding] = []
         for number, case in enumerate(claim.cases):
             context.report(Progress(claim.name, number / len(claim.cases)))
+            extra = {"options": inner | case.options} if takes_options else {}
             try:
                 with chdir(paths[0].absolute().parent):  # a claim's paths start from its file
                     finding: Finding = claim.check(**case.arguments, **extra)

@@ -1,0 +1,1 @@
+"""Stim circuits and detector error models as codes."""

@@ -1,0 +1,156 @@
+"""Stim circuits and detector error models as codes."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...runtime.errors import InputError
+from ..matrix import RECORD_VERSION, MatrixCode
+from .gates import name_gates
+from .parsing import check_size, circuit_lines, parse, stim_reason
+
+if TYPE_CHECKING:
+    import stim
+    from scipy.sparse import csr_matrix
+
+
+def _faults(model: stim.DetectorErrorModel) -> dict[tuple[int, ...], float]:
+    """The probability of each effect, in order of first appearance.
+
+    An effect lists its detectors, then its observables numbered after the last detector. Reading
+    stim's own print of the model is several times quicker than walking its objects.
+    """
+    numbers = _TargetNumbers(model.num_detectors)
+    faults: dict[tuple[int, ...], float] = {}
+    for line in str(model.without_tags().flattened()).split("\n"):
+        if not line.startswith("error"):
+            continue
+        head, *words = line.replace(" ^", "").split()
+        targets = set(words)
+        if len(targets) < len(words):
+            targets = set()
+            for word in words:
+                targets ^= {word}
+        if targets and (p := float(head[len("error(") : -1])):
+            effect = tuple(sorted(map(numbers.__getitem__, targets)))
+            earlier = faults.get(effect, 0.0)
+            faults[effect] = earlier * (1 - p) + p * (1 - earlier)
+    return faults
+
+
+class _TargetNumbers(dict[str, int]):
+    def __init__(self, num_detectors: int):
+        self._offsets = {"D": 0, "L": num_detectors}
+
+    def __missing__(self, word: str) -> int:
+        return self.setdefault(word, self._offsets[word[0]] + int(word[1:]))
+
+
+def _matrix(effects: Sequence[Iterable[int]], sizes: Sequence[int], height: int) -> csr_matrix:
+    from scipy.sparse import csc_matrix
+
+    rows = np.fromiter(chain.from_iterable(effects), np.int64)
+    entries = np.ones(len(rows), np.uint8), rows, np.cumsum([0, *sizes])
+    return csc_matrix(entries, (height, len(effects))).tocsr()
+
+
+class DetectorCode(MatrixCode):
+    """Detectors as checks and observables as logicals, with one fault per distinct effect.
+
+    One `error` line is one fault, whatever `^` suggests. Lines with equal effects merge, in order
+    of first appearance, and lines with probability 0 or no effect are dropped. A circuit's lines
+    are those of its undecomposed model, so the numbering is the same for every decoder.
+    """
+
+    def __init__(self, text: str, name: str, *, is_circuit: bool):
+        self.name, self._is_circuit = name, is_circuit
+        source = parse(text, name, circuit=is_circuit)
+        self._text = "\n".join(circuit_lines(source)) if is_circuit else str(source)
+        self._source = source
+        self._descriptions: dict[int, str] = {}
+        model = self.model(decomposed=False)
+        if is_circuit:
+            check_size(model, name)
+        faults = _faults(model)
+        if not faults:
+            raise InputError(
+                f"{name} has no fault that flips a detector or an observable. "
+                + ("Add noise, detectors and observables." if is_circuit else "Add error lines.")
+            )
+        detectors = model.num_detectors
+        both = _matrix(list(faults), list(map(len, faults)), detectors + model.num_observables)
+        super().__init__(name, both[:detectors], both[detectors:], priors=list(faults.values()))
+
+    @cached_property
+    def _source(self) -> Any:
+        import stim
+
+        return (stim.Circuit if self._is_circuit else stim.DetectorErrorModel)(self._text)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Stim pickles a circuit with rounded probabilities, so only the text travels."""
+        return {key: value for key, value in self.__dict__.items() if key != "_source"}
+
+    @property
+    def circuit(self) -> stim.Circuit | None:
+        """A copy of the circuit, or None if the code came from a model."""
+        return self._source.copy() if self._is_circuit else None
+
+    def model(self, decomposed: bool = False) -> stim.DetectorErrorModel:
+        """What a decoder is given: a model as its author wrote it, or else the circuit's."""
+        if not self._is_circuit:
+            return self._source.copy()
+        try:
+            return self._source.detector_error_model(
+                decompose_errors=decomposed, approximate_disjoint_errors=True
+            )
+        except (ValueError, IndexError) as error:
+            if decomposed:
+                raise InputError(
+                    f"the errors of {self.name} do not decompose into edges, as this decoder "
+                    f"needs: {stim_reason(error)} Use a decoder that takes hyperedges, such as "
+                    "ldpc.bposd, or give a .dem with your own decomposition."
+                ) from None
+            raise InputError(
+                f"stim finds no error model for {self.name}: {stim_reason(error)} "
+                "Run `stim analyze_errors` on the circuit for the details."
+            ) from None
+
+    @cached_property
+    def coordinates(self) -> dict[int, tuple[float, ...]]:
+        """The coordinates of each detector that has any."""
+        found = self._source.get_detector_coordinates()
+        return {detector: tuple(point) for detector, point in found.items() if point}
+
+    def describe(self, fault: int) -> str:
+        """The fault's index and effect and, on a circuit, one noisy gate that causes it."""
+        if fault not in self._descriptions:
+            detectors, observables = self.effect(fault)
+            effect = " ".join([*(f"D{n}" for n in detectors), *(f"L{n}" for n in observables)])
+            cause = name_gates(self._source, effect) if self._is_circuit else ""
+            self._descriptions[fault] = f"{fault} [{effect}]" + (f": {cause}" if cause else "")
+        return self._descriptions[fault]
+
+    @cached_property
+    def numbering(self) -> str:
+        """A hash of the faults in order, which another version of stim might change."""
+        digest = hashlib.sha256()
+        for matrix in (self.checks, self.logicals):
+            for array in (matrix.indptr, matrix.indices):
+                digest.update(array.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "kind": "circuit" if self._is_circuit else "model",
+            "version": RECORD_VERSION,
+            "name": self.name,
+            "text": self._text,
+            "numbering": self.numbering,
+        }

@@ -1,0 +1,120 @@
+"""The decoders of the ldpc package."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ...codes import Code, InputError
+from ...codes.algebra import can_reduce, rank
+from ..base import DEFAULT_PRIOR, is_graphlike, require_binary
+from .base import Foreign
+from .host import Runner
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Ldpc(Foreign):
+    """Options left at None keep ldpc's defaults."""
+
+    package = "ldpc"
+    class_name: ClassVar[str]
+    event: ClassVar[str] = ""
+
+    def validate(self, code: Code) -> None:
+        super().validate(code)
+        require_binary(self, code)
+
+    def arguments(self, code: Code) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return {k: value for k, value in values.items() if value is not None and k != "hang_after"}
+
+    def start(self, code: Code) -> Runner:
+        import ldpc
+        from scipy.sparse import csr_matrix
+
+        decoder = getattr(ldpc, self.class_name)(csr_matrix(code.checks), **self.arguments(code))
+        fell_back = (lambda: not decoder.converge) if self.event else None
+        return Runner(decoder.decode, event=self.event, fell_back=fell_back)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LdpcBp(_Ldpc):
+    """Belief propagation by ldpc. Without error_rate it takes the code's priors, or else 0.05."""
+
+    name = "ldpc.bp"
+    class_name = "BpDecoder"
+    error_rate: float | None = None
+    max_iter: int | None = None
+    bp_method: str = "minimum_sum"
+    ms_scaling_factor: float | None = None
+    schedule: str | None = None
+    random_schedule_seed: int | None = None
+    random_serial_schedule: bool | None = None
+
+    def arguments(self, code: Code) -> dict[str, Any]:
+        arguments = super().arguments(code) | {"input_vector_type": "syndrome"}
+        if self.error_rate is not None:
+            if not 0 < self.error_rate < 1:
+                raise InputError(f"error_rate must lie between 0 and 1, but is {self.error_rate}.")
+            return arguments
+        if code.priors is None:
+            return arguments | {"error_rate": DEFAULT_PRIOR}
+        return arguments | {"error_channel": code.priors.tolist()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class LdpcBpOsd(LdpcBp):
+    """Belief propagation with ordered statistics, by ldpc."""
+
+    name = "ldpc.bposd"
+    class_name = "BpOsdDecoder"
+    event = "osd"
+    osd_method: str | None = None
+    osd_order: int | None = None
+
+    def validate(self, code: Code) -> None:
+        super().validate(code)
+        # The rank is at most the number of checks, so most orders need no elimination.
+        order = self.osd_order or 0
+        doubtful = order > max(0, code.num_faults - code.num_checks)
+        if doubtful and can_reduce(code.num_checks, code.num_faults, 2):
+            spare = code.num_faults - rank(code.checks)
+            if order > spare:
+                raise InputError(
+                    f"osd_order is {order}, but n - rank is {spare} on {code.name}. Beyond that "
+                    f"ldpc corrupts its memory. Use osd_order={spare} or less."
+                )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LdpcBpLsd(LdpcBp):
+    """Belief propagation with localised statistics, by ldpc."""
+
+    name = "ldpc.bplsd"
+    class_name = "BpLsdDecoder"
+    event = "lsd"
+    lsd_method: str | None = None
+    lsd_order: int | None = None
+    bits_per_step: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LdpcUnionFind(_Ldpc):
+    """Union-find by ldpc. uf_method is peeling (the default where it applies) or inversion."""
+
+    name = "ldpc.unionfind"
+    class_name = "UnionFindDecoder"
+    uf_method: str | None = None
+
+    def validate(self, code: Code) -> None:
+        super().validate(code)
+        if self.uf_method not in (None, "", "peeling", "inversion"):
+            raise InputError(f"uf_method must be peeling or inversion, not {self.uf_method!r}.")
+        if self.uf_method in ("", "peeling") and not is_graphlike(code):
+            raise InputError(
+                f"peeling needs every fault to trip at most two checks, unlike {code.name}. "
+                "Use uf_method=inversion."
+            )
+
+    def arguments(self, code: Code) -> dict[str, Any]:
+        peels = is_graphlike(code) and self.uf_method != "inversion"
+        return {"uf_method": "" if peels else "inversion"}  # ldpc peels for the empty string only

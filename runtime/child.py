@@ -1,0 +1,139 @@
+"""An object that lives in another process, so that it can crash or be killed at any moment."""
+
+import contextlib
+import ctypes
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from .errors import InputError, InternalError, NotReproducedError
+from .spelling import in_shell, shell_spelling
+
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+"""A forked child inherits compiled kernels. Other systems cannot fork safely, so there the
+child's work is pickled, and a calling script needs the usual `if __name__ == "__main__"`."""
+
+EXPECTED = (InputError, InternalError, NotReproducedError)
+"""The exceptions that cross from a worker to its parent as they are."""
+
+_PR_SET_PDEATHSIG = 1
+_parent: Connection | None = None
+
+
+class ChildDiedError(Exception):
+    """The process ended without answering. The message says how."""
+
+
+class Child:
+    """Runs `factory()` in a new process, then calls methods of the result on request."""
+
+    def __init__(self, factory: Callable[[], Any]):
+        context: Any = multiprocessing.get_context(START_METHOD)
+        self._pipe, theirs = context.Pipe()
+        self._leads_group = _parent is None and hasattr(os, "setpgid")
+        recipe: Callable[[], Any] | bytes = factory
+        if START_METHOD != "fork":
+            import cloudpickle
+
+            recipe = cloudpickle.dumps(factory)
+        arguments = (recipe, theirs, os.getpid(), self._leads_group, in_shell())
+        self._process = context.Process(target=_start, args=arguments, daemon=True)
+        # Daemons, such as dask's workers and our own, are barred from having children lest these
+        # outlive them. Ours are tied to their parent's life, so the bar is lifted for a moment.
+        own = multiprocessing.current_process()
+        was_daemon, own.daemon = own.daemon, False
+        try:
+            self._process.start()
+        finally:
+            own.daemon = was_daemon
+        theirs.close()
+
+    def send(self, method: str, *arguments: Any) -> None:
+        """Start a call. Answers come back in the order of the calls."""
+        with contextlib.suppress(OSError):  # `receive` reports the death
+            self._pipe.send((method, arguments))
+
+    def receive(self) -> tuple[bool, Any]:
+        """(True, a call's result), or (False, something the child passed to `notify`)."""
+        try:
+            if not ready([self], None) or not self._pipe.poll():
+                raise EOFError
+            kind, value = self._pipe.recv()
+        except (EOFError, OSError):
+            self._process.join(1)
+            status = self._process.exitcode or 0
+            how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+            raise ChildDiedError(how) from None
+        if kind == "error":
+            raise value
+        return kind == "result", value
+
+    def close(self) -> None:
+        """Kill the process, and whatever it started."""
+        if self._leads_group:
+            with contextlib.suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+
+def ready(children: Sequence[Child], timeout: float | None) -> list[Child]:
+    """The children that have something to `receive`, after waiting for one if need be."""
+    handles = {handle: c for c in children for handle in (c._pipe, c._process.sentinel)}
+    return list(dict.fromkeys(handles[handle] for handle in wait(list(handles), timeout)))
+
+
+def notify(message: Any) -> None:
+    """From inside a call, pass a message to the parent."""
+    if _parent is not None:
+        _parent.send(("note", message))
+
+
+def _start(
+    recipe: Callable[[], Any] | bytes, pipe: Connection, parent: int, leads_group: bool, shell: bool
+) -> None:
+    with shell_spelling(shell):
+        _serve(recipe, pipe, parent, leads_group)
+
+
+def _serve(
+    recipe: Callable[[], Any] | bytes, pipe: Connection, parent: int, leads_group: bool
+) -> None:
+    global _parent
+    _parent = pipe
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the top process decides what Ctrl-C means
+    if leads_group:
+        os.setpgid(0, 0)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            return
+    with contextlib.suppress(OSError):
+        os.dup2(2, 1)  # standard output is for results, whatever a decoder prints
+    sys.stdout = sys.stderr
+    target = None
+    with contextlib.suppress(EOFError, OSError):
+        while True:
+            method, arguments = pipe.recv()
+            try:
+                if target is None:
+                    target = _unpickled(recipe)()
+                answer: tuple[str, Any] = "result", getattr(target, method)(*arguments)
+            except EXPECTED as error:
+                answer = "error", error
+            except Exception as error:
+                failure = InternalError(f"{type(error).__name__} in a worker process: {error}")
+                failure.add_note(traceback.format_exc())
+                answer = "error", failure
+            pipe.send(answer)
+
+
+def _unpickled(recipe: Callable[[], Any] | bytes) -> Any:
+    return pickle.loads(recipe) if isinstance(recipe, bytes) else recipe

@@ -1,0 +1,104 @@
+"""The options that questions share, each declared once, for Python, the shell and claim files.
+
+To add one, give it a line in `CodeOptions` or `Options`, and name it in `USES`. Nothing heavy is
+imported here, because `--help` reads this file.
+"""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+
+from .progress import Progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Declared:
+    """An option's default, and the `help` of its flag.
+
+    `text_type` is what a flag or a claim file gives for it, or None if only Python can give it.
+    """
+
+    help: str
+    text_type: type | None
+    default: Any = None
+    metavar: str | None = None
+
+
+class CodeOptions(TypedDict, total=False):
+    """The keywords that say how to read a code. They go to `qradius.codes.as_code`."""
+
+    logicals: Annotated[
+        "str | os.PathLike[str] | ArrayLike | None",
+        Declared("With a check matrix: its logicals.", str, metavar="FILE"),
+    ]
+    stabilizers: Annotated[
+        "str | os.PathLike[str] | ArrayLike | None",
+        Declared("With a check matrix: the other type's checks.", str, metavar="FILE"),
+    ]
+    modulus: Annotated[int | None, Declared("With a check matrix: the prime q.", int)]
+    layout: Annotated[
+        str | None, Declared("With an alist: what it lists first, columns or rows.", str)
+    ]
+    priors: Annotated[
+        "ArrayLike | None", Declared("With a check matrix: each fault's probability.", float)
+    ]
+
+
+class Options(CodeOptions, total=False):
+    """The keywords that questions take. One that a question cannot use draws a warning."""
+
+    engine: Annotated[str, Declared("How to search.", str, "auto")]
+    symmetry: Annotated[bool, Declared("Try every error, not one of each orbit.", bool, True)]
+    seed: Annotated[int, Declared("Seeds everything random.", int, 0)]
+    jobs: Annotated[int | None, Declared("Worker processes; all cores by default.", int)]
+    checkpoint: Annotated[
+        str | os.PathLike[str] | None,
+        Declared("Store finished work, and resume from it.", Path, metavar="FILE"),
+    ]
+    scheduler: Annotated[str | None, Declared("Run on a dask cluster.", str, metavar="ADDRESS")]
+    executor: Annotated[
+        "Executor | None", Declared("Any `concurrent.futures` executor, to run the shards.", None)
+    ]
+    timeout: Annotated[
+        float | None, Declared("Stop, and report what is known.", float, metavar="SECONDS")
+    ]
+    progress: Annotated[
+        Callable[[Progress], None] | None, Declared("Called a few times a second.", None)
+    ]
+
+
+OPTIONS: dict[str, Declared] = {
+    name: annotation.__metadata__[0] for name, annotation in Options.__annotations__.items()
+}
+
+CODE = tuple(CodeOptions.__annotations__)
+_WATCH = ("timeout", "progress")
+_SPREAD = ("jobs", "scheduler", "executor")
+_SHARDS = (*_SPREAD, "checkpoint")
+_SEARCH = (*CODE, "engine", "symmetry", *_SHARDS, *_WATCH)
+
+USES: dict[str, tuple[str, ...]] = {
+    "radius": (*_SEARCH, "seed"),
+    "verify": (*_SEARCH, "seed"),
+    "count": _SEARCH,
+    "compare": _SEARCH,
+    "save_baseline": (*CODE, *_SHARDS, *_WATCH),
+    "decode": (*CODE, *_WATCH),
+    "find": (*CODE, "seed", *_WATCH),
+    "distance": (*CODE, *_WATCH),
+    "export": CODE,
+    "growth": _WATCH,
+    "check": (*CODE, "symmetry", *_SHARDS, *_WATCH),
+    "sample": (*CODE, "seed", *_SHARDS, *_WATCH),
+    "threshold": ("seed", *_SHARDS, *_WATCH),
+    "sweep": ("engine", "symmetry", "seed", *_SPREAD, *_WATCH),
+    "claims": ("symmetry", "seed", *_SPREAD, *_WATCH),
+}
+"""The options that have an effect on each question."""

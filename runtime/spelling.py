@@ -1,0 +1,38 @@
+"""Names an option as the reader would type it: a flag in a shell, and a keyword in Python."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_IRREGULAR_FLAGS = {"priors": "--prior", "symmetry": "--no-symmetry", "path": "--output"}
+
+_in_shell = False
+
+
+@contextmanager
+def shell_spelling(on: bool = True) -> Iterator[None]:
+    """Within this block, messages name flags."""
+    global _in_shell
+    before, _in_shell = _in_shell, on
+    try:
+        yield
+    finally:
+        _in_shell = before
+
+
+def in_shell() -> bool:
+    """Whether messages name flags just now."""
+    return _in_shell
+
+
+def flag(keyword: str) -> str:
+    """The flag that stands for a keyword argument."""
+    return _IRREGULAR_FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
+
+
+def spelled(keyword: str, value: object = None) -> str:
+    """An option for a message: `--engine sat` or `engine='sat'`, `--jobs` or `jobs=`."""
+    if not _in_shell:
+        return f"{keyword}=" if value is None else f"{keyword}={value!r}"
+    if value is None or isinstance(value, bool):
+        return flag(keyword)
+    return f"{flag(keyword)} {value}"

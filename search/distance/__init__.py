@@ -1,0 +1,1 @@
+"""A code's own distance, and its light logical operators."""

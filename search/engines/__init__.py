@@ -1,0 +1,1 @@
+"""The ways to search. `base` has the interface, and `registry` the names for `--engine`."""

@@ -1,0 +1,196 @@
+"""The enumeration engine: every error of one weight, one per symmetry orbit, counted exactly."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from functools import cached_property
+from math import comb, exp, lgamma, log
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codes import Code, InternalError
+from ..execution.context import Context
+from ..execution.shards import MAX_SHARDS, Job, run_shards
+from ..judging.batch import Errors
+from ..judging.classify import FAILURE, Classifier
+from ..judging.tally import Tally
+from ..symmetry.group import Group
+from .base import Advance, Engine
+
+_SECONDS_PER_ORBIT = 2e-7
+_Sizes = NDArray[np.int64]
+
+
+def errors_of_weight(code: Code, weight: int) -> int:
+    return comb(code.num_faults, weight) * int((code.modulus - 1) ** weight)
+
+
+def log10_errors(code: Code, weight: int) -> float:
+    """The size of `errors_of_weight`, at once even where that has a million digits."""
+    size = code.num_faults
+    if weight > size:
+        return 0.0
+    choices = lgamma(size + 1) - lgamma(weight + 1) - lgamma(size - weight + 1)
+    return (choices + weight * log(code.modulus - 1)) / log(10)
+
+
+def log_odds(code: Code) -> tuple[float, NDArray[np.float64]] | None:
+    """The log probability of no error, and what each fault with one given value adds to it."""
+    priors = code.priors
+    if priors is None:
+        return None
+    tiny = 1e-300  # stands for 0, so that a certain fault needs no case of its own
+    absent = np.log(np.maximum(1 - priors, tiny))
+    return float(absent.sum()), np.log(np.maximum(priors, tiny) / (code.modulus - 1)) - absent
+
+
+class Enumeration(Job):
+    """With `until`, a shard stops after the batch in which it meets that category."""
+
+    def __init__(self, classifier: Classifier, weight: int, group: Group, until: str | None = None):
+        self.classifier, self.weight, self.group, self.until = classifier, weight, group, until
+        self.code = classifier.judges[0].code
+        self._scaled = group.symmetry.scaling and weight > 0
+        reduction = group.order * (self.code.modulus - 1 if self._scaled else 1)
+        self.key = f"enumerate weight {weight}; reduced by {reduction}"
+        each = classifier.seconds_per_error + (_SECONDS_PER_ORBIT if group.order > 8 else 0)
+        self.seconds = exp(min(700, log10_errors(self.code, weight) * log(10))) / reduction * each
+
+    @cached_property
+    def total(self) -> int:
+        return errors_of_weight(self.code, self.weight)
+
+    @cached_property
+    def _odds(self) -> tuple[float, NDArray[np.float64]] | None:
+        return log_odds(self.code)
+
+    def shards(self) -> int:
+        # With translations the representatives crowd into the first ranks, so divide more finely.
+        shards = super().shards()
+        crowded = self.group.symmetry.translations and shards > 1
+        return min(shards * (8 if crowded else 1), MAX_SHARDS)
+
+    def prepare(self) -> None:
+        self.classifier(Errors.of([{}]))
+        next(self.batches(0, 1), None)
+
+    def progress(self, result: Any, shards: int) -> float:
+        return float(result["covered"] / max(1, self.total))
+
+    def ranks(self, shard: int, shards: int) -> tuple[int, int]:
+        """The range of supports that a shard covers."""
+        from ..symmetry.supports import rank_limit
+
+        limit = rank_limit(self.code.num_faults, self.weight, self.group)
+        return limit * shard // shards, limit * (shard + 1) // shards
+
+    def run(self, shard: int, shards: int) -> dict[str, Any]:
+        tally = Tally()
+        scalings = self.code.modulus - 1 if self._scaled else 1
+        for errors, sizes in self.batches(*self.ranks(shard, shards)):
+            tally.covered += int(sizes.sum()) * scalings
+            for category, rows in self.classifier(errors).items():
+                if len(rows):
+                    count = int(sizes[rows].sum()) * scalings
+                    chance = self._probability(errors.indices, sizes, rows) * scalings
+                    tally.note(category, count, chance, errors.error(int(rows[0])))
+            if self.until in tally.counts:
+                break
+        return tally.to_json()
+
+    def _probability(self, indices: NDArray[np.int32], sizes: _Sizes, rows: NDArray[Any]) -> float:
+        if self._odds is None:
+            return 0.0
+        none, odds = self._odds
+        return float((np.exp(none + odds[indices[rows]].sum(axis=1)) * sizes[rows]).sum())
+
+    def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
+        """Errors on the supports with ranks in [start, stop), and the size of each one's orbit."""
+        from ..symmetry.supports import supports
+
+        batch = max(judge.form.batch for judge in self.classifier.judges)
+        size = max(1, batch // (self.code.modulus - 1) ** (self.weight - self._scaled))
+        walk = supports(self.code.num_faults, self.weight, self.group, start, stop, size)
+        for found, sizes in self._unconditional(walk, size):
+            for errors in self._with_values(found, batch):
+                copies = len(errors) // len(found)
+                yield errors, sizes if copies == 1 else sizes.repeat(copies)
+
+    def _with_values(self, found: NDArray[np.int32], batch: int) -> Iterator[Errors]:
+        """Every error on these supports. With scaling, the first value stays 1."""
+        base, free = self.code.modulus - 1, self.weight - self._scaled
+        if base**free == 1:
+            yield Errors(found, np.ones(found.shape, np.int16))
+            return
+        for first in range(0, base**free, batch):
+            numbers = np.arange(first, min(first + batch, base**free))
+            values = np.ones((len(numbers), self.weight), np.int16)
+            for place in range(free):
+                numbers, digit = np.divmod(numbers, base)
+                values[:, -1 - place] = 1 + digit
+            yield Errors(found.repeat(len(values), axis=0), np.tile(values, (len(found), 1)))
+
+    def _unconditional(
+        self, walk: Iterator[tuple[NDArray[np.int32], _Sizes]], batch: int
+    ) -> Iterator[tuple[NDArray[np.int32], _Sizes]]:
+        """Replace each representative that cannot stand for its orbit by the orbit's members."""
+        wary = [
+            judge.form
+            for judge in self.classifier.judges
+            if self.group.order > 1 and judge.symmetry.conditional
+        ]
+        for found, sizes in walk:
+            if not wary:
+                yield found, sizes
+                continue
+            flagged = np.zeros(len(found), np.bool_)
+            for form in wary:
+                for errors in self._with_values(found, form.batch):
+                    flagged |= form.asymmetric(errors).reshape(len(found), -1).any(axis=1)
+            if not flagged.all():
+                yield found[~flagged], sizes[~flagged]
+            rows, step = np.flatnonzero(flagged), max(1, batch // self.group.order)
+            for first in range(0, len(rows), step):
+                orbits = [self.group.orbit(found[r], sizes[r]) for r in rows[first : first + step]]
+                members = np.concatenate(orbits)
+                for part in np.array_split(members, -(-len(members) // batch)):
+                    yield part, np.ones(len(part), np.int64)
+
+
+def enumerate_weight(job: Enumeration, context: Context) -> Iterator[Tally]:
+    """The running tally after each shard. The last one covers every error of the weight, unless
+    the job met the category it was looking for."""
+    tally = Tally()
+    with closing(run_shards(job, context)) as results:
+        for result in results:
+            tally.add(Tally.from_json(result))
+            yield tally
+            if job.until in tally.counts:
+                return
+    if tally.covered != job.total:
+        raise InternalError(
+            f"the search covered {tally.covered:,} errors of weight {job.weight}, but there are "
+            f"{job.total:,}."
+        )
+
+
+class EnumerationEngine(Engine):
+    """Every error, one per symmetry orbit, in constant memory."""
+
+    name = "enumerate"
+
+    def _job(self, weight: int, until: str | None = None) -> Enumeration:
+        return Enumeration(self.task.classifier, weight, self.task.group, until)
+
+    def seconds(self, weight: int) -> float:
+        return self._job(weight).seconds
+
+    def search(self, weight: int) -> Advance:
+        failure = None
+        for tally in enumerate_weight(self._job(weight, until=FAILURE), self.context):
+            failure = tally.firsts.get(FAILURE)
+        return Advance.at(weight, failure)
+
+    def count(self, weight: int) -> Iterator[Tally]:
+        return enumerate_weight(self._job(weight), self.context)

@@ -1,0 +1,126 @@
+"""Looks for a light failure without searching everything. It proves nothing about lighter ones.
+
+Three sources take turns. Subsets of a light logical operator are where a decoder has the hardest
+choice. Compact clusters catch decoders that fail to converge. And failures already found are
+nudged, one fault at a time, until one can spare a fault.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from ...codes import Code, Vector
+from ...decoders import Decoder
+from ...runtime.progress import Progress
+from ..distance.logicals import light_logicals
+from ..execution.context import Context
+from ..judging.batch import Errors
+from ..judging.columns import columns
+from ..judging.judge import Judge
+
+_ROUND = 256
+_POOL = 64
+_SECONDS_PER_CANDIDATE = 3e-5
+
+
+def affordable(code: Code, decoder: Decoder, seconds: float) -> int:
+    """About how many decodes fit in that time, or 0 if setting up would not."""
+    if code.num_faults > 100_000:
+        return 0
+    return int(seconds / (_SECONDS_PER_CANDIDATE + decoder.seconds_per_error(code)))
+
+
+class Heuristic:
+    """`decodes` counts the errors tried so far. The course depends on the seed alone."""
+
+    def __init__(self, judge: Judge, seed: int):
+        self._judge, self._code = judge, judge.code
+        self._rng = np.random.default_rng(seed)
+        self._logicals = light_logicals(self._code, self._rng)
+        self._checks = columns(self._code)[0]
+        self._faults = self._checks.transposed(self._code.num_checks)
+        self._pool: list[Vector] = []
+        self.decodes = 0
+
+    def improvements(self, budget: int, floor: int, context: Context) -> Iterator[Vector]:
+        """Ever lighter failures, until `budget` decodes are spent or one has weight `floor`."""
+        self._budget, self._context = budget, context
+        best = self._code.num_faults + 1
+        for round_number in range(budget):
+            if self.decodes >= budget or best <= floor:
+                return
+            logical = next(self._logicals, {})
+            half = (len(logical) + 1) // 2 if logical else 2 + round_number
+            # Without a failure yet, go past half of the logical, where any decoder must fail.
+            target = max(1, min(best - 1, half + (round_number % 2 if not self._pool else 0)))
+            candidates = [
+                *self._subsets(logical, target),
+                *(self._cluster(target) for _ in range(_ROUND // 8)),
+                *self._nudged(),
+            ]
+            if not self._pool and round_number > 1 and logical:
+                candidates.append(logical)  # it has no syndrome, so it fails unless 0 does
+            while failures := self._failing(candidates):
+                lightest = min(map(len, failures))
+                fresh = [error for error in failures if len(error) == lightest]
+                if lightest < best:
+                    best, self._pool = lightest, []
+                    yield fresh[0]
+                self._pool = [*self._pool, *fresh][-_POOL:] if lightest == best else self._pool
+                candidates = [] if best <= floor else self._shrunk(fresh)
+
+    def _failing(self, candidates: list[Vector]) -> list[Vector]:
+        candidates = candidates[: max(0, self._budget - self.decodes)]
+        if not candidates:
+            return []
+        self.decodes += len(candidates)
+        outcomes = self._judge(Errors.of(candidates)).outcomes
+        self._context.report(Progress("find", self.decodes / self._budget))
+        return [candidates[row] for row in np.flatnonzero(outcomes)]
+
+    def _subsets(self, logical: Vector, size: int) -> list[Vector]:
+        faults = list(logical)
+        if comb(len(faults), size) <= 2 * _ROUND:
+            subsets = [list(subset) for subset in combinations(faults, size)]
+        else:
+            subsets = self._rng.permuted(np.tile(faults, (_ROUND, 1)), axis=1)[:, :size].tolist()
+        return [{fault: logical[fault] for fault in sorted(subset)} for subset in subsets]
+
+    def _near(self, fault: int) -> int:
+        """A fault one or two shared checks away."""
+        for _ in range(self._rng.integers(1, 3)):
+            for matrix in (self._checks, self._faults):
+                first, last = matrix.starts[fault : fault + 2]
+                if first == last:
+                    return int(self._rng.integers(self._code.num_faults))
+                fault = int(matrix.places[self._rng.integers(first, last)])
+        return fault
+
+    def _value(self) -> int:
+        return int(self._rng.integers(1, self._code.modulus))
+
+    def _cluster(self, largest: int) -> Vector:
+        faults = [int(self._rng.integers(self._code.num_faults))]
+        for _ in range(self._rng.integers(largest)):
+            faults.append(self._near(faults[self._rng.integers(len(faults))]))
+        return {fault: self._value() for fault in sorted(faults)}
+
+    def _nudged(self) -> list[Vector]:
+        nudged = []
+        for _ in range(_ROUND // 4 if self._pool and self._pool[0] else 0):
+            error = dict(self._pool[self._rng.integers(len(self._pool))])
+            moved, anchor = self._rng.choice(list(error), 2).tolist()
+            value = error.pop(moved)
+            error[self._near(anchor)] = value if self._rng.random() < 0.5 else self._value()
+            nudged.append(dict(sorted(error.items())))
+        return nudged
+
+    def _shrunk(self, failures: list[Vector]) -> list[Vector]:
+        """A few of the failures, each without one of its faults."""
+        return [
+            {fault: value for fault, value in error.items() if fault != spared}
+            for error in failures[: max(1, _ROUND // max(1, len(failures[0])))]
+            for spared in error
+        ]

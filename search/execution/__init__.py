@@ -1,0 +1,1 @@
+"""How work runs: its context, its shards, checkpoints and clusters."""

@@ -1,0 +1,78 @@
+"""What a running search may use, and how it reports back."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...codes import InternalError
+from ...runtime.child import Child, ChildDiedError, ready
+from ...runtime.progress import Progress
+from ...runtime.spelling import spelled
+from .checkpoint import Checkpoint
+
+TICK = 0.2
+"""Seconds between looks at the clock while waiting."""
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed."""
+
+
+@dataclass
+class Context:
+    """The workers, the deadline and the checkpoint of one question, and its listener."""
+
+    jobs: int = 1
+    deadline: float = math.inf
+    executor: Executor | None = None
+    checkpoint: Checkpoint | None = None
+    listener: Callable[[Progress], None] | None = None
+    cleanup: ExitStack = field(default_factory=ExitStack)
+    """Unwound when the question ends."""
+    _latest: Progress = field(default=Progress("starting"), init=False)
+    _told: float = field(default=0.0, init=False)
+
+    def report(self, progress: Progress) -> None:
+        if progress.stage != self._latest.stage:
+            self._told = 0.0
+        self._latest = progress
+        self.tick()
+
+    def tick(self) -> None:
+        """Stop if time is up, and otherwise keep the listener's display alive."""
+        now = time.monotonic()
+        if now >= self.deadline:
+            raise OutOfTimeError
+        if self.listener and now - self._told >= TICK:
+            self._told = now
+            self.listener(self._latest)
+
+    def wait(self, children: Sequence[Child]) -> tuple[Child, bool, Any]:
+        """The next message from any of the children, as `Child.receive` gives it."""
+        while True:
+            self.tick()
+            for child in ready(children, max(0, min(TICK, self.deadline - time.monotonic()))):
+                try:
+                    return child, *child.receive()
+                except ChildDiedError as death:
+                    raise InternalError(
+                        f"a worker process ended early ({death}). If memory ran out, try a smaller "
+                        f"question, or fewer workers with {spelled('jobs')}."
+                    ) from None
+
+    def notes(self, child: Child) -> Iterator[Any]:
+        """What a child passes to `notify`, until its call returns."""
+        while True:
+            _, returned, message = self.wait([child])
+            if returned:
+                return
+            yield message
+
+    def call(self, child: Child, method: str, *arguments: Any) -> Any:
+        """Call a method in a child, and wait for the result within the deadline."""
+        child.send(method, *arguments)
+        return self.wait([child])[2]

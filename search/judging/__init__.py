@@ -1,0 +1,1 @@
+"""Errors in, outcomes out: decoding batches of errors, and sorting the results."""

@@ -1,0 +1,143 @@
+"""Whether another error, no heavier, has the same syndrome.
+
+The search picks a check that is still unexplained and tries every fault on it, so it reaches
+every error with that syndrome from which no fault can be spared. Any other error with the
+syndrome is one of those plus an error with no syndrome at all.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codes import Code
+from ...logic.jit import compiled, inlined
+from .batch import Errors
+from .columns import Sparse, columns
+
+
+class Rivals:
+    def __init__(self, code: Code):
+        self._code = code
+        self._checks, self._logicals = columns(code)
+        self._rows = self._checks.transposed(code.num_checks)
+        self._reach = max(1, int(np.diff(self._checks.starts).max(initial=0)))
+        self._distance_above = 0
+        self._distance: int | None = None
+
+    def degenerate(self, errors: Errors) -> NDArray[np.bool_]:
+        """Another error of no greater weight has the same syndrome."""
+        return self._search(errors, -1, 0)
+
+    def unavoidable(self, errors: Errors) -> NDArray[np.bool_]:
+        """An error of no greater weight has the same syndrome and another logical class."""
+        return self._search(errors, -1, self._lightest_logical(errors.indices.shape[1]))
+
+    def _lightest_logical(self, limit: int) -> int:
+        """The code's distance, or `limit + 1` if it is more than `limit`."""
+        size, values = self._code.num_faults, self._code.modulus - 1
+        while self._distance is None and self._distance_above < limit:
+            # A logical of weight w is a single fault with a rival of weight w - 1.
+            for value in range(1, values + 1):
+                singles = Errors(
+                    np.arange(size, dtype=np.int32)[:, None], np.full((size, 1), value, np.int16)
+                )
+                if self._search(singles, self._distance_above, size + 1).any():
+                    self._distance = self._distance_above + 1
+                    break
+            self._distance_above += 1
+        return self._distance or limit + 1
+
+    def _search(self, errors: Errors, budget: int, distance: int) -> NDArray[np.bool_]:
+        return _have_rivals(
+            self._checks, self._logicals, self._rows, self._code.num_logicals, self._code.modulus,
+            self._reach, errors.indices, errors.values, budget, distance,
+        )  # fmt: skip
+
+
+@inlined
+def _add(matrix: Sparse, modulus: int, fault: int, value: int, sums: NDArray[np.int64]) -> int:
+    """Add a multiple of a column to `sums`. Return the change in its non-zero entries."""
+    change = 0
+    for entry in range(matrix.starts[fault], matrix.starts[fault + 1]):
+        place = matrix.places[entry]
+        total = (sums[place] + matrix.values[entry] * value) % modulus
+        change += int(total != 0) - int(sums[place] != 0)
+        sums[place] = total
+    return change
+
+
+@inlined
+def _open_check(
+    checks: Sparse, rows: Sparse, faults: NDArray[np.int64], size: int, sums: NDArray[np.int64]
+) -> int:
+    """The unexplained check with the fewest faults. It touches one of `faults[:size]`."""
+    best, fewest = -1, 1 << 40
+    for fault in faults[:size]:
+        for entry in range(checks.starts[fault], checks.starts[fault + 1]):
+            check = np.int64(checks.places[entry])
+            options = np.int64(rows.starts[check + 1]) - np.int64(rows.starts[check])
+            if sums[check] and options < fewest:
+                best, fewest = int(check), int(options)
+    return best
+
+
+@compiled
+def _have_rivals(
+    checks: Sparse, logicals: Sparse, rows: Sparse, num_logicals: int, modulus: int, reach: int,
+    indices: NDArray[np.int32], values: NDArray[np.int16], fixed_budget: int, distance: int,
+) -> NDArray[np.bool_]:  # fmt: skip
+    """A rival has at most `fixed_budget` faults, or if that is negative the error's own weight.
+    With `distance` 0 any other error is a rival; otherwise only one of another class."""
+    found = np.zeros(len(indices), np.bool_)
+    syndrome, classes = np.zeros(len(rows.starts) - 1, np.int64), np.zeros(num_logicals, np.int64)
+    # One stack holds the error's faults, then the rival's with negated values.
+    faults, amounts, choice, choices = np.zeros(
+        (4, 2 * indices.shape[1] + max(fixed_budget, 0) + 1), np.int64
+    )
+    for row in range(len(indices)):
+        weight = lit = flipped = 0
+        for place in range(indices.shape[1]):
+            if values[row, place]:
+                faults[weight], amounts[weight] = indices[row, place], values[row, place]
+                lit += _add(checks, modulus, faults[weight], amounts[weight], syndrome)
+                flipped += _add(logicals, modulus, faults[weight], amounts[weight], classes)
+                weight += 1
+        budget = weight if fixed_budget < 0 else fixed_budget
+        top, arrived = weight, True
+        while True:
+            if arrived:
+                spare = budget - (top - weight)
+                choice[top] = choices[top] = 0
+                if lit == 0 and distance:
+                    found[row] = flipped > 0 or spare >= distance
+                elif lit == 0:
+                    same = 0
+                    for mine in range(weight):
+                        for other in range(weight, top):
+                            cancels = amounts[mine] + amounts[other] == modulus
+                            same += int(faults[mine] == faults[other] and cancels)
+                    found[row] = same < weight
+                elif lit <= spare * reach:
+                    check = _open_check(checks, rows, faults, top, syndrome)
+                    choice[top] = rows.starts[check] * (modulus - 1)
+                    choices[top] = rows.starts[check + 1] * (modulus - 1)
+                arrived = False
+            if not found[row] and choice[top] < choices[top]:
+                faults[top] = rows.places[choice[top] // (modulus - 1)]
+                amounts[top] = 1 + choice[top] % (modulus - 1)
+                choice[top] += 1
+                arrived = True
+                for earlier in range(weight, top):
+                    arrived &= faults[earlier] != faults[top]
+                if arrived:
+                    lit += _add(checks, modulus, faults[top], amounts[top], syndrome)
+                    flipped += _add(logicals, modulus, faults[top], amounts[top], classes)
+                    top += 1
+            elif top > 0:  # step back, and in the end take the error itself off the sums
+                top -= 1
+                lit += _add(checks, modulus, faults[top], modulus - amounts[top], syndrome)
+                flipped += _add(logicals, modulus, faults[top], modulus - amounts[top], classes)
+                if top < weight:
+                    choices[top] = 0
+            else:
+                break
+    return found

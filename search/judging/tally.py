@@ -1,0 +1,56 @@
+"""Exact counts of errors by category, which add up across shards."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...codes import Vector
+from ...decoders import Outcome
+from .classify import EVENT
+
+
+@dataclass
+class Tally:
+    """`covered` errors were accounted for. Each category has its count, its total probability
+    where the code has priors, and its first member."""
+
+    covered: int = 0
+    counts: dict[str, int] = field(default_factory=dict)
+    probabilities: dict[str, float] = field(default_factory=dict)
+    firsts: dict[str, Vector] = field(default_factory=dict)
+
+    def note(self, category: str, count: int, probability: float, example: Vector) -> None:
+        self.counts[category] = self.counts.get(category, 0) + count
+        self.probabilities[category] = self.probabilities.get(category, 0.0) + probability
+        self.firsts.setdefault(category, example)
+
+    def add(self, later: "Tally") -> None:
+        self.covered += later.covered
+        for category, count in later.counts.items():
+            self.note(category, count, later.probabilities[category], later.firsts[category])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "covered": self.covered,
+            "categories": {
+                name: [count, self.probabilities[name], sorted(self.firsts[name].items())]
+                for name, count in self.counts.items()
+            },
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Tally":
+        tally = cls(data["covered"])
+        for name, (count, probability, first) in data["categories"].items():
+            tally.note(name, count, probability, dict(first))
+        return tally
+
+
+def kinds_of(counts: Mapping[str, int]) -> dict[str, int]:
+    """The number of failures of each kind, from counts by category."""
+    return {str(kind): counts[str(kind)] for kind in Outcome if counts.get(str(kind))}
+
+
+def events_of(counts: Mapping[str, int]) -> dict[str, int]:
+    """How often each of the decoder's events happened, from counts by category."""
+    return {name.removeprefix(EVENT): n for name, n in counts.items() if name.startswith(EVENT)}

@@ -1,0 +1,1 @@
+"""Groups of symmetries, and the walk that visits one support of each orbit."""

@@ -1,0 +1,218 @@
+"""`check`: whether a certificate's evidence holds."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Unpack
+
+from ...codes import FAMILIES, Code, CodeLike
+from ...decoders import DecoderLike, as_decoder
+from ...proofs.certificate import Certificate, read_certificate
+from ...proofs.checker import Checker, Rerun
+from ...proofs.claim import Claim, RadiusClaim
+from ...proofs.errors import Rejected
+from ...proofs.registry import checker_for
+from ...runtime.errors import InputError
+from ...runtime.files import require_vacant, write_folder
+from ...runtime.options import CODE, Options
+from ...runtime.progress import Progress
+from ...runtime.spelling import spelled
+from ...search.engines.registry import all_engines
+from ...search.execution.context import Context
+from ...search.judging.batch import Errors
+from ..results import Result, Verdict
+from ..runner import answer
+from ..settings import read_code, settings_for
+from .radius import verify
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Checked(Result):
+    """What `check` returns.
+
+    Attributes:
+        verdict: Proved if the evidence establishes the claim, and refuted if it is rejected.
+        claim: The statement, in the words of the result that it came from.
+        lower: The claim's lower bound, where it has one.
+        upper: The claim's upper bound, where it has one.
+        evidence: The kind of evidence, in words.
+        num_faults: The size of the code that was checked.
+        num_checks: Likewise.
+        fingerprint: That code's `fingerprint`.
+        named: Whether `code` is known to be that code's name. A stored matrix or circuit carries
+            only a label, until it is compared with a code that you give.
+    """
+
+    verdict: Verdict = Verdict.UNKNOWN
+    claim: str = ""
+    lower: int | None = None
+    upper: int | None = None
+    evidence: str = ""
+    num_faults: int | None = None
+    num_checks: int | None = None
+    fingerprint: str = ""
+    named: bool = True
+
+    @property
+    def subject(self) -> str:
+        if self.named:
+            return super().subject
+        return " on ".join(filter(None, [self.decoder, "the code that is stored in it"]))
+
+    def headline(self) -> str:
+        status = {Verdict.PROVED: "holds", Verdict.REFUTED: "is rejected"}
+        return f"the certificate {status.get(self.verdict, 'was not checked to the end')}"
+
+    def rows(self) -> list[tuple[str, object]]:
+        rows: list[tuple[str, object]] = [("claim", self.claim), ("evidence", self.evidence)]
+        if not self.named:
+            size = f"{self.num_faults:,} faults, {self.num_checks:,} checks"
+            rows += [
+                ("code", f"{size}, fingerprint {self.fingerprint[:16]}"),
+                ("label", f"{self.code}; to compare with your own copy, give {spelled('code')}"),
+            ]
+        return rows
+
+    @property
+    def _reason_label(self) -> str:
+        return "because" if self.verdict is Verdict.REFUTED else "stopped"
+
+
+def check(
+    certificate: str | os.PathLike[str],
+    decoder: DecoderLike | None = None,
+    *,
+    code: CodeLike | None = None,
+    export: str | os.PathLike[str] | None = None,
+    **options: Unpack[Options],
+) -> Checked:
+    """Check a certificate.
+
+    Args:
+        certificate: The folder that a question wrote.
+        decoder: Needed if the certificate is about your own decoder or a library's, since a
+            certificate never starts such code.
+        code: The code that you mean. The certificate is rejected if it is about another.
+        export: A new folder, for the formula and proof of clausal evidence as text.
+        **options: The shared options. With `symmetry=False` nothing rests on a declared symmetry,
+            and a proof that used one is replaced by a new search.
+
+    Returns:
+        A result whose verdict is proved if the certificate holds, and refuted if it is rejected.
+
+    Raises:
+        InputError: The folder holds no certificate, or one from a newer release.
+
+    Example:
+        >>> from qradius import radius
+        >>> _ = radius("toric:8", "rg", certificate="proof")
+        >>> result = check("proof", code="toric:8")
+        >>> print(result.verdict, result.claim)
+        proved radius 1
+    """
+    settings = settings_for("check", options)
+    if export is not None:
+        require_vacant(Path(export))
+    if code is None and (stray := [name for name in CODE if settings.get(name) is not None]):
+        raise InputError(f"{spelled(stray[0])} says how to read {spelled('code')}. Give that too.")
+    expected = None if code is None else read_code(code, settings)
+    result = Checked(code="", decoder="")
+    try:
+        content = read_certificate(Path(certificate))
+        checker = checker_for(content.evidence)
+        claim = checker.read(content, None if decoder is None else as_decoder(decoder))
+        result = _described(content, checker, claim, settings["symmetry"])
+        if expected is not None:
+            result = _compared(result, expected)
+    except Rejected as reason:
+        return replace(result, verdict=Verdict.REFUTED, reason=str(reason))
+
+    def steps(context: Context) -> Iterator[Checked]:
+        context.report(Progress("checking"))
+        try:
+            files = None if export is None else checker.export(content, claim)
+            rerun = checker.check(content, claim, settings["symmetry"])
+            _check_non_degenerate(claim)
+            unfinished = "" if rerun is None else _run_again(claim, rerun, settings, context)
+        except Rejected as reason:
+            yield replace(result, verdict=Verdict.REFUTED, reason=str(reason))
+            return
+        if unfinished:
+            yield result.stopped(unfinished)
+            return
+        if export is not None and files is not None:
+            write_folder(Path(export), files)
+        yield replace(result, verdict=Verdict.PROVED)
+
+    # A rerun connects to the scheduler for itself.
+    return answer(None, settings | {"scheduler": None}, result, steps)
+
+
+def _described(
+    content: Certificate, checker: Checker[Any], claim: Claim, symmetry: bool
+) -> Checked:
+    code, decoder = claim.names()
+    named = content.code["kind"] == "family"
+    family = code.partition(":")[0].strip()
+    if not named and family in FAMILIES and family != "hgp":  # only hgp is stored as a matrix
+        code = f"a matrix or circuit that calls itself {code}"
+    record = content.evidence if symmetry else {**content.evidence, "symmetry": False}
+    trusts = checker.trusts(record, claim.code, getattr(claim, "decoder", None))
+    lower, upper = claim.bounds()
+    return Checked(
+        code=code,
+        decoder=decoder,
+        assumptions=(*claim.assumptions(), *trusts),
+        claim=claim.words(),
+        lower=lower,
+        upper=upper,
+        evidence=checker.description,
+        num_faults=claim.code.num_faults,
+        num_checks=claim.code.num_checks,
+        fingerprint=claim.code.fingerprint,
+        named=named,
+    )
+
+
+def _compared(result: Checked, expected: Code) -> Checked:
+    if expected.fingerprint != result.fingerprint:
+        raise Rejected(
+            f"it is about another code than {expected.name}, which has {expected.num_faults:,} "
+            f"faults, {expected.num_checks:,} checks and fingerprint {expected.fingerprint[:16]}."
+        )
+    return result if result.named else replace(result, code=expected.name, named=True)
+
+
+def _check_non_degenerate(claim: Claim) -> None:
+    """This takes a search, so the checkers in `proofs` cannot do it."""
+    if isinstance(claim, RadiusClaim) and claim.non_degenerate and claim.witness is not None:
+        from ...search.judging.degeneracy import Rivals
+
+        if Rivals(claim.code).degenerate(Errors.of([claim.witness]))[0]:
+            raise Rejected("the witness is degenerate, so it does not bound this radius.")
+
+
+def _run_again(claim: RadiusClaim, rerun: Rerun, settings: Options, context: Context) -> str:
+    """Raise `Rejected` if a new search contradicts the claim. Say why if it did not finish."""
+    if rerun.engine not in (engine.name for engine in all_engines()):
+        raise Rejected(f"the evidence names an unknown engine, {rerun.engine!r}.")
+    bounds = verify(
+        claim.code,
+        claim.decoder,
+        max(claim.lower, 0),
+        non_degenerate=claim.non_degenerate,
+        engine=rerun.engine,
+        symmetry=rerun.symmetry,
+        jobs=settings["jobs"],
+        checkpoint=settings["checkpoint"],
+        scheduler=settings["scheduler"],
+        executor=settings["executor"],
+        timeout=settings["timeout"] if settings["executor"] else None,
+        progress=context.listener,
+    )
+    if bounds.witness and bounds.witness.weight <= claim.lower:
+        raise Rejected(f"running the search again finds a lighter failure, {bounds.witness.text}.")
+    if bounds.lower < claim.lower:
+        return bounds.reason or "the search did not reach the claimed weight"
+    return ""

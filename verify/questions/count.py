@@ -1,0 +1,166 @@
+"""`count`: how many errors of one weight fail."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Unpack
+
+from ...codes import CodeLike, InputError
+from ...decoders import DecoderLike
+from ...proofs.registry import trusted
+from ...runtime.errors import InternalError
+from ...runtime.options import Options
+from ...search.engines.base import Task
+from ...search.engines.enumeration import (
+    errors_of_weight,
+    log10_errors,
+)
+from ...search.execution.context import Context
+from ...search.judging.classify import FAILURE, UNAVOIDABLE
+from ...search.judging.judge import Judge
+from ...search.judging.tally import Tally, events_of, kinds_of
+from ..planning import Planner, require_engine
+from ..results import Result, Verdict, Witness
+from ..runner import Question, answer, require_trust
+from ..settings import paired, settings_for, whole
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Count(Result):
+    """What `count` returns.
+
+    Attributes:
+        weight: The weight that was counted.
+        verdict: Proved once the count is over. Until then the figures are for `covered` errors.
+        total: The number of errors of that weight.
+        covered: How many of them are accounted for.
+        failures: How many fail, or None if the count is not over.
+        by_kind: The failures by kind.
+        unavoidable: With `split`, how many of the failures have a rival that is no heavier.
+        probability: With priors, the chance that the error is exactly one of the failures.
+        events: How often the decoder reported each event, such as a fallback.
+        witness: The first failure.
+        engine: The engine that counted.
+        non_degenerate: Whether only failures on non-degenerate errors were counted.
+    """
+
+    weight: int
+    verdict: Verdict = Verdict.UNKNOWN
+    total: int | None = None
+    covered: int = 0
+    failures: int | None = None
+    by_kind: dict[str, int] = field(default_factory=dict)
+    unavoidable: int | None = None
+    probability: float | None = None
+    events: dict[str, int] = field(default_factory=dict)
+    witness: Witness | None = None
+    engine: str = "none"
+    non_degenerate: bool = False
+
+    def headline(self) -> str:
+        fail = "are non-degenerate and fail" if self.non_degenerate else "fail"
+        if self.failures is None:
+            return (
+                f"unknown; at least {sum(self.by_kind.values()):,} of weight {self.weight} {fail}"
+            )
+        return f"{self.failures:,} of {self.total:,} errors of weight {self.weight} {fail}"
+
+    def rows(self) -> list[tuple[str, object]]:
+        rows: list[tuple[str, object]] = [(kind, f"{n:,}") for kind, n in self.by_kind.items()]
+        if self.unavoidable is not None:
+            own = sum(self.by_kind.values()) - self.unavoidable
+            rows += [("unavoidable", f"{self.unavoidable:,}"), ("decoder's own", f"{own:,}")]
+        return [
+            *rows,
+            ("probability", None if self.probability is None else f"{self.probability:.6g}"),
+            *((f"{name} ran", f"{n:,} times") for name, n in self.events.items()),
+            ("covered", f"{self.covered:,} errors" if self.failures is None else None),
+            ("first failure", self.witness),
+            ("engine", self.engine),
+        ]
+
+
+def count(
+    code: CodeLike,
+    decoder: DecoderLike,
+    weight: int,
+    *,
+    split: bool = False,
+    non_degenerate: bool = False,
+    **options: Unpack[Options],
+) -> Count:
+    """The exact number of failing errors of one weight, by kind.
+
+    Args:
+        code: As for `radius`.
+        decoder: As for `radius`.
+        weight: The weight of the errors.
+        split: Also count the unavoidable failures.
+        non_degenerate: As for `radius`.
+        **options: The shared options.
+
+    Returns:
+        The count. If it was cut short, `failures` is None and `reason` says why.
+
+    Raises:
+        InputError: The code has fewer faults than `weight`, or the arguments do not fit together.
+
+    Example:
+        >>> count("toric:7", "minsum", weight=2).by_kind
+        {'unmatched': 294}
+    """
+    settings, weight = settings_for("count", options), whole("the weight", weight)
+    code, decoder = paired(code, decoder, settings)
+    task = Task(
+        Judge(code, decoder),
+        counting=True,
+        non_degenerate=non_degenerate,
+        split=split,
+        symmetry=settings["symmetry"],
+    )
+    require_engine(settings["engine"], task)
+    if weight > code.num_faults:
+        raise InputError(f"{code.name} has only {code.num_faults} faults. Choose a lower weight.")
+    start = Count(
+        code=code.name,
+        decoder=decoder.spec,
+        assumptions=decoder.assumptions(),
+        weight=weight,
+        non_degenerate=non_degenerate,
+    )
+
+    def steps(context: Context) -> Iterator[Count]:
+        planner = Planner(task, settings, context)
+        plan = planner.plan(weight)
+        result = replace(
+            start,
+            total=errors_of_weight(code, weight) if log10_errors(code, weight) < 300 else None,
+            engine=plan.engine.name,
+            reason=plan.refusal,
+            notes=planner.notes(),
+            assumptions=(*start.assumptions, *trusted(plan.engine.record(), code, decoder)),
+        )
+        yield result
+        if plan.refusal:
+            return
+        require_trust(context, task)
+        tally, has_priors = Tally(), code.priors is not None
+        for tally in plan.engine.count(weight):
+            if FAILURE in tally.firsts and result.witness is None:
+                result = replace(
+                    result, witness=Witness.replayed(code, decoder, tally.firsts[FAILURE])
+                )
+            result = replace(
+                result,
+                covered=tally.covered,
+                by_kind=kinds_of(tally.counts),
+                unavoidable=tally.counts.get(UNAVOIDABLE, 0) if split else None,
+                probability=tally.probabilities.get(FAILURE, 0.0) if has_priors else None,
+                events=events_of(tally.counts),
+            )
+            yield result
+        if tally.covered != errors_of_weight(code, weight):
+            raise InternalError(f"the {result.engine} engine missed errors of weight {weight}.")
+        yield replace(result, verdict=Verdict.PROVED, failures=tally.counts.get(FAILURE, 0))
+
+    parameters = {"weight": weight, "split": split, "non_degenerate": non_degenerate}
+    return answer(Question("count", (task.judge,), parameters), settings, start, steps)

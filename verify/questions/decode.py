@@ -1,0 +1,128 @@
+"""`decode`: one error, stage by stage."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+from ...codes import (
+    CodeLike,
+    ErrorLike,
+    Vector,
+    as_error,
+    format_error,
+    vector,
+)
+from ...decoders import DecoderLike, Decoding, Outcome, replay
+from ...runtime.options import Options
+from ...runtime.progress import Progress
+from ...search.execution.context import Context
+from ..results import Result, Witness
+from ..runner import answer
+from ..settings import paired, settings_for
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Trace(Result):
+    """What `decode` returns.
+
+    Attributes:
+        outcome: "corrected", or the kind of failure, or "unknown" after a timeout.
+        error: The error that was decoded.
+        syndrome: The checks that it lights, with their values.
+        correction: The decoder's estimate as text, or None if it predicts logicals only.
+        stages: Each stage's name, its correction so far, and the number of checks still lit.
+        decoding: The decoder's whole answer.
+    """
+
+    outcome: str = "unknown"
+    error: Witness
+    syndrome: Vector
+    correction: str | None = None
+    stages: tuple[tuple[str, str, int], ...] = ()
+    decoding: Decoding = Decoding()  # noqa: RUF009
+
+    def headline(self) -> str:
+        return self.outcome if self.outcome != str(Outcome.LOGICAL) else "logical failure"
+
+    def rows(self) -> list[tuple[str, object]]:
+        def brief(text: str) -> str:
+            terms = text.split()
+            more = f" and {len(terms) - 12} more" if len(terms) > 12 else ""
+            return " ".join(terms[:12]) + more or "nothing"
+
+        prediction = self.decoding.prediction
+        return [
+            ("error", self.error.text or "none"),
+            ("syndrome", f"{len(self.syndrome)} checks lit"),
+            *((name, f"{lit} lit after {brief(text)}") for name, text, lit in self.stages),
+            ("correction", None if self.correction is None else brief(self.correction)),
+            ("predicted logicals", None if prediction is None else prediction or "none"),
+            ("detail", self.decoding.detail),
+        ]
+
+    def to_json(self) -> dict[str, Any]:
+        data = super().to_json()
+        del data["decoding"]
+        keys = ("name", "correction", "checks_lit")
+        return data | {
+            "syndrome": sorted(self.syndrome.items()),
+            "stages": [dict(zip(keys, stage, strict=True)) for stage in self.stages],
+            "prediction": None if (p := self.decoding.prediction) is None else sorted(p.items()),
+            "values": sorted(self.decoding.stages[-1].values.items()) if self.stages else [],
+            "detail": self.decoding.detail,
+        }
+
+
+def decode(
+    code: CodeLike, decoder: DecoderLike, error: ErrorLike, **options: Unpack[Options]
+) -> Trace:
+    """Decode one error with the decoder's reference, stage by stage.
+
+    Args:
+        code: As for `radius`.
+        decoder: As for `radius`.
+        error: Text such as "h(2,1) v(4,2)", a list of indices, or a mapping from index to value.
+        **options: The shared options.
+
+    Returns:
+        The outcome, and what each stage did.
+
+    Raises:
+        InputError: The error names a fault that the code does not have.
+
+    Example:
+        >>> decode("toric:8", "rg", "h(2,1) v(4,2)").outcome
+        'logical'
+    """
+    settings = settings_for("decode", options)
+    code, decoder = paired(code, decoder, settings)
+    faults = as_error(code, error)
+    syndrome = code.syndrome(faults)
+    start = Trace(
+        code=code.name,
+        decoder=decoder.spec,
+        error=Witness.of(code, faults, "unknown"),
+        syndrome=syndrome,
+    )
+
+    def still_lit(correction: Vector) -> int:
+        explained = [(check, -value) for check, value in code.syndrome(correction).items()]
+        return len(vector([*syndrome.items(), *explained], code.modulus))
+
+    def steps(context: Context) -> Iterator[Trace]:
+        context.report(Progress("decoding"))
+        outcome, decoding = replay(code, decoder, faults)
+        correction = decoding.correction
+        yield replace(
+            start,
+            outcome=str(outcome),
+            error=replace(start.error, kind=str(outcome)),
+            correction=None if correction is None else format_error(code, correction),
+            stages=tuple(
+                (stage.name, format_error(code, stage.correction), still_lit(stage.correction))
+                for stage in decoding.stages
+            ),
+            decoding=decoding,
+        )
+
+    return answer(None, settings, start, steps)

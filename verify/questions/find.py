@@ -1,0 +1,91 @@
+"""`find`: a light failure, where proof is out of reach."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+from ...codes import (
+    CodeLike,
+)
+from ...decoders import DecoderLike
+from ...runtime.options import Options
+from ...runtime.progress import Progress
+from ...search.execution.context import Context
+from ..results import Result, Witness
+from ..runner import answer, judge_for
+from ..settings import paired, settings_for, whole
+
+FIND_BUDGET = 50_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Found(Result):
+    """What `find` returns. It bounds the radius from above only.
+
+    Attributes:
+        witness: The lightest failure that was met, if any.
+        upper: The radius is at most this.
+        decodes: How many errors were tried.
+        seed: The seed that repeats this search.
+    """
+
+    witness: Witness | None = None
+    upper: int | None = None
+    decodes: int = 0
+    seed: int = 0
+
+    def headline(self) -> str:
+        if self.witness is None:
+            return "no failure found, which proves nothing"
+        return f"radius at most {self.upper}; a lighter failure may exist"
+
+    def rows(self) -> list[tuple[str, object]]:
+        return [("failure", self.witness), ("decodes", f"{self.decodes:,} with seed {self.seed}")]
+
+
+def find(
+    code: CodeLike,
+    decoder: DecoderLike,
+    *,
+    budget: int = FIND_BUDGET,
+    target: int = 0,
+    **options: Unpack[Options],
+) -> Found:
+    """Look for a light failure, where proof is out of reach.
+
+    Args:
+        code: As for `radius`.
+        decoder: As for `radius`.
+        budget: The most decodes to spend.
+        target: Stop at a failure this light.
+        **options: The shared options.
+
+    Returns:
+        The lightest failure found. A lighter one may exist.
+
+    Raises:
+        InputError: The code, the decoder and the options do not fit together.
+
+    Example:
+        >>> find("toric:7", "minsum", budget=500).witness.weight
+        2
+    """
+    settings = settings_for("find", options)
+    budget, target = whole("the budget", budget, least=1), whole("the target weight", target)
+    code, decoder = paired(code, decoder, settings)
+    start = Found(code=code.name, decoder=decoder.spec, seed=settings["seed"])
+
+    def steps(context: Context) -> Iterator[Found]:
+        from ...search.engines.heuristic import Heuristic
+
+        context.report(Progress("find"))
+        heuristic, result = Heuristic(judge_for(context, code, decoder), settings["seed"]), start
+        for error in heuristic.improvements(budget, target, context):
+            witness = Witness.replayed(code, decoder, error)
+            result = replace(
+                result, witness=witness, upper=len(error) - 1, decodes=heuristic.decodes
+            )
+            yield result
+        yield replace(result, decodes=heuristic.decodes)
+
+    return answer(None, settings, start, steps)
