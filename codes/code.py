@@ -102,6 +102,10 @@ class Code(ABC):
             f"Give its index, from 0 to {self.num_faults - 1}."
         )
 
+    def notes(self) -> tuple[str, ...]:
+        """Sentences for every result, where the faults do not mean what a user would think."""
+        return ()
+
     def fault_probability(self, p: float) -> float:
         """The chance of each fault, drawn independently, that makes noise of strength p."""
         return p

@@ -177,6 +177,15 @@ class Decoder(ABC):
         """What a verdict on this decoder takes on trust, in sentences."""
         return ()
 
+    def notes(self, code: Code) -> tuple[str, ...]:
+        """Sentences for every result, where it does not treat `code` as a user would think."""
+        return ()
+
+    @property
+    def by_user(self) -> bool:
+        """Whether a user wrote its forms, so that nothing has tested them against each other."""
+        return False
+
     def probe(self, code: Code) -> str | None:
         """Why this decoder is not a function of the syndrome alone, if a probe shows that."""
         return None

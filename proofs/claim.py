@@ -31,6 +31,10 @@ class Claim(ABC):
         """What the statement takes on trust, whatever the evidence."""
         return ()
 
+    def notes(self) -> tuple[str, ...]:
+        """What a reader needs, so as not to be misled."""
+        return self.code.notes()
+
 
 @dataclass(frozen=True)
 class RadiusClaim(Claim):
@@ -54,6 +58,9 @@ class RadiusClaim(Claim):
 
     def assumptions(self) -> tuple[str, ...]:
         return self.decoder.assumptions()
+
+    def notes(self) -> tuple[str, ...]:
+        return *self.code.notes(), *self.decoder.notes(self.code)
 
 
 def radius_words(lower: int, upper: int | None, non_degenerate: bool, flawless: bool) -> str:

@@ -75,6 +75,11 @@ class Witness:
                 f'{decoder.spec} failed on "{text}" during the search but corrected it afterwards, '
                 "so it keeps state or draws random numbers"
             )
+        if decoder.by_user:
+            raise NotReproducedError(
+                f'a fast form of {decoder.spec} fails on "{text}", but its reference corrects it. '
+                "Make them agree"
+            )
         raise InternalError(
             f'the search says that {decoder.spec} fails on "{text}", but its reference corrects it.'
         )
@@ -142,6 +147,10 @@ class Result(ABC):
     def stopped(self, reason: str) -> Self:
         """This result, marked as incomplete."""
         return replace(self, reason=reason)
+
+    def noting(self, *notes: str) -> Self:
+        """This result with more notes. None is said twice."""
+        return replace(self, notes=tuple(dict.fromkeys([*notes, *self.notes])))
 
     def to_json(self) -> dict[str, Any]:
         """The data that `--json` prints."""

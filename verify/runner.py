@@ -17,6 +17,7 @@ from ..runtime.progress import Progress
 from ..search.engines.base import Task
 from ..search.execution.checkpoint import Checkpoint
 from ..search.execution.context import Context, OutOfTimeError
+from ..search.judging.agreement import disagreement
 from ..search.judging.judge import Judge, OutcomeSource
 from .results import INTERRUPTED, Result
 from .settings import cores
@@ -62,6 +63,12 @@ def answer(question: Question | None, settings: Options, start: R, steps: Steps[
 
     `question` is None for work that has no shards to checkpoint.
     """
+    result = _last_result(question, settings, start, steps)
+    sides = question.sides if question else ()
+    return result.noting(*(note for side in sides for note in side.notes()))
+
+
+def _last_result(question: Question | None, settings: Options, start: R, steps: Steps[R]) -> R:
     work, latest, delivery = _Work(question, settings, start, steps), start, None
     deadline = time.monotonic() + (settings["timeout"] or math.inf)
     # Only a child process can be stopped inside a compiler or a solver. An executor cannot follow
@@ -90,7 +97,8 @@ def judge_for(context: Context, code: Code, decoder: Decoder) -> Judge:
 def require_trust(context: Context, task: Task) -> None:
     """Probe what a proof about the task takes on trust, and have its judges closed at the end.
 
-    The question ends as unknown if a decoder is not a function of the syndrome alone.
+    The question ends as unknown if a decoder is not a function of the syndrome alone, or if a
+    user's forms disagree.
     """
     for side in task.sides:
         context.cleanup.callback(side.close)
@@ -99,6 +107,8 @@ def require_trust(context: Context, task: Task) -> None:
             context.report(Progress(f"probing {judge.spec}"))
         if reason := judge.decoder.probe(judge.code):
             raise NotReproducedError(f"{reason}, so nothing can be proved about it")
+        if judge.decoder.by_user and (reason := disagreement(judge, task.group)):
+            raise NotReproducedError(reason)
 
 
 class _Work:

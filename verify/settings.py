@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from ..codes import Code, CodeLike, as_code
 from ..decoders import Decoder, DecoderLike, as_decoder
+from ..decoders.subclass import vetted
 from ..runtime.errors import InputError, unknown_name
 from ..runtime.options import CODE, OPTIONS, USES, Options
 from ..runtime.spelling import spelled
@@ -77,7 +78,7 @@ def paired(
     code: CodeLike, decoder: DecoderLike, settings: Options | None = None
 ) -> tuple[Code, Decoder]:
     """The code and the decoder in any of the forms that users give, checked to fit."""
-    code, decoder = read_code(code, settings or {}), as_decoder(decoder)
+    code, decoder = read_code(code, settings or {}), vetted(as_decoder(decoder))
     decoder.validate(code)
     if not code.num_logicals:
         warnings.warn(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...codes import Code, Vector
 from ...decoders import Decoder, Outcome, Symmetry, replay
-from ...decoders.forms.kernels import BatchKernel
+from ...decoders.forms.kernels import BatchKernel, Kernel
 from .batch import Errors, Judged
 from .form import Form, ReferenceForm
 
@@ -48,6 +48,10 @@ class OutcomeSource(ABC):
     def symmetry(self) -> Symmetry:
         """Maps of errors that never change an outcome."""
         return Symmetry()
+
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of any result about these outcomes should be told."""
+        return self.code.notes()
 
     def offers(self, form: str) -> bool:
         """Whether there is a decoder behind this, with that form."""
@@ -91,6 +95,9 @@ class Judge(OutcomeSource):
     def symmetry(self) -> Symmetry:
         return self.decoder.symmetry(self.code)
 
+    def notes(self) -> tuple[str, ...]:
+        return *self.code.notes(), *self.decoder.notes(self.code)
+
     def offers(self, form: str) -> bool:
         return self.decoder.offers(form)
 
@@ -108,16 +115,19 @@ class Judge(OutcomeSource):
             from ...decoders.forms.model_kernel import lowered_kernel
 
             kernel = lowered_kernel(code, decoder)
-        if kernel is None:
-            return ReferenceForm(code, decoder)
-        if isinstance(kernel, BatchKernel):
-            from .rows import RowForm
-
-            return RowForm(code, kernel)
-        from .sliced import SlicedForm
-
-        return SlicedForm(code, kernel)
+        return ReferenceForm(code, decoder) if kernel is None else form_of(code, kernel)
 
     def warm_up(self) -> None:
         """Build and compile everything now, so that forked workers need not each do it."""
         self(Errors.of([{}]))
+
+
+def form_of(code: Code, kernel: Kernel) -> Form:
+    """What judges the answers of this shape of kernel."""
+    if isinstance(kernel, BatchKernel):
+        from .rows import RowForm
+
+        return RowForm(code, kernel)
+    from .sliced import SlicedForm
+
+    return SlicedForm(code, kernel)

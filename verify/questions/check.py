@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
 from ...codes import FAMILIES, Code, CodeLike
 from ...decoders import DecoderLike, as_decoder
+from ...decoders.subclass import vetted
 from ...proofs.certificate import Certificate, read_certificate
 from ...proofs.checker import Checker, Rerun
 from ...proofs.claim import Claim, RadiusClaim
@@ -18,9 +20,12 @@ from ...runtime.files import require_vacant, write_folder
 from ...runtime.options import CODE, Options
 from ...runtime.progress import Progress
 from ...runtime.spelling import spelled
+from ...search.engines.base import Task
 from ...search.engines.registry import all_engines
 from ...search.execution.context import Context
+from ...search.judging.agreement import disagreement
 from ...search.judging.batch import Errors
+from ...search.judging.judge import Judge
 from ..results import Result, Verdict
 from ..runner import answer
 from ..settings import read_code, settings_for
@@ -121,7 +126,7 @@ def check(
     try:
         content = read_certificate(Path(certificate))
         checker = checker_for(content.evidence)
-        claim = checker.read(content, None if decoder is None else as_decoder(decoder))
+        claim = checker.read(content, None if decoder is None else vetted(as_decoder(decoder)))
         result = _described(content, checker, claim, settings["symmetry"])
         if expected is not None:
             result = _compared(result, expected)
@@ -133,7 +138,9 @@ def check(
         try:
             files = None if export is None else checker.export(content, claim)
             rerun = checker.check(content, claim, settings["symmetry"])
-            _check_non_degenerate(claim)
+            if isinstance(claim, RadiusClaim):
+                symmetric = settings["symmetry"] and content.evidence.get("symmetry") is True
+                _check_by_search(claim, symmetric)
             unfinished = "" if rerun is None else _run_again(claim, rerun, settings, context)
         except Rejected as reason:
             yield replace(result, verdict=Verdict.REFUTED, reason=str(reason))
@@ -164,6 +171,7 @@ def _described(
         code=code,
         decoder=decoder,
         assumptions=(*claim.assumptions(), *trusts),
+        notes=claim.notes(),
         claim=claim.words(),
         lower=lower,
         upper=upper,
@@ -184,9 +192,13 @@ def _compared(result: Checked, expected: Code) -> Checked:
     return result if result.named else replace(result, code=expected.name, named=True)
 
 
-def _check_non_degenerate(claim: Claim) -> None:
-    """This takes a search, so the checkers in `proofs` cannot do it."""
-    if isinstance(claim, RadiusClaim) and claim.non_degenerate and claim.witness is not None:
+def _check_by_search(claim: RadiusClaim, symmetry: bool) -> None:
+    """What takes a search, so that the checkers in `proofs` cannot do it."""
+    if claim.decoder.by_user:
+        with closing(Judge(claim.code, claim.decoder)) as judge:
+            if reason := disagreement(judge, Task(judge, symmetry=symmetry).group):
+                raise Rejected(f"{reason}.")
+    if claim.non_degenerate and claim.witness is not None:
         from ...search.judging.degeneracy import Rivals
 
         if Rivals(claim.code).degenerate(Errors.of([claim.witness]))[0]:

@@ -125,4 +125,4 @@ def decode(
             decoding=decoding,
         )
 
-    return answer(None, settings, start, steps)
+    return answer(None, settings, start, steps).noting(*code.notes(), *decoder.notes(code))

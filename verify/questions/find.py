@@ -88,4 +88,4 @@ def find(
             yield result
         yield replace(result, decodes=heuristic.decodes)
 
-    return answer(None, settings, start, steps)
+    return answer(None, settings, start, steps).noting(*code.notes(), *decoder.notes(code))

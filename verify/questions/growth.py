@@ -19,11 +19,12 @@ from ...runtime.files import require_vacant
 from ...runtime.options import Options
 from ...runtime.progress import Progress
 from ...search.chain import find_induction
-from ...search.engines.base import Evidence
+from ...search.engines.base import Evidence, Task
 from ...search.execution.context import Context
+from ...search.judging.judge import Judge
 from ..certify import certified
 from ..results import Result, Verdict
-from ..runner import Delivery, answer
+from ..runner import Delivery, answer, require_trust
 from ..settings import paired, settings_for
 
 
@@ -94,6 +95,8 @@ def growth(
     start = Growth(code=family, decoder=decoder.spec)
 
     def steps(context: Context) -> Iterator[Growth | Delivery[Growth]]:
+        if decoder.by_user:  # on the smallest lattices nearly every table behaves alike
+            require_trust(context, Task(Judge(*paired(f"{family}:16", decoder)), symmetry=False))
         context.report(Progress("induction"))
         tables = find_induction(table)
         try:

@@ -1,0 +1,129 @@
+"""A user's subclass of `Decoder`, with only the forms that were written for it.
+
+A model, a kernel or a symmetry is a statement about one reference. A subclass that changes how
+its parent decodes still inherits them, and a search would then prove things about the parent.
+"""
+
+import inspect
+from typing import Any
+
+from ..codes import Code
+from .base import FORMS, Decoder, Reference
+from .fingerprint import fingerprint
+from .forms.model import ModelDecoder
+
+_TIED_TO_THE_REFERENCE = (*FORMS, "residue_model", "fractal_row")
+_CANNOT_CHANGE_AN_ANSWER = {
+    "assumptions",
+    "from_record",
+    "from_spec",
+    "identity",
+    "model_size",
+    "notes",
+    "probe",
+    "record",
+    "seconds_per_error",
+    "spec",
+    "symmetry",
+    "validate",
+}
+_CALLED_WHILE_DECODING = {"__call__", "__getattribute__"}
+
+
+def vetted(decoder: Decoder) -> Decoder:
+    """The decoder as a search may use it."""
+    if _is_ours(type(decoder)):
+        return decoder
+    return UsersDecoder(decoder)
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("qradius.")
+
+
+def _definer(kind: type, name: str) -> type:
+    return next(parent for parent in kind.__mro__ if name in vars(parent))
+
+
+def _changes(kind: type, parent: type) -> bool:
+    """Whether a user's class between `kind` and `parent` replaces code that `parent` has."""
+    for between in kind.__mro__[: kind.__mro__.index(parent)]:
+        if _is_ours(between):
+            continue
+        for name, member in vars(between).items():
+            if name.startswith("__") and name not in _CALLED_WHILE_DECODING:
+                continue
+            is_code = callable(member) or inspect.isdatadescriptor(member)
+            is_code = is_code or inspect.ismethoddescriptor(member)
+            if is_code and name not in _CANNOT_CHANGE_AN_ANSWER and hasattr(parent, name):
+                return True
+    return False
+
+
+class UsersDecoder(Decoder):
+    """Passes everything on to the user's decoder, except forms that it has outgrown."""
+
+    def __init__(self, inner: Decoder):
+        self._inner, kind = inner, type(inner)
+        self._forms = {
+            form
+            for form in _TIED_TO_THE_REFERENCE
+            if kind.offers(form) and not _changes(kind, _definer(kind, form))
+        }
+        passed_on = ("foreign", "floating_point", "validate", "probe", "model_size")
+        for name in (*self._forms, *passed_on):
+            setattr(self, name, getattr(inner, name))
+        self._outgrown = [
+            noun for form, noun in FORMS.items() if kind.offers(form) and form not in self._forms
+        ]
+
+    @property
+    def by_user(self) -> bool:
+        return True
+
+    @property
+    def spec(self) -> str:
+        """A name that was inherited is the parent's, so the class's own stands in for it."""
+        kind, spec = type(self._inner), self._inner.spec
+        if kind.name and _definer(kind, "name") is not kind and spec.startswith(kind.name):
+            return kind.__name__ + spec.removeprefix(kind.name)
+        return spec
+
+    def offers(self, form: str) -> bool:  # type: ignore[override]
+        return form in self._forms
+
+    def reference(self, code: Code) -> Reference:
+        return self._inner.reference(code)
+
+    def record(self) -> dict[str, Any]:
+        return self._inner.record()
+
+    def identity(self, code: Code) -> dict[str, Any]:
+        identity, kind = self._inner.identity(code), type(self._inner)
+        if "sha256" not in identity and not _is_ours(_definer(kind, "reference")):
+            return identity | {"sha256": fingerprint(self._inner)}  # the circuit is not all of it
+        return identity
+
+    def seconds_per_error(self, code: Code) -> float:
+        if self._outgrown:
+            return super().seconds_per_error(code)
+        return self._inner.seconds_per_error(code)
+
+    def assumptions(self) -> tuple[str, ...]:
+        kind = type(self._inner)
+        written_apart = self._forms - {"symmetry"}
+        if _definer(kind, "reference") is ModelDecoder:
+            written_apart -= {"model"}  # that reference evaluates the model
+        if all(_is_ours(_definer(kind, form)) for form in written_apart):
+            return self._inner.assumptions()
+        agree = "The decoder's forms agree with its reference. That was probed, not proved."
+        return *self._inner.assumptions(), agree
+
+    def notes(self, code: Code) -> tuple[str, ...]:
+        if not self._outgrown:
+            return self._inner.notes(code)
+        dropped = (
+            f"{self.spec} changes how its parent class decodes, so these of the parent's are not "
+            f"used: {', '.join(self._outgrown)}. Define any that still holds in the class itself."
+        )
+        return *self._inner.notes(code), dropped

@@ -1,0 +1,157 @@
+"""Fast forms and symmetries count only for the reference that they were written for."""
+
+from dataclasses import dataclass
+
+import pytest
+from support import failures
+
+from qradius import InputError, check, count, growth, radius, verify
+from qradius.codes import load_code, vector
+from qradius.decoders import (
+    Clustering,
+    Decoder,
+    Decoding,
+    MinSum,
+    ModelDecoder,
+    Renormalisation,
+    Symmetry,
+)
+from qradius.verify import runner
+from qradius.verify.questions import check as checking
+
+
+def ignoring(code, decode, fault=0):
+    """The decoder, except that it leaves one single fault uncorrected."""
+    return lambda lit: Decoding({}) if lit == code.syndrome({fault: 1}) else decode(lit)
+
+
+class Careless(Renormalisation):
+    def reference(self, code):
+        return ignoring(code, super().reference(code))
+
+
+class CarelessMixin:
+    def reference(self, code):
+        return ignoring(code, super().reference(code), fault=7)
+
+
+class CarelessMinSum(CarelessMixin, MinSum):
+    pass
+
+
+class CarelessClustering(CarelessMixin, Clustering):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("code", "decoder"),
+    [("toric:16", Careless), ("toric:5", CarelessMinSum), ("toric:5,q=3", CarelessClustering)],
+)
+def test_a_changed_reference_inherits_no_form_no_symmetry_and_no_name(code, decoder, tmp_path):
+    result = radius(code, decoder, certificate=tmp_path / "c")
+    assert (result.verdict, result.lower, result.decoder) == ("proved", 0, decoder.__name__)
+    assert "not used" in result.notes[0]
+    assert count(code, decoder, 1).failures == len(failures(load_code(code), decoder(), 1)) == 1
+    assert check(tmp_path / "c", decoder).claim == "radius 0"
+    assert check(tmp_path / "c").verdict == "refuted"  # it is not about the parent
+    with pytest.raises(InputError, match="has no model"):
+        radius(code, decoder, engine="sat")
+
+
+def test_a_changed_reference_has_no_growth():
+    with pytest.raises(InputError, match="no rule table"):
+        growth("toric", Careless)
+
+
+def test_new_defaults_keep_the_forms():
+    @dataclass(frozen=True)
+    class Patient(MinSum):
+        iterations: int = 4
+
+    result = verify("toric:4", Patient, 1, engine="sat")
+    assert (result.verdict, result.decoder, result.notes) == ("proved", "Patient", ())
+
+
+def redeclared(form):
+    """`Careless`, claiming that one of its parent's forms still holds."""
+    names = ["model", form] if form == "residue_model" else [form]
+    members = {name: getattr(Renormalisation, name) for name in names}
+    if form == "residue_model":  # the reference and the model agree, and the short cut does not
+        members["reference"] = Renormalisation.reference
+        members["residue_model"] = lambda self, code, circuit, error: [circuit.false]
+    return type("Redeclared", (Careless,), members)
+
+
+class StaleKernel(CarelessMinSum):
+    kernel = MinSum.kernel
+
+
+@pytest.mark.parametrize(
+    ("decoder", "noun"),
+    [
+        (redeclared("model"), "model"),
+        (redeclared("table"), "rule table"),
+        (redeclared("residue_model"), "residue model"),
+        (StaleKernel, "kernel"),
+    ],
+)
+def test_a_form_that_disagrees_gives_no_verdict(decoder, noun):
+    result = radius("toric:4", decoder)
+    assert (result.verdict, result.lower) == ("unknown", -1)
+    assert f"but its {noun} gives" in result.reason
+
+
+def test_a_table_that_disagrees_shows_no_growth():
+    result = growth("ring", redeclared("table"))
+    assert (result.verdict, result.exponent) == ("unknown", None)
+
+
+class Blind(ModelDecoder):
+    """On a ring it corrects every single fault but one, and claims that all places are alike."""
+
+    def model(self, code, circuit, syndrome):
+        size = code.num_faults
+        fixes = [syndrome[edge] & syndrome[(edge + 1) % size] for edge in range(size)]
+        return [*fixes[:4], circuit.false, *fixes[5:]]
+
+    def symmetry(self, code):
+        return Symmetry(translations=True)
+
+
+class OnlyOnes(Decoder):
+    """Corrects single faults of value 1, and claims that the value does not matter."""
+
+    def reference(self, code):
+        known = {tuple(code.syndrome({f: 1}).items()): {f: 1} for f in range(code.num_faults)}
+        return lambda lit: Decoding(known.get(tuple(lit.items()), vector([], code.modulus)))
+
+    def symmetry(self, code):
+        return Symmetry(scaling=True)
+
+
+@pytest.mark.parametrize(("code", "decoder"), [("ring:7", Blind), ("ring:7,q=3", OnlyOnes)])
+def test_a_false_symmetry_is_found(code, decoder):
+    result = verify(code, decoder, 1)
+    assert result.verdict == "unknown"
+    assert "declares is false" in result.reason and "symmetry=False" in result.reason
+    assert verify(code, decoder, 1, symmetry=False).verdict == "refuted"
+
+
+def test_a_proof_that_rests_on_a_false_symmetry_is_rejected(tmp_path, monkeypatch):
+    with monkeypatch.context() as unprobed:
+        for module in (runner, checking):
+            unprobed.setattr(module, "disagreement", lambda judge, group: "")
+        assert verify("ring:7", Blind, 1, engine="sat", certificate=tmp_path / "c").verdict
+        missed = check(tmp_path / "c", Blind)
+        assert missed.verdict and any("symmetry" in each for each in missed.assumptions)
+        assert "lighter failure" in check(tmp_path / "c", Blind, symmetry=False).reason
+    assert "declares is false" in check(tmp_path / "c", Blind).reason
+
+
+def test_a_model_with_another_reference_is_another_decoder(tmp_path):
+    class Other(CarelessMixin, Blind):
+        pass
+
+    count("ring:9", Blind, 1, symmetry=False, checkpoint=tmp_path / "s.db")
+    with pytest.raises(InputError, match="another question"):
+        count("ring:9", Other, 1, symmetry=False, checkpoint=tmp_path / "s.db")
