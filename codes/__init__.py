@@ -3,6 +3,7 @@
 from ..runtime.errors import InputError, InternalError
 from .circuits.detectors import DetectorCode
 from .code import Code, Vector, is_prime, vector
+from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, rotated, shor
 from .families.pauli import pauli_toric
@@ -23,6 +24,7 @@ __all__ = [
     "Vector",
     "as_code",
     "as_error",
+    "bivariate_bicycle",
     "code_from_record",
     "format_error",
     "from_matrices",

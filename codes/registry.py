@@ -12,6 +12,7 @@ from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
 from .circuits.parsing import circuit_lines
 from .code import Code
+from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, product_of, rotated, shor
 from .families.pauli import pauli_toric
@@ -72,6 +73,7 @@ FAMILIES: dict[str, Callable[..., Code]] = {
     "rotated": rotated,
     "shor": shor,
     "hgp": hypergraph_product,
+    "bb": bivariate_bicycle,
     "repetition": repetition,
     "parity": parity,
     "hamming": hamming,
