@@ -4,10 +4,10 @@ import pickle
 
 import pytest
 import stim
+from support import run, surface_circuit
 
 from qradius import InputError, check, radius
 from qradius.codes import as_code, code_from_record
-from tests.support import run, surface_circuit
 
 NOISE = {"after_clifford_depolarization": 0.001, "before_measure_flip_probability": 0.002}
 
