@@ -11,6 +11,7 @@ from ..runtime.errors import InputError, unknown_name
 from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
 from .circuits.parsing import circuit_lines
+from .circuits.sector import SECTOR_KINDS, sector_of
 from .code import Code
 from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
@@ -89,6 +90,7 @@ _FIELDS: dict[str, Mapping[str, tuple[type, ...]]] = {
     "family": {"spec": (str,)},
     "circuit": _STIM_FIELDS,
     "model": _STIM_FIELDS,
+    **dict.fromkeys(SECTOR_KINDS, _STIM_FIELDS),
     "matrix": {
         "version": (int,),
         "name": (str,),
@@ -137,9 +139,12 @@ def load_code(
     return code_from_file(text, logicals, stabilizers, modulus, layout, priors)
 
 
-def as_code(source: CodeLike, **options: Any) -> Code:
+def as_code(source: CodeLike, *, sector: bool = False, **options: Any) -> Code:
     """A code from a `Code`, a spec or path, a NumPy or SciPy check matrix, a `stim.Circuit` or a
-    `stim.DetectorErrorModel`. The options are those of `load_code`."""
+    `stim.DetectorErrorModel`. The options are those of `load_code`, and `sector` keeps only
+    the detectors of the observables' basis."""
+    if sector:
+        return sector_of(as_code(source, **options))
     if isinstance(source, str | os.PathLike):
         return load_code(source, **options)
     if isinstance(source, Code):
@@ -189,7 +194,10 @@ def code_from_record(record: Mapping[str, Any]) -> Code:
         if spec.name not in known:
             raise unknown_name("stored family", spec.name, known)
         return build(FAMILIES[spec.name], spec)
-    code = DetectorCode(record["text"], record["name"], is_circuit=record["kind"] == "circuit")
+    kind = SECTOR_KINDS.get(record["kind"], record["kind"])
+    code = DetectorCode(record["text"], record["name"], is_circuit=kind == "circuit")
+    if record["kind"] in SECTOR_KINDS:
+        code = sector_of(code)
     if code.numbering != record["numbering"]:
         raise InputError(
             f"the faults of {code.name} are not those that were stored: it was edited, or this "

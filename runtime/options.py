@@ -49,6 +49,10 @@ class CodeOptions(TypedDict, total=False):
     priors: Annotated[
         "ArrayLike | None", Declared("With a check matrix: each fault's probability.", float)
     ]
+    sector: Annotated[
+        bool,
+        Declared("With a CSS circuit: keep only detectors of the observables' basis.", bool, False),
+    ]
 
 
 class Options(CodeOptions, total=False):

@@ -17,7 +17,7 @@ from ...proofs.errors import Rejected
 from ...proofs.registry import checker_for
 from ...runtime.errors import InputError
 from ...runtime.files import require_vacant, write_folder
-from ...runtime.options import CODE, Options
+from ...runtime.options import CODE, OPTIONS, Options
 from ...runtime.progress import Progress
 from ...runtime.spelling import spelled
 from ...search.engines.base import Task
@@ -119,7 +119,8 @@ def check(
     settings = settings_for("check", options)
     if export is not None:
         require_vacant(Path(export))
-    if code is None and (stray := [name for name in CODE if settings.get(name) is not None]):
+    stray = [name for name in CODE if settings.get(name) is not OPTIONS[name].default]
+    if code is None and stray:
         raise InputError(f"{spelled(stray[0])} says how to read {spelled('code')}. Give that too.")
     expected = None if code is None else read_code(code, settings)
     result = Checked(code="", decoder="")
