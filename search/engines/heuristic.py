@@ -1,12 +1,14 @@
 """Looks for a light failure without searching everything. It proves nothing about lighter ones.
 
-Three sources take turns. Subsets of a light logical operator are where a decoder has the hardest
-choice. Compact clusters catch decoders that fail to converge. And failures already found are
-nudged, one fault at a time, until one can spare a fault.
+The `LEADS` go first, with up to half of the budget. Then three general sources take turns. Subsets
+of a light logical operator are where a decoder has the hardest choice. Compact clusters catch
+decoders that fail to converge. And failures already found are nudged, one fault at a time, until
+one can spare a fault.
 """
 
+from collections import deque
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb
 
 import numpy as np
@@ -19,7 +21,11 @@ from ..execution.context import Context
 from ..judging.batch import Errors
 from ..judging.columns import columns
 from ..judging.judge import Judge
+from .leads import Lead
 
+LEADS: tuple[type[Lead], ...] = ()
+
+_LEADS_SHARE = 1 / 2
 _ROUND = 256
 _POOL = 64
 _SECONDS_PER_CANDIDATE = 3e-5
@@ -38,23 +44,47 @@ class Heuristic:
     def __init__(self, judge: Judge, seed: int):
         self._judge, self._code = judge, judge.code
         self._rng = np.random.default_rng(seed)
-        self._logicals = light_logicals(self._code, self._rng)
+        # Each lead draws from a stream of its own, so adding one disturbs no other source.
+        self._leads = [lead(judge, np.random.default_rng(seed)) for lead in LEADS]
         self._checks = columns(self._code)[0]
         self._faults = self._checks.transposed(self._code.num_checks)
         self._pool: list[Vector] = []
+        self._best = self._code.num_faults + 1
         self.decodes = 0
 
     def improvements(self, budget: int, floor: int, context: Context) -> Iterator[Vector]:
         """Ever lighter failures, until `budget` decodes are spent or one has weight `floor`."""
         self._budget, self._context = budget, context
-        best = self._code.num_faults + 1
-        for round_number in range(budget):
-            if self.decodes >= budget or best <= floor:
+        for candidates in chain(self._from_leads(), self._from_general_sources()):
+            while failures := self._failing(candidates):
+                lightest = min(map(len, failures))
+                fresh = [error for error in failures if len(error) == lightest]
+                if lightest < self._best:
+                    self._best, self._pool = lightest, []
+                    yield fresh[0]
+                if lightest == self._best:
+                    self._pool = [*self._pool, *fresh][-_POOL:]
+                candidates = [] if self._best <= floor else self._shrunk(fresh)
+            if self.decodes >= budget or self._best <= floor:
                 return
-            logical = next(self._logicals, {})
+
+    def _from_leads(self) -> Iterator[list[Vector]]:
+        """The leads take turns, until they run dry or their share is spent."""
+        share, waiting = int(self._budget * _LEADS_SHARE), deque(self._leads)
+        while waiting and self.decodes < share:
+            lead = waiting.popleft()
+            if candidates := lead.propose(self._best):
+                yield candidates[: share - self.decodes]
+                waiting.append(lead)
+
+    def _from_general_sources(self) -> Iterator[list[Vector]]:
+        logicals = light_logicals(self._code, self._rng)
+        for round_number in range(self._budget):
+            logical = next(logicals, {})
             half = (len(logical) + 1) // 2 if logical else 2 + round_number
             # Without a failure yet, go past half of the logical, where any decoder must fail.
-            target = max(1, min(best - 1, half + (round_number % 2 if not self._pool else 0)))
+            past = 0 if self._pool else round_number % 2
+            target = max(1, min(self._best - 1, half + past))
             candidates = [
                 *self._subsets(logical, target),
                 *(self._cluster(target) for _ in range(_ROUND // 8)),
@@ -62,14 +92,7 @@ class Heuristic:
             ]
             if not self._pool and round_number > 1 and logical:
                 candidates.append(logical)  # it has no syndrome, so it fails unless 0 does
-            while failures := self._failing(candidates):
-                lightest = min(map(len, failures))
-                fresh = [error for error in failures if len(error) == lightest]
-                if lightest < best:
-                    best, self._pool = lightest, []
-                    yield fresh[0]
-                self._pool = [*self._pool, *fresh][-_POOL:] if lightest == best else self._pool
-                candidates = [] if best <= floor else self._shrunk(fresh)
+            yield candidates
 
     def _failing(self, candidates: list[Vector]) -> list[Vector]:
         candidates = candidates[: max(0, self._budget - self.decodes)]
