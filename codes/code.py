@@ -25,7 +25,19 @@ MAX_MODULUS = 32749
 
 
 def vector(entries: Iterable[tuple[int, int]], modulus: int) -> Vector:
-    """Add up (index, value) entries modulo `modulus`. The result is sorted by index."""
+    """Add up entries into a sparse vector, sorted by index.
+
+    Args:
+        entries: Pairs of index and value. An index may repeat.
+        modulus: The q of Z_q.
+
+    Returns:
+        The non-zero sums, by index.
+
+    Example:
+        >>> vector([(4, 1), (2, 2), (4, 2)], 3)
+        {2: 2}
+    """
     total: Vector = {}
     for index, value in entries:
         total[index] = (total.get(index, 0) + value) % modulus
@@ -33,6 +45,18 @@ def vector(entries: Iterable[tuple[int, int]], modulus: int) -> Vector:
 
 
 def is_prime(number: int) -> bool:
+    """Test a number by trial division.
+
+    Args:
+        number: Any whole number.
+
+    Returns:
+        Whether Z_number is a field.
+
+    Example:
+        >>> is_prime(7919), is_prime(9)
+        (True, False)
+    """
     return number >= 2 and all(number % factor for factor in range(2, isqrt(number) + 1))
 
 
@@ -51,6 +75,19 @@ class Code(ABC):
 
     An error e is a vector of `num_faults` values. Its syndrome is `checks @ e` and its logical
     class is `logicals @ e`. A correction c succeeds when e - c has zero syndrome and zero class.
+
+    Attributes:
+        name: What results call it.
+        modulus: The q of Z_q.
+        num_faults: The length of an error.
+        num_checks: The length of a syndrome.
+        num_logicals: The length of a logical class.
+
+    Example:
+        >>> from qradius.codes import repetition
+        >>> code = repetition(3)
+        >>> code.checks.toarray().tolist(), code.syndrome({1: 1})
+        ([[1, 1, 0], [0, 1, 1]], {0: 1, 1: 1})
     """
 
     name: str

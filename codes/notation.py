@@ -29,7 +29,23 @@ def _terms(code: Code, text: str) -> Iterable[tuple[int, int]]:
 
 
 def as_error(code: Code, error: ErrorLike) -> Vector:
-    """Read an error given as text, as a mapping from index to value, or as a list of indices."""
+    """Read an error given as text, as a mapping from index to value, or as a list of indices.
+
+    Args:
+        code: The code that names the faults.
+        error: The error in any of those forms.
+
+    Returns:
+        A mapping from fault to non-zero value.
+
+    Raises:
+        InputError: A fault does not exist or comes twice, or a value is out of range.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> as_error(toric(4, q=3), "h(1,0) 7=2")
+        {2: 1, 7: 2}
+    """
     if isinstance(error, str):
         terms = _terms(code, error)
     else:
@@ -52,7 +68,20 @@ def as_error(code: Code, error: ErrorLike) -> Vector:
 
 
 def format_error(code: Code, error: Mapping[int, int]) -> str:
-    """Write an error so that `as_error` reads it back."""
+    """Write an error so that `as_error` reads it back.
+
+    Args:
+        code: The code that names the faults.
+        error: A mapping from fault to value.
+
+    Returns:
+        The faults' labels, each with its value if that is not 1.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> format_error(toric(4, q=3), {2: 1, 7: 2})
+        'h(1,0) v(3,0)=2'
+    """
     return " ".join(
         code.label(index) + ("" if value == 1 else f"={value}")
         for index, value in sorted(error.items())

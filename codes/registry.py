@@ -58,8 +58,25 @@ def hypergraph_product(
 ) -> Code:
     """The hypergraph product of two classical codes, as in hgp:hamming:3,ring:4.
 
-    Each factor is anything that `as_code` takes, and the second defaults to the first. With check
-    matrices A and B, the X checks are [A (x) I, I (x) B^T] and the Z checks [I (x) B, -A^T (x) I].
+    With check matrices A and B, the X checks are [A (x) I, I (x) B^T] and the Z checks
+    [I (x) B, -A^T (x) I].
+
+    Args:
+        first: Anything that `as_code` takes.
+        second: Likewise; by default the first again.
+        q: The dimension of a qudit.
+        errors: "x" or "z", the type of error to decode.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: The factors' fields differ, or the product encodes nothing.
+
+    Example:
+        >>> hypergraph_product("hamming:3").num_faults
+        58
     """
     left = _factor(first, q)
     return product_of(left, left if second is None else _factor(second, q), q, errors, p)

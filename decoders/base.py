@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .forms.kernels import Kernel
     from .rg.rules import RuleTable
 
-FORMS = {"model": "model", "kernel": "kernel", "table": "rule table", "symmetry": "symmetry"}
+FORMS = {"model": "model", "kernel": "kernel", "rule_table": "rule table", "symmetry": "symmetry"}
 """What a decoder can offer beside its reference: the method to define, and what it gives."""
 
 DEFAULT_PRIOR = 0.05
@@ -32,8 +32,16 @@ Wire = Bit | Int
 class Stage:
     """A decoder's state after one level, iteration or pass.
 
-    `correction` is the whole estimate so far. `clusters` are groups of check indices, and
-    `values` are soft values by fault index, for the decoders that have them.
+    Attributes:
+        name: What `decode` calls it.
+        correction: The whole estimate so far.
+        clusters: Groups of check indices, for the decoders that have them.
+        values: Soft values by fault index, likewise.
+
+    Example:
+        >>> from qradius import decode
+        >>> decode("ring:8", "rg", [1]).decoding.stages[0].name
+        'level 1'
     """
 
     name: str
@@ -44,11 +52,19 @@ class Stage:
 
 @dataclass(frozen=True)
 class Decoding:
-    """A decoder's answer to one syndrome.
+    """A decoder's answer to one syndrome. Exactly one of the first three fields is set.
 
-    Exactly one of these is set: `correction`, its estimate of the error (so the residue is
-    error - correction); `prediction`, its estimate of the logical class alone; or `fault`, with
-    `detail` saying what happened. `events` name things worth counting, such as a fallback.
+    Attributes:
+        correction: Its estimate of the error, so that the residue is error - correction.
+        prediction: Its estimate of the logical class alone.
+        fault: Why there is no answer.
+        detail: What happened, in words.
+        stages: Its state along the way, for `decode` and pictures.
+        events: Things worth counting, such as a fallback.
+
+    Example:
+        >>> Decoding(correction={3: 1}).prediction is None
+        True
     """
 
     correction: Vector | None = None
@@ -80,8 +96,19 @@ class Symmetry:
 
 
 class Decoder(ABC):
-    """A decoder with its options, tied to no code. Built-in ones are frozen dataclasses whose
-    fields are the options; the first line of the docstring is what `qradius list` prints."""
+    """A decoder with its options, tied to no code.
+
+    A subclass writes `reference`, and may offer other forms. Built-in ones are frozen dataclasses
+    whose fields are the options. `qradius list` prints the first paragraph of the docstring.
+
+    Example:
+        >>> from qradius import radius
+        >>> class Idle(Decoder):
+        ...     def reference(self, code):
+        ...         return lambda syndrome: Decoding(correction={})
+        >>> radius("ring:5", Idle()).witness.kind
+        'unmatched'
+    """
 
     name: ClassVar[str] = ""
     foreign: ClassVar[bool] = False
@@ -157,7 +184,7 @@ class Decoder(ABC):
         """A hand-tuned form. Without one, the search lowers the model or loops the reference."""
         return None
 
-    def table(self, code: Code) -> RuleTable:
+    def rule_table(self, code: Code) -> RuleTable:
         """The rules that define this decoder on `code`, if it renormalises by a table of rules."""
         raise InputError(f"{self.spec} has no rule table. Use rg, with a table of your own or not.")
 

@@ -81,7 +81,21 @@ def as_decoder(source: DecoderLike) -> Decoder:
 
 
 def decoder_from_record(record: Mapping[str, Any]) -> Decoder:
-    """Rebuild a built-in decoder from `Decoder.record`. It reads no file and runs no user code."""
+    """Rebuild a built-in decoder from `Decoder.record`. It reads no file and runs no user code.
+
+    Args:
+        record: What `Decoder.record` gave.
+
+    Returns:
+        The decoder.
+
+    Raises:
+        InputError: The record is of a library's or a user's decoder.
+
+    Example:
+        >>> decoder_from_record(Renormalisation(skip=1).record()).spec
+        'rg:skip=1'
+    """
     name = record.get("name", "")
     if name not in DECODERS or DECODERS[name].foreign:
         raise InputError(

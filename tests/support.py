@@ -16,7 +16,7 @@ from qradius.decoders.forms.model_kernel import lowered_kernel
 from qradius.logic.sliced import slice_rows, unslice_rows
 
 ROOT = Path(__file__).parent.parent
-COMMAND = [sys.executable, "-m", "qradius.cli"]
+COMMAND = [sys.executable, "-m", "qradius"]
 
 
 def all_errors(code, weight):

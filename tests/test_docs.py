@@ -1,20 +1,22 @@
 """The examples in the manual run, and print what the manual says they print.
 
-Python blocks are executed, and lines that start with `qradius` or `$ qradius` are run. Output shown
-after a `$` line must match, with `...` for anything. A block after `<!-- file: NAME -->` is saved
-under that name, and one after `<!-- not run -->` is left alone.
+Each page runs in a folder that holds only `examples`. Python blocks are executed, and lines that
+start with `qradius` or `$ qradius` are run. Those must exit with 0, or with N if they end in
+`# exits N`. Output shown after a `$` line must match, with `...` for anything. A block after
+`<!-- file: NAME -->` is saved under that name, one after `<!-- pytest -->` is run by pytest, and
+one after `<!-- not run -->` is left alone.
 """
 
 import doctest
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, run, surface_circuit
-
-from qradius.codes import hamming
+from support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -30,11 +32,6 @@ def users_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setenv("LINES", "24")
     shutil.copytree(ROOT / "examples", "examples")
-    surface_circuit(3).to_file("memory.stim")
-    for name in ("hx.csv", "hz.csv"):
-        Path(name).write_text(
-            "\n".join(",".join(map(str, row)) for row in hamming(3).checks.toarray())
-        )
 
 
 @pytest.mark.parametrize(
@@ -45,12 +42,16 @@ def test_examples_run(page):
     for note, language, text in BLOCK.findall(page.read_text()):
         if note.startswith("file: "):
             Path(note.removeprefix("file: ")).write_text(text)
+        elif note == "pytest":
+            Path("test_page.py").write_text(text)
+            subprocess.run([sys.executable, "-m", "pytest", "-q", "test_page.py"], check=True)
         elif language == "python" and not note:
             exec(compile(text, page.name, "exec"), {})
         elif language in ("", "sh", "console") and not note:
             for prompt, arguments, shown in COMMAND.findall(text):
-                status, out, complaint = run(*shlex.split(arguments))
-                assert status in (0, 1), (arguments, out, complaint)
+                status, out, complaint = run(*shlex.split(arguments, comments=True))
+                expected = re.search(r"# exits (\d)$", arguments)
+                assert status == (int(expected[1]) if expected else 0), (arguments, out, complaint)
                 if prompt and shown:
                     assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
 

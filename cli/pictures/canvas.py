@@ -46,7 +46,21 @@ def counted(number: int, noun: str) -> str:
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> Path:
-    """Refuse a path that `save` could not write, before a long search rather than after it."""
+    """Refuse a path that `save` could not write, before a long search rather than after it.
+
+    Args:
+        path: Where a picture is to go.
+
+    Returns:
+        The path.
+
+    Raises:
+        InputError: Its suffix is no picture format, or it cannot be written.
+
+    Example:
+        >>> check_plot_path("radius.svg").suffix
+        '.svg'
+    """
     target = Path(path)
     if target.suffix[1:].lower() not in _UNDATED:
         raise InputError(
@@ -57,7 +71,19 @@ def check_plot_path(path: str | os.PathLike[str]) -> Path:
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write a figure as SVG, PNG or PDF, by its suffix. One picture always gives the same bytes."""
+    """Write a figure as SVG, PNG or PDF, by its suffix. One picture always gives the same bytes.
+
+    Args:
+        figure: Any matplotlib figure.
+        path: The file to write or replace.
+
+    Raises:
+        InputError: As for `check_plot_path`, or the disk is full.
+
+    Example:
+        >>> from qradius.cli.pictures import radius_figure
+        >>> save(radius_figure({"rg": [(4, 1, 1), (16, 2, 2)]}), "radius.svg")
+    """
     from matplotlib import rc_context
 
     target, buffer = check_plot_path(path), BytesIO()

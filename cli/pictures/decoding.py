@@ -80,7 +80,21 @@ def _legend(figure: Figure, height: float) -> None:
 def decoding_figure(
     code: Code, error: Mapping[int, int], decoding: Decoding, title: str = ""
 ) -> Figure:
-    """The error and its syndrome, the decoder's stages, the correction and the residue."""
+    """The error and its syndrome, the decoder's stages, the correction and the residue.
+
+    Args:
+        code: The code.
+        error: A mapping from fault to value.
+        decoding: What the decoder answered.
+        title: Shown as it is.
+
+    Returns:
+        A matplotlib figure, which shows in a notebook.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> figure = decoding_figure(toric(4), {0: 1}, Decoding(correction={0: 1}))
+    """
     error = dict(error)
     panels = frames(code, error, decoding)
     layout = _layout(code, panels)

@@ -80,10 +80,19 @@ def radius_figure(
     title: str = "",
     toric: bool = True,
 ) -> Figure:
-    """Radius against distance, from `(d, lower, upper)` for each decoder's spec.
+    """Radius against distance.
 
-    `upper` is None where no failure is known. With `toric`, the papers' bounds are drawn too,
-    and the most that any decoder can reach.
+    Args:
+        radii: For each decoder's name, rows of `(d, lower, upper)`. `upper` is None where no
+            failure is known.
+        title: Shown as it is.
+        toric: Also draw the papers' bounds, and the most that any decoder can reach.
+
+    Returns:
+        A matplotlib figure, which shows in a notebook.
+
+    Example:
+        >>> figure = radius_figure({"rg": [(4, 1, 1), (16, 2, None)]})
     """
     from matplotlib.ticker import MaxNLocator, NullLocator
 
@@ -139,9 +148,17 @@ def _short(number: int) -> str:
 def failures_figure(
     counts: Iterable[tuple[int, int, Mapping[str, int]]], title: str = ""
 ) -> Figure:
-    """The share of errors that fail, from `(weight, total, failures by kind)`.
+    """The share of errors that fail, by weight and kind.
 
-    Any names may stand for the kinds, such as `unavoidable` and `the decoder's own`.
+    Args:
+        counts: A `(weight, total, failures by kind)` for each weight. The kinds may have any names.
+        title: Shown as it is.
+
+    Returns:
+        A matplotlib figure, which shows in a notebook.
+
+    Example:
+        >>> figure = failures_figure([(1, 32, {}), (2, 496, {"logical": 108})])
     """
     rows = sorted(counts, key=lambda row: row[0])
     kinds = list(dict.fromkeys(kind for _, _, found in rows for kind in found if found[kind]))
@@ -186,7 +203,20 @@ def threshold_figure(
     threshold: float | None = None,
     uncertainty: float = 0.0,
 ) -> Figure:
-    """Failure rate against noise for each size, from `(size, p, shots, failures)`."""
+    """Failure rate against noise, for each size.
+
+    Args:
+        points: Rows of `(size, p, shots, failures)`.
+        title: Shown as it is.
+        threshold: Where to mark the threshold, if anywhere.
+        uncertainty: Its standard error.
+
+    Returns:
+        A matplotlib figure, which shows in a notebook.
+
+    Example:
+        >>> figure = threshold_figure([(4, 0.02, 100, 3), (4, 0.04, 100, 9)])
+    """
     from matplotlib.ticker import FuncFormatter
 
     rows = sorted(point for point in points if point[2])

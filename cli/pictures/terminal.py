@@ -119,9 +119,21 @@ def _flowed(blocks: Sequence[Block], width: int) -> Iterator[str]:
 def lattice_text(
     code: Code, error: Mapping[int, int], decoding: Decoding, width: int
 ) -> str | None:
-    """The error, the correction and the residue on the lattice, in lines of at most `width`.
+    """The error, the correction and the residue on the lattice, in plain ASCII.
 
-    It is None if they do not fit, or if the code has no lattice.
+    Args:
+        code: The code.
+        error: A mapping from fault to value.
+        decoding: What the decoder answered.
+        width: The most characters in a line.
+
+    Returns:
+        The text, or None if it does not fit or the code has no lattice.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> lattice_text(toric(4), {0: 1}, Decoding(correction={0: 1}), 80).split()[:3]
+        ['error', 'correction', 'residue']
     """
     panels: list[Panel] = [("error", dict(error), code.syndrome(error))]
     if decoding.correction is not None and (decoding.correction or panels[0][2]):

@@ -26,7 +26,23 @@ def differences(length: int) -> csr_matrix:
 
 
 def repetition(d: int, q: int = 2, p: float | None = None) -> Code:
-    """The repetition code [d, 1, d], with a check between each pair of neighbours."""
+    """The repetition code [d, 1, d], with a check between each pair of neighbours.
+
+    Args:
+        d: The length.
+        q: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> repetition(5)
+        <Code repetition:5: 5 faults, 4 checks>
+    """
     from scipy.sparse import eye
 
     check_size("repetition", "d", d, MAX_SIDE)
@@ -36,7 +52,23 @@ def repetition(d: int, q: int = 2, p: float | None = None) -> Code:
 
 
 def parity(n: int, q: int = 2, p: float | None = None) -> Code:
-    """The single parity check code [n, n - 1, 2]."""
+    """The single parity check code [n, n - 1, 2].
+
+    Args:
+        n: The length.
+        q: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> parity(4)
+        <Code parity:4: 4 faults, 1 checks>
+    """
     check_size("parity", "n", n, MAX_SIDE)
     name = family_name("parity", n, q=q, p=p)
     checks = as_matrix(np.ones(n), q, name)
@@ -44,7 +76,22 @@ def parity(n: int, q: int = 2, p: float | None = None) -> Code:
 
 
 def hamming(r: int, p: float | None = None) -> Code:
-    """The Hamming code with r checks, [2^r - 1, 2^r - 1 - r, 3]."""
+    """The Hamming code with r checks, [2^r - 1, 2^r - 1 - r, 3].
+
+    Args:
+        r: The number of checks.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> hamming(3)
+        <Code hamming:3: 7 faults, 3 checks>
+    """
     check_size("hamming", "r", r, 20)
     name = family_name("hamming", r, p=p)
     checks = as_matrix(np.arange(1, 2**r) >> np.arange(r)[:, None] & 1, 2, name)
@@ -94,9 +141,22 @@ def _local_checks(local: Any, degree: int, q: int) -> csr_matrix:
 def tanner(graph: Any, local: Any = "parity", q: int = 2, p: float | None = None) -> Code:
     """A Tanner code: symbols on a graph's edges, and a local code at each node.
 
-    `graph` is a networkx graph, or a name such as `petersen` or `complete:8`. `local` is a code,
-    a check matrix, or `parity`, `repetition` or `hamming`. Faults follow the order of
-    `graph.edges`, and each node reads its edges in that order.
+    Args:
+        graph: A networkx graph, or a name such as "petersen" or "complete:8". Faults follow the
+            order of `graph.edges`, and each node reads its edges in that order.
+        local: A code, a check matrix, or "parity", "repetition" or "hamming".
+        q: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: The local code's length is not the degree of every node.
+
+    Example:
+        >>> tanner("complete:4").num_faults
+        6
     """
     import networkx as nx
     from scipy.sparse import coo_matrix
@@ -136,7 +196,21 @@ def tanner(graph: Any, local: Any = "parity", q: int = 2, p: float | None = None
 
 
 def petersen(p: float | None = None) -> Code:
-    """The Tanner code [15, 6, 5] of the Petersen graph, with a parity check at each node."""
+    """The Tanner code [15, 6, 5] of the Petersen graph, with a parity check at each node.
+
+    Args:
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> petersen()
+        <Code petersen: 15 faults, 10 checks>
+    """
     code = tanner("petersen", p=p)
     code.name = family_name("petersen", p=p)
     return code

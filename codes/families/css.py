@@ -86,7 +86,23 @@ def _surface(
 
 
 def planar(d: int, errors: str = "x", p: float | None = None) -> Code:
-    """The planar surface code [[d^2 + (d-1)^2, 1, d]], for X or Z errors."""
+    """The planar surface code [[d^2 + (d-1)^2, 1, d]], for X or Z errors.
+
+    Args:
+        d: The distance.
+        errors: "x" or "z", the type of error to decode.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> planar(3)
+        <Code planar:3: 13 faults, 6 checks>
+    """
     check_size("planar", "d", d, MAX_DISTANCE)
     name = family_name("planar", d, errors=errors, p=p)
     points = _grid(2 * d - 1)
@@ -96,7 +112,23 @@ def planar(d: int, errors: str = "x", p: float | None = None) -> Code:
 
 
 def rotated(d: int, errors: str = "x", p: float | None = None) -> Code:
-    """The rotated surface code [[d^2, 1, d]], for X or Z errors."""
+    """The rotated surface code [[d^2, 1, d]], for X or Z errors.
+
+    Args:
+        d: The distance.
+        errors: "x" or "z", the type of error to decode.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> rotated(5)
+        <Code rotated:5: 25 faults, 12 checks>
+    """
     check_size("rotated", "d", d, MAX_DISTANCE)
     name = family_name("rotated", d, errors=errors, p=p)
     corners = _grid(d + 1)
@@ -107,7 +139,23 @@ def rotated(d: int, errors: str = "x", p: float | None = None) -> Code:
 
 
 def shor(m: int, errors: str = "x", p: float | None = None) -> Code:
-    """Shor's code [[m^2, 1, m]] on m blocks of m qubits, for X or Z errors."""
+    """Shor's code [[m^2, 1, m]] on m blocks of m qubits, for X or Z errors.
+
+    Args:
+        m: The number of blocks, and their size.
+        errors: "x" or "z", the type of error to decode.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> shor(3)
+        <Code shor:3: 9 faults, 6 checks>
+    """
     from scipy.sparse import eye, kron
 
     check_size("shor", "m", m, MAX_DISTANCE)

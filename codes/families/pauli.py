@@ -124,5 +124,20 @@ class PauliTorus(Code):
 
 
 def pauli_toric(d: int, p: float | None = None) -> Code:
-    """The toric code of distance d under depolarising noise: X, Y and Z each weigh 1."""
+    """The toric code of distance d under depolarising noise: X, Y and Z each weigh 1.
+
+    Args:
+        d: The side.
+        p: The depolarising rate, for decoders that weigh faults.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> pauli_toric(3)
+        <Code pauli_toric:3: 54 faults, 18 checks>
+    """
     return PauliTorus(d, p)

@@ -35,6 +35,17 @@ class Torus(Code):
     Site (x, y, t) has index `(t*d + y)*d + x`. The edge that leaves a site along axis a has index
     `dimension*site + a`; a value on it is subtracted at its tail and added at its head. Logical a
     counts the edges that wrap round axis a. The third axis is time and has no logical.
+
+    Args:
+        side: The side d.
+        dimension: 1, 2 or 3.
+        modulus: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Example:
+        >>> lattice = Torus(4, 2)
+        >>> lattice.label(lattice.edge(1, (2, 3)))
+        'v(2,3)'
     """
 
     def __init__(self, side: int, dimension: int, modulus: int = 2, p: float | None = None):
@@ -159,15 +170,63 @@ class Torus(Code):
 
 
 def ring(d: int, q: int = 2, p: float | None = None) -> Torus:
-    """The repetition code on a cycle of d edges."""
+    """The repetition code on a cycle of d edges.
+
+    Args:
+        d: The number of edges.
+        q: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> ring(5)
+        <Code ring:5: 5 faults, 5 checks>
+    """
     return Torus(d, 1, q, p)
 
 
 def toric(d: int, q: int = 2, p: float | None = None) -> Torus:
-    """The toric code of distance d over Z_q, for one type of error."""
+    """The toric code of distance d over Z_q, for one type of error.
+
+    Args:
+        d: The side.
+        q: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> toric(4, q=3)
+        <Code toric:4,q=3: 32 faults, 16 checks>
+    """
     return Torus(d, 2, q, p)
 
 
 def toric3d(d: int, q: int = 2, p: float | None = None) -> Torus:
-    """The toric code over d rounds of faulty measurement, periodic in time."""
+    """The toric code over d rounds of faulty measurement, periodic in time.
+
+    Args:
+        d: The side, and the number of rounds.
+        q: The dimension of a qudit.
+        p: The prior of each fault, for decoders that weigh them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> toric3d(4)
+        <Code toric3d:4: 192 faults, 64 checks>
+    """
     return Torus(d, 3, q, p)

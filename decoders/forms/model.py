@@ -46,6 +46,14 @@ class ModelDecoder(Decoder):
     """Subclass this and write `model`. Every engine and certificate then works on the decoder.
 
     Its reference is the plain evaluation of the circuit.
+
+    Example:
+        >>> from qradius import radius
+        >>> class Between(ModelDecoder):
+        ...     def model(self, code, circuit, lit):
+        ...         return [a & b for a, b in zip(lit, [*lit[1:], lit[0]])]
+        >>> radius("ring:7", Between(), engine="sat").lower
+        1
     """
 
     foreign = True

@@ -78,6 +78,17 @@ class BlockRenormalisation(PlannedDecoder):
     """Renormalisation with blocks of side b (Rozendaal and Zemor, 6.1), on toric:b^k and ring:b^k.
 
     It pairs lit sites within a block, nearest first, and shifts the rest to the closest corner.
+
+    Args:
+        b: The side of a block.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("ring:9", BlockRenormalisation(b=3)).lower
+        3
     """
 
     name = "rg.block"
@@ -102,6 +113,17 @@ class PassingRenormalisation(PlannedDecoder):
     """Renormalisation that sees m blocks away (Rozendaal and Zemor, 6.2), on toric:2^k, ring:2^k.
 
     It pairs lit sites up to 2m + 1 edges apart, nearest first, and shifts the rest to a corner.
+
+    Args:
+        m: How many blocks away it sees.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("ring:8", PassingRenormalisation(m=1)).lower
+        2
     """
 
     name = "rg.passing"

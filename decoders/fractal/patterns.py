@@ -18,12 +18,41 @@ MAX_WEIGHT = 1 << 22
 
 
 def rg_fractal(k: int) -> list[int]:
-    """Section 5.1: the positions of the edges on which `rg` fails at d = 2^k."""
+    """Section 5.1: the positions of the edges on which `rg` fails at d = 2^k.
+
+    Args:
+        k: The number of levels.
+
+    Returns:
+        The positions along a row, in rising order.
+
+    Raises:
+        InputError: An argument is out of range, or the error is too heavy to list.
+
+    Example:
+        >>> rg_fractal(4)
+        [3, 4, 6, 7]
+    """
     return _grow(k, [range(1)], _rg_preimage)
 
 
 def block_fractal(k: int, b: int = 3) -> list[int]:
-    """Section 6.1: the positions of the edges on which `rg.block` fails at d = b^k."""
+    """Section 6.1: the positions of the edges on which `rg.block` fails at d = b^k.
+
+    Args:
+        k: The number of levels.
+        b: The side of a block.
+
+    Returns:
+        The positions along a row, in rising order.
+
+    Raises:
+        InputError: An argument is out of range, or the error is too heavy to list.
+
+    Example:
+        >>> block_fractal(2)
+        [1, 2, 3, 4]
+    """
     check_block(b)
     return _grow(k, [range(b // 2 + 1)], partial(_block_preimage, b))
 
@@ -32,13 +61,44 @@ def passing_fractal(k: int, m: int = 1) -> list[int]:
     """Section 6.2: the positions of the edges on which `rg.passing` fails at d = 2^k.
 
     The paper gives the case m = 1. For a greater depth the same step leaves longer pieces.
+
+    Args:
+        k: The number of levels.
+        m: How many blocks away the decoder sees.
+
+    Returns:
+        The positions along a row, in rising order.
+
+    Raises:
+        InputError: An argument is out of range, or the error is too heavy to list.
+
+    Example:
+        >>> passing_fractal(3)
+        [0, 1, 2, 3]
     """
     check_depth(m)
     return _grow(k, [range(1)], partial(_passing_preimage, m))
 
 
 def fractal_error(code: Code, decoder: Decoder) -> Vector:
-    """The fractal error of `rg`, `rg.block` or `rg.passing`, on the lattice's first row."""
+    """The fractal error of `rg`, `rg.block` or `rg.passing`, on the lattice's first row.
+
+    Args:
+        code: A ring or a torus that the decoder takes.
+        decoder: One of those three.
+
+    Returns:
+        The error.
+
+    Raises:
+        InputError: No fractal error is known for the decoder.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> len(fractal_error(toric(16), Renormalisation()))
+        4
+    """
     decoder.validate(code)
     row = decoder.fractal_row(code.side) if isinstance(code, Torus) else None
     if row is None:

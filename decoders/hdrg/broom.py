@@ -13,7 +13,13 @@ from .reference import partition
 
 @dataclass(frozen=True)
 class Broom(Decoder):
-    """Clustering on Bravyi and Haah's schedule that sweeps charged clusters too, on toric:d."""
+    """Clustering on Bravyi and Haah's schedule that sweeps charged clusters too, on toric:d.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("toric:4", Broom()).lower
+        1
+    """
 
     name = "hdrg.broom"
 

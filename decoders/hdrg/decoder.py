@@ -19,8 +19,18 @@ if TYPE_CHECKING:
 class Clustering(Decoder):
     """Hard-decision clustering (Anwar et al., after Bravyi and Haah), on toric:d over any Z_q.
 
-    `schedule` is "refined", the regions (1,0), (1,1), (2,0), ..., or "original", squares that
-    double. `init` from 1 to 4 first runs initialisation step I(1,0), I(1,1), I(2,0) or I(2,1).
+    Args:
+        schedule: "refined", the regions (1,0), (1,1), (2,0), ..., or "original", squares that
+            double.
+        init: From 1 to 4, first run initialisation step I(1,0), I(1,1), I(2,0) or I(2,1).
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("toric:5,q=3", Clustering()).lower
+        2
     """
 
     name = "hdrg"

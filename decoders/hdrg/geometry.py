@@ -41,7 +41,18 @@ class Link(NamedTuple):
 
 
 def levels(schedule: str = "refined") -> Iterator[Level]:
-    """The levels of a schedule in order, without end."""
+    """The levels of a schedule in order, without end.
+
+    Args:
+        schedule: "refined" or "original".
+
+    Returns:
+        An endless iterator.
+
+    Example:
+        >>> next(levels())
+        Level(r=1, s=0)
+    """
     if schedule not in SCHEDULES:
         raise unknown_name("hdrg schedule", schedule, SCHEDULES)
     if schedule == "original":

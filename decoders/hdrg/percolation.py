@@ -31,8 +31,24 @@ class Percolation(NamedTuple):
 
 
 def percolates(code: Code, syndrome: Mapping[int, int], *, init: int = 0) -> bool:
-    """Whether a path of neighbouring charged checks winds round the torus, once initialisation
-    step number `init` has run."""
+    """Whether a path of neighbouring charged checks winds round the torus.
+
+    Args:
+        code: A torus.
+        syndrome: The charge of each lit check.
+        init: The initialisation step to run first, or 0 for none.
+
+    Returns:
+        Whether there is such a path.
+
+    Raises:
+        InputError: The code is no torus, or `init` is out of range.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> percolates(toric(4), {0: 1, 1: 1, 2: 1, 3: 1}), percolates(toric(4), {0: 1, 1: 1})
+        (True, False)
+    """
     lattice = _lattice(code, init)
     for check in syndrome:
         if check not in range(code.num_checks):
@@ -47,8 +63,26 @@ def percolates(code: Code, syndrome: Mapping[int, int], *, init: int = 0) -> boo
 def percolation_rate(
     code: Code, p: float, shots: int, *, init: int = 0, seed: int = 0
 ) -> Percolation:
-    """Estimate how often the syndrome `percolates` when each edge has, with probability p, a
-    uniformly drawn non-zero value."""
+    """Estimate how often the syndrome of random noise `percolates`.
+
+    Args:
+        code: A torus.
+        p: The probability that an edge has a non-zero value, which is uniform.
+        shots: The number of random errors.
+        init: The initialisation step to run first, or 0 for none.
+        seed: Seeds the errors.
+
+    Returns:
+        The number of shots, and how many percolated.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> percolation_rate(toric(8), 0.0, 10).percolated
+        0
+    """
     _lattice(code, init)
     if not 0 <= p <= 1:
         raise InputError(f"the error rate p must lie from 0 to 1, but it is {p}.")

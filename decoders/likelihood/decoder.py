@@ -19,9 +19,19 @@ MAX_TERMS = 2**24
 class MaximumLikelihood(Decoder):
     """The exact most likely logical class, on small codes.
 
-    `prior` is the error rate that the decoder assumes, by default the code's own priors. It
-    declares no symmetry: moving an error can change the numbers of two tied classes, and with
+    It declares no symmetry: moving an error can change the numbers of two tied classes, and with
     them the winner.
+
+    Args:
+        prior: The error rate that the decoder assumes; by default the code's.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("toric:3", MaximumLikelihood(prior=0.1)).lower
+        1
     """
 
     name = "ml"

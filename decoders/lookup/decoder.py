@@ -19,6 +19,11 @@ class Lookup(Decoder):
 
     Of several it returns the first, comparing their (index, value) pairs in order. With at most
     2^26 syndromes it uses a table; otherwise it searches, which is quick for light errors only.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("hamming:3", Lookup()).lower
+        1
     """
 
     name = "lookup"

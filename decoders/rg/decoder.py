@@ -20,8 +20,17 @@ from .rules import LINE, PLANE, Path, RuleTable
 class Renormalisation(Decoder):
     """Hard-decision renormalisation (Rozendaal and Zemor), on toric:2^k and ring:2^k.
 
-    `skip` leaves out one pairing step. `rules` replaces the paper's rules by a table of your own,
-    or by the TOML file that holds one.
+    Args:
+        skip: Leave out this pairing step, or none for 0.
+        rules: A table of your own in place of the paper's, or the TOML file that holds one.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("toric:16", Renormalisation()).lower
+        2
     """
 
     name = "rg"
@@ -83,6 +92,9 @@ class Renormalisation(Decoder):
             return table
         steps = tuple(() if n == self.skip else step for n, step in enumerate(table.steps, 1))
         return replace(table, steps=steps)
+
+    def rule_table(self, code: Code) -> RuleTable:
+        return self.table(code)
 
     def fractal_row(self, side: int) -> list[int] | None:
         return None if self.skip or self.rules else rg_fractal(levels(side, 2))

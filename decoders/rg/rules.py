@@ -120,6 +120,15 @@ class RuleTable:
     whose two ends are both lit flips its path. Then each of `shifts` carries a lit site from its
     first point to its last, which has even coordinates. The even sites form the next lattice.
     `name` is what messages call the table.
+
+    Raises:
+        InputError: The rules do not carry every site to a corner, or are malformed.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> len(Renormalisation().table(toric(8)).steps)
+        2
     """
 
     dimension: int

@@ -98,9 +98,18 @@ class _Soft(Decoder):
 class SoftRenormalisation(_Soft):
     """Soft renormalisation (Duclos-Cianci and Poulin), on toric, pauli_toric and toric3d:2^k.
 
-    `cell` is 2x2 or 2x1 in two dimensions, and 2x1x1, 2x2x1 or hybrid in three. `prior` is the
-    error rate that the decoder assumes, by default the code's. `rounds` counts the exchanges of
-    messages before each level.
+    Args:
+        cell: "2x2" or "2x1" in two dimensions, and "2x1x1", "2x2x1" or "hybrid" in three.
+        prior: The error rate that the decoder assumes; by default the code's.
+        rounds: The exchanges of messages before each level.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("toric:4", SoftRenormalisation(cell="2x2")).lower
+        1
     """
 
     name = "softrg"
@@ -139,8 +148,17 @@ class SoftRenormalisation(_Soft):
 class QuditSoftRenormalisation(_Soft):
     """Soft renormalisation of qudits with 2x1 cells (Anwar et al.), on toric:2^k.
 
-    `prior` is the error rate that the decoder assumes, by default the code's. `rounds` counts the
-    exchanges of messages before each level.
+    Args:
+        prior: The error rate that the decoder assumes; by default the code's.
+        rounds: The exchanges of messages before each level.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("toric:4", QuditSoftRenormalisation()).lower
+        1
     """
 
     name = "sdrg"

@@ -1,4 +1,4 @@
-"""Checking the chain argument for a renormalisation decoder. docs/chain.md has the proof."""
+"""Checking the chain argument for a renormalisation decoder. docs/chain-proof.md has the proof."""
 
 from .bounds import GrowthBound, check_chain, check_induction
 from .relations import check_premises

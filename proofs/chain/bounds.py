@@ -28,8 +28,27 @@ def _weight(relations: Relations, tables: Tables, level: int) -> Fraction:
 
 
 def check_chain(table: RuleTable, side: int, evidence: Mapping[str, object]) -> int:
-    """The bound that `evidence` establishes: on the lattice of this side, the decoder corrects
-    every error that is lighter. Raises `Rejected` if an inequality fails."""
+    """Check the tables for one size, with no search.
+
+    Args:
+        table: A decoder's rules.
+        side: The side of the lattice.
+        evidence: The tables that `chain_search` found.
+
+    Returns:
+        A weight below which the decoder corrects every error.
+
+    Raises:
+        Rejected: An inequality fails.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> table = Renormalisation().table(toric(2))
+        >>> from qradius.search.chain import chain_search
+        >>> check_chain(table, 64, chain_search(toric(64), Renormalisation()).evidence)
+        6
+    """
     relations = _relations(table)
     tables = read_tables(relations, evidence)
     if side != 2**tables.levels:
@@ -81,11 +100,29 @@ def rounded_down(exponent: float) -> str:
 
 
 def check_induction(table: RuleTable, evidence: Mapping[str, object]) -> GrowthBound:
-    """The growth that `evidence` establishes for every side. Raises `Rejected` if it fails.
+    """The growth that `evidence` establishes for every side.
 
     The inequalities of a stage still hold when every weight in them is multiplied by one factor.
     So if the last level's bounds are at least that factor times an earlier level's, the stages
     between the two can be repeated for ever.
+
+    Args:
+        table: A decoder's rules.
+        evidence: The tables that `find_induction` found.
+
+    Returns:
+        The bound for every side.
+
+    Raises:
+        Rejected: An inequality fails.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> table = Renormalisation().table(toric(2))
+        >>> from qradius.search.chain import find_induction
+        >>> check_induction(table, find_induction(table)).bound(12)
+        48
     """
     relations = _relations(table)
     if relations.conflicts:

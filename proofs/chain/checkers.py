@@ -13,14 +13,14 @@ from ..claim import Claim, RadiusClaim, read_code, read_decoder
 from ..errors import Rejected
 from .bounds import GrowthBound, check_chain, check_induction
 
-_TRUST = ("The chain argument, as docs/chain.md proves it, is sound.",)
+_TRUST = ("The chain argument, as docs/chain-proof.md proves it, is sound.",)
 
 
 def _rules(code: Code, decoder: Decoder) -> tuple[RuleTable, int]:
     """The decoder's rules, and the side of the lattice."""
-    if not decoder.offers("table") or not isinstance(code, Torus):
+    if not decoder.offers("rule_table") or not isinstance(code, Torus):
         raise Rejected(f"chain tables say nothing about {decoder.spec}.")
-    return decoder.table(code), code.side
+    return decoder.rule_table(code), code.side
 
 
 class ChainChecker(RadiusChecker):

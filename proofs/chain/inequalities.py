@@ -1,4 +1,4 @@
-"""The local inequalities. Their names, (B) to (T), are those of docs/chain.md."""
+"""The local inequalities. Their names, (B) to (T), are those of docs/chain-proof.md."""
 
 from itertools import product
 

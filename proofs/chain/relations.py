@@ -89,5 +89,18 @@ def relations_of(table: RuleTable) -> Relations:
 
 
 def check_premises(table: RuleTable) -> None:
-    """Raise `InputError`, with the reason, if the chain argument does not cover this table."""
+    """Refuse a table that the chain argument does not cover.
+
+    Args:
+        table: A decoder's rules.
+
+    Raises:
+        InputError: The argument does not cover them. The message says why.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> table = Renormalisation().table(toric(2))
+        >>> check_premises(table)
+    """
     relations_of(table)

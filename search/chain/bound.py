@@ -42,8 +42,26 @@ def _lightest_found(unwinder: Unwinder, code: Torus, bound: int) -> Edges:
 
 
 def chain_search(code: Torus, decoder: Decoder) -> ChainResult:
-    """Raises `InputError` if the decoder's table breaks a premise of the argument."""
-    table = decoder.table(code)
+    """Bound the lightest failure at one size from both sides.
+
+    Args:
+        code: A ring or a torus whose side is a power of two.
+        decoder: A decoder that offers a rule table.
+
+    Returns:
+        The bound, its tables and a failure.
+
+    Raises:
+        InputError: The decoder's table breaks a premise of the argument.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> found = chain_search(toric(64), Renormalisation())
+        >>> found.bound, len(found.witness)
+        (6, 6)
+    """
+    table = decoder.rule_table(code)
     relations = relations_of(table)
     tables = find_tables(relations, code.side.bit_length() - 1)
     evidence = tables.evidence()

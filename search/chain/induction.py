@@ -26,7 +26,21 @@ def _factor(tables: Tables, earlier: int, later: int) -> Fraction:
 def find_induction(table: RuleTable) -> dict[str, Integers]:
     """Evidence for `check_induction`, with the best exponent found, and for that the best bounds.
 
-    Raises `InputError` if the table breaks a premise, or if its bound does not grow.
+    Args:
+        table: A decoder's rules.
+
+    Returns:
+        Named arrays of integers.
+
+    Raises:
+        InputError: The table breaks a premise, or its bound does not grow.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> from qradius.decoders import Renormalisation
+        >>> table = Renormalisation().table(toric(2))
+        >>> find_induction(table)["factor"].tolist()
+        [2, 1]
     """
     relations = relations_of(table)
     if relations.conflicts:

@@ -15,14 +15,14 @@ class ChainEngine(Engine):
     """Tables of bounds for a renormalisation decoder, at any size."""
 
     name = "chain"
-    needs = ("table",)
+    needs = ("rule_table",)
 
     @classmethod
     def why_not(cls, task: Task) -> str:
         if reason := super().why_not(task):
             return reason
         try:
-            check_premises(task.decoder.table(task.code))
+            check_premises(task.decoder.rule_table(task.code))
         except InputError as broken:
             return str(broken).rstrip(".")
         return ""

@@ -82,8 +82,8 @@ def _other_forms(judge: Judge) -> Iterator[tuple[str, _Outcomes]]:
             yield "model", by(model.judge)
         if residue := _by_residue(code, decoder):
             yield "residue model", residue
-    if decoder.offers("table"):
-        rules = Renormalisation(rules=decoder.table(code))
+    if decoder.offers("rule_table"):
+        rules = Renormalisation(rules=decoder.rule_table(code))
         yield "rule table", by(ReferenceForm(code, rules).judge)
 
 

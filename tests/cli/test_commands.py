@@ -66,9 +66,11 @@ def test_a_witness_has_its_keys_and_replays():
         assert run("decode", "toric:16", "rg", "--error", " ".join(map(str, spelling)))[0] == 1
 
 
-def test_find_with_nothing_found_exits_3():
-    status, report = run_json("find", "toric:21", "blowup", "--budget", 1, "--seed", 1)
-    assert status == (0 if report["witness"] else 3)
+def test_find_with_nothing_found_exits_3(tmp_path):
+    (tmp_path / "h.txt").write_text("1 0 0\n0 1 0\n0 0 1\n")  # every error has its own syndrome
+    with pytest.warns(UserWarning, match="no logical"):
+        status, report = run_json("find", tmp_path / "h.txt", "lookup", "--budget", 50)
+    assert (status, report["witness"], report["decodes"], report["reason"]) == (3, None, 50, "")
     assert run_json("find", "toric:64", "rg", "--timeout", 0.001)[0] == 3
 
 
@@ -160,7 +162,9 @@ def test_files_are_written_where_asked(tmp_path):
 
 
 def test_help_loads_nothing_heavy():
-    program = "import sys, qradius.cli; print([m for m in ('numpy', 'rich') if m in sys.modules])"
+    program = (
+        "import sys, qradius.__main__; print([m for m in ('numpy', 'rich') if m in sys.modules])"
+    )
     assert (
         subprocess.check_output([sys.executable, "-c", program], text=True, cwd=ROOT / "docs")
         == "[]\n"

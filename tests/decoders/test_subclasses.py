@@ -90,7 +90,7 @@ class StaleKernel(CarelessMinSum):
     ("decoder", "noun"),
     [
         (redeclared("model"), "model"),
-        (redeclared("table"), "rule table"),
+        (redeclared("rule_table"), "rule table"),
         (redeclared("residue_model"), "residue model"),
         (StaleKernel, "kernel"),
     ],
@@ -102,7 +102,7 @@ def test_a_form_that_disagrees_gives_no_verdict(decoder, noun):
 
 
 def test_a_table_that_disagrees_shows_no_growth():
-    result = growth("ring", redeclared("table"))
+    result = growth("ring", redeclared("rule_table"))
     assert (result.verdict, result.exponent) == ("unknown", None)
 
 

@@ -115,7 +115,7 @@ def test_narrow_integers_do_not_wrap_round(honest):
 
 
 def slow_check(relations, evidence):
-    """The inequalities of docs/chain.md, one number at a time."""
+    """The inequalities of docs/chain-proof.md, one number at a time."""
     slopes, costs, caps = (evidence[name].tolist() for name in ("slopes", "costs", "caps"))
     near, far = (evidence[name].shape[-1] // 2 for name in ("costs", "potentials"))
     steps, last, size = range(relations.steps), relations.steps - 1, relations.dimension

@@ -88,7 +88,7 @@ def growth(
     if family not in ("toric", "ring"):
         raise unknown_name("family", family, ("toric", "ring"))
     code, decoder = paired(f"{family}:2", decoder)
-    table = decoder.table(code)
+    table = decoder.rule_table(code)
     check_premises(table)
     if certificate is not None:
         require_vacant(Path(certificate))
