@@ -20,7 +20,7 @@ from ..sparse import as_matrix
 from .alist import looks_like_alist, read_alist
 from .arrays import looks_like_arrays, read_arrays
 from .market import looks_like_market, read_market
-from .table import read_table
+from .table import Table, read_table
 from .text import decode, read_bytes
 
 LAYOUTS = ("columns", "rows")
@@ -50,11 +50,23 @@ class _Source:
     content: Any
     form: str = "matrix"
     modulus: int | None = None
+    table: Table | None = None
 
     def matrix(self, modulus: int) -> Any:
-        table = self.form == "table"
-        content = read_table(self.content, self.name, modulus) if table else self.content
-        return as_matrix(content, modulus, self.name)
+        if self.form == "table":
+            self.table = read_table(self.content, self.name, modulus)
+        return as_matrix(self.table.matrix if self.table else self.content, modulus, self.name)
+
+
+def _require_one_order(sources: list[_Source]) -> None:
+    """Columns that were sorted by their headings cannot be matched with columns that have none."""
+    moved = [source.name for source in sources if source.table and source.table.reordered]
+    bare = [source.name for source in sources if not (source.table and source.table.numbered)]
+    if moved and bare:
+        raise InputError(
+            f"{moved[0]} has its numbered headings out of order, and {bare[0]} has none to match "
+            "them by. Sort the columns, or give both the same headings."
+        )
 
 
 def _open(given: object, role: str) -> _Source:
@@ -147,6 +159,7 @@ def code_from_file(
             return DetectorCode(source.content, name, is_circuit=source.form == ".stim")
     q = _common_modulus(list(sources.values()), modulus)
     matrices = {role: source.matrix(q) for role, source in sources.items()}
+    _require_one_order(list(sources.values()))
     if alists := [role for role, source in sources.items() if source.form == "alist"]:
         turned = matrices | {role: matrices[role].T.tocsr() for role in alists}
         readings = {"columns": matrices, "rows": turned}

@@ -21,8 +21,15 @@ if TYPE_CHECKING:
     from scipy.sparse import coo_matrix
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
-_FIELD = re.compile(r"^[ \t]*%+[ \t]*Field[ \t]*[:=](.*)", re.IGNORECASE | re.MULTILINE)
-_MIXED = re.compile(r"%.*(interleav|intercalat|\bpair *:?= *[123])", re.IGNORECASE)
+_FIELD = re.compile(
+    r"^[ \t]*%+[ \t]*Field[ \t]*[:=][ \t]*((?:GF|[FZ][\W_0-9]|[0-9]).*)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_MIXED = re.compile(
+    r"^[ \t]*%+[ \t]*(?:(?:ordering|layout)[ \t]*[:=][ \t]*inter(?:leav|calat)|pair *:?= *[12]\b)",
+    re.IGNORECASE | re.MULTILINE,
+)
+"""A comment that declares X and Z columns side by side. Prose that has such a word does not."""
 _MIRROR = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 Lines = list[tuple[int, list[int]]]

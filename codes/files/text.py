@@ -16,8 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-# A spreadsheet's #DIV/0! or #N/A is a damaged cell. As a comment it would hide a whole row.
-_COMMENT = re.compile(r"(?:^|(?<=\s))(?:#(?![A-Z/0]+[!?]|N/A)|%|//|```)")
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:#|%|//|```)")
 _TYPOGRAPHY: dict[int, str | None] = {0x2212: "-", 0xFEFF: None, 0x200B: None}
 
 
@@ -63,7 +62,10 @@ def decode(data: bytes, name: str, *, verbatim: bool = False) -> str:
 
 
 def content_lines(text: str) -> list[tuple[int, str]]:
-    """Each line's number and text, without comments. A line that is all comment is left out."""
+    """Each line's number and text, without comments. A line that is all comment is left out.
+
+    This is for formats that state how many numbers they hold, so that a lost line is noticed.
+    """
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
         content, *comment = _COMMENT.split(line, maxsplit=1)
@@ -76,13 +78,14 @@ def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
 
 
-def whole_number(word: str, name: str, line: int) -> int:
+def whole_number(word: str, name: str, line: int, column: int | None = None) -> int:
     """Read `1`, `+1`, `1.0` or `1.000e+00`."""
     if len(word) < 16 and word.isascii() and word.isdigit():
         return int(word)
     if is_number(word) and abs(value := float(word)) < 2**53 and value.is_integer():
         return int(value)
     found = repr(word[:30]) if word else "an empty cell"
+    where = "" if column is None else f" in column {column}"
     raise InputError(
-        f"{name}, line {line}: expected a whole number, but found {found}. Correct it."
+        f"{name}, line {line}: expected a whole number{where}, but found {found}. Correct it."
     )

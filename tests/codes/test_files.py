@@ -144,7 +144,7 @@ def test_a_binary_row_or_column_that_happens_to_count_is_kept(write):
         ("h.csv", "1,0,1\n0,2,1\n", {}, "line 2 has the entry 2.*modulus="),
         ("h.csv", "1,0.5\n", {}, "whole number"),
         ("h.csv", "a,b,c\n1,0,\n0,1,\n", {}, "3 headings but 2 columns"),
-        ("h.csv", "q2,q1,q0\n1,0,1\n", {}, "out of order"),
+        ("h.csv", "q2,q1,q0\n1,0,1\n", {"logicals": [[1, 0, 0]]}, "out of order"),
         ("h.csv", "a,1,0\nb,0,1\nTotal,1,1\n", {}, "totals"),
         ("h.csv", "0,1,2\n1,1,4\n", {"modulus": 5}, "first row counts"),
         ("h.csv", "0,1\n1,1\n2,4\n", {"modulus": 5}, "first column counts"),

@@ -1,0 +1,245 @@
+"""Which lines and columns of a table are not part of its matrix: headings, labels and notes."""
+
+import re
+from collections.abc import Sequence
+
+from ...runtime.errors import InputError
+from .cells import Comment, Row, Sheet, is_missing
+from .text import is_number
+
+_INDEX_NAME = re.compile(r"|#|index|id|n[or]\.?|rows?|checks?|unnamed: 0", re.IGNORECASE)
+_NOTES_NAME = re.compile(r"(note|remark|comment|description|label|name)s?", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub)?(total|sum)\b", re.IGNORECASE)
+_NUMBERED = re.compile(r"(\D*?)([0-9]{1,9})[\])]?")
+_PUNCTUATION = re.compile(r"[-+.,0-9]+")
+_SLIP = re.compile(r"[^\W\d]?|[\W\d_]+|[01OolI]+")
+"""A cell that may be a mistyped entry: one letter, no letter, or digits and their look-alikes."""
+
+
+def counts(cells: Sequence[str]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    if not cells or not all(map(is_number, cells)) or float(cells[0]) not in (0, 1):
+        return False
+    return all(float(cell) == float(cells[0]) + step for step, cell in enumerate(cells))
+
+
+def in_field(cell: str, modulus: int) -> bool:
+    """Whether a cell is a number that is small enough for an entry."""
+    return is_number(cell) and abs(float(cell)) < modulus
+
+
+def _series(heading: str) -> str | None:
+    """What the headings of a series share: `q` for q0, q1, ..., and `a` for a, b, ..."""
+    if match := _NUMBERED.fullmatch(heading):
+        return match[1].lower()
+    return "a" if len(heading) == 1 and heading.isalpha() else None
+
+
+def _common_series(headings: Sequence[str]) -> str | None:
+    found = set(map(_series, headings))
+    return found.pop() if len(found) == 1 else None
+
+
+def is_heading(cells: Sequence[str], sheet: Sheet, modulus: int) -> bool:
+    """Whether a line is words. A row of numbers with slips in it must not pass for a heading."""
+    numeric = sum(bool(is_number(c) or _PUNCTUATION.fullmatch(c) or is_missing(c)) for c in cells)
+    if len(cells) == 1:
+        return not numeric and sum(map(str.isdigit, cells[0])) < sum(map(str.isalpha, cells[0]))
+    entries = sum(in_field(cell, modulus) for cell in cells)
+    if entries > 1 or (entries and sheet.separator and len(cells) >= len(sheet.rows[-1].cells)):
+        return False
+    return 2 * numeric < sum(map(bool, cells))
+
+
+def _unclear(name: str, part: str) -> InputError:
+    return InputError(
+        f"{name}: the first {part} counts upwards, so it could be numbering or entries. Remove it "
+        "if it is numbering; otherwise save the matrix as .npy or MatrixMarket."
+    )
+
+
+def _numbers_the_columns(rows: Sequence[Row], modulus: int) -> bool:
+    """Whether the first row is 0, 1, 2, ... as a heading. It may have words at either end."""
+    first = rows[0].cells
+    numbers = [cell for cell in first if is_number(cell)]
+    if len(numbers) > 3 and counts(numbers[::-1]):
+        return float(numbers[0]) >= modulus
+    if not counts(numbers):
+        return False
+    below = [row.cells[0] for row in rows[1:]]
+    if _INDEX_NAME.fullmatch(first[0]) and first[0] not in below:
+        labelled = all(below) and not any(map(is_number, below))
+        return labelled or counts(below) or float(numbers[-1]) >= modulus
+    return float(numbers[-1]) >= modulus and (len(numbers) > 2 or len(numbers) == len(first))
+
+
+def _heading_in(comment: Comment, width: int, modulus: int) -> list[str] | None:
+    """The headings in a comment such as `# q0 q1 q2`, which is how NumPy writes them."""
+    cells = comment.unmarked
+    names = [cell for cell in cells if not _INDEX_NAME.fullmatch(cell)]
+    if len(names) < 2 or _common_series(names) is None:
+        return None
+    if is_number(names[0]) and not (counts(names) and float(names[-1]) >= modulus):
+        return None
+    return {width: cells, width - 1: ["#", *cells]}.get(len(cells))
+
+
+def _headings(row: Row, sheet: Sheet) -> list[str]:
+    """A line's cells, with an empty one at its end if that stands above a column."""
+    return [*row.cells, ""] if row.open_ended and not sheet.rows[-1].open_ended else row.cells
+
+
+def split_header(sheet: Sheet, modulus: int, name: str) -> tuple[list[str], list[Row]]:
+    """The cells of the line that names the columns, or none, and the rows below it."""
+    rows, header, titles = sheet.rows, list[str](), list[str]()
+    start = 0
+    while start < len(rows) and is_heading(rows[start].cells, sheet, modulus):
+        header = _headings(rows[start], sheet)
+        titles += [*rows[start].above, *(header[:1] if not any(header[1:]) else [])]
+        start += 1
+    rows = rows[start:]
+    if len(rows) > 1:
+        first, width = rows[0].cells, len(rows[1].cells)
+        if _numbers_the_columns(rows, modulus):
+            header, titles, rows = _headings(rows[0], sheet), [*titles, *rows[0].above], rows[1:]
+        elif not header and first[:3] == ["0", "1", "2"] and counts(first):
+            raise _unclear(name, "row")
+        elif first == [str(len(rows) - 1), str(width)] and width > 2:
+            header, rows = [], rows[1:]  # a line that states the shape
+    if not rows:
+        return header, rows
+    above = [comment for comment in sheet.comments if comment.line < rows[0].line]
+    if above and not any(header[1:]):
+        header = _heading_in(above[-1], len(rows[0].cells), modulus) or header
+    return header, [rows[0]._replace(above=(*titles, *rows[0].above)), *rows[1:]]
+
+
+def _refuse_totals(header: Sequence[str], rows: Sequence[Row], name: str) -> None:
+    for row in rows:
+        if _TOTAL.match(row.cells[0]) or _TOTAL.fullmatch(row.cells[-1]):
+            raise InputError(f"{name}, line {row.line} is a row of totals. Remove it.")
+    if len(header) > 1 and (_TOTAL.match(header[-1]) or _TOTAL.match(header[0])):
+        raise InputError(f"{name} has a column of totals. Remove it.")
+
+
+def _is_index(heading: str | None, others: Sequence[str], column: list[str], q: int) -> bool | None:
+    """Whether the first column of numbers only counts the rows, or None if nobody can tell.
+
+    `heading` is None if the column has none, and `others` are those of the columns after it.
+    """
+    if not counts(column):
+        return False
+    if float(column[-1]) >= q:
+        return True
+    if not others:
+        return None if column[:3] == ["0", "1", "2"] else False
+    if heading is None:
+        return None
+    return False if _common_series([heading, *others]) is not None else None
+
+
+class Columns:
+    """Sorts the columns of a table into those of its matrix and the rest.
+
+    Attributes:
+        width: The length of the longest row.
+        words: The columns of labels or notes.
+        kept: The columns of the matrix.
+        headings: Each column's heading, where there is one.
+    """
+
+    def __init__(self, header: list[str], rows: list[Row], sheet: Sheet, modulus: int, name: str):
+        _refuse_totals(header, rows, name)
+        self._rows, self._name = rows, name
+        self.width = max(len(row.cells) for row in rows)
+        wordy = [
+            column
+            for column in range(self.width)
+            if not any(is_number(row.cell(column)) for row in rows)
+        ]
+        self.headings = self._aligned(header, wordy)
+        named = [column for column in self.headings if self._is_named_aside(column, modulus)]
+        numeric = sorted(set(range(self.width)) - {*wordy, *named})
+        self._series = _common_series([self.headings.get(column, "?") for column in numeric[1:]])
+        inner = range(numeric[0], numeric[-1]) if numeric and not sheet.separator else range(0)
+        self.words = [c for c in wordy if numeric and c not in inner and self._holds_words(c)]
+        self.kept = sorted(set(range(self.width)) - {*self.words, *named})
+        if len(self.kept) > 1 and self._starts_with_index(modulus):
+            del self.kept[0]
+        self._refuse_empty_columns(header, sheet)
+
+    def _aligned(self, header: list[str], wordy: list[int]) -> dict[int, str]:
+        """A line of another length is a title, unless it only lacks the labels' or the notes'."""
+        if not any(header[1:]) or len(header) < self.width - 1:
+            return {}
+        lacks_corner = len(header) == self.width - 1 and self.width - 1 not in wordy
+        return dict(enumerate(header[: self.width], 1 if lacks_corner else 0))
+
+    def _cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self._rows]
+
+    def _is_named_aside(self, column: int, modulus: int) -> bool:
+        """Whether a column's heading says that it holds notes, or the rows' numbers."""
+        heading = self.headings[column]
+        if _NOTES_NAME.fullmatch(heading):
+            return True
+        if not _INDEX_NAME.fullmatch(heading):
+            return False
+        cells = self._cells(column)
+        if counts(cells):
+            return column == 0 or len(cells) > 1
+        distinct = len(set(cells)) == len(cells)
+        return bool(heading) and distinct and not all(in_field(cell, modulus) for cell in cells)
+
+    def _holds_words(self, column: int) -> bool:
+        """Whether a column with no number in it is labels or notes, and not damaged entries."""
+        cells, heading = self._cells(column), self.headings.get(column)
+        if heading and self._series is not None:
+            return _series(heading) != self._series
+        filled = [cell for cell in cells if cell]
+        if not filled or any(map(is_missing, filled)) or not (self.headings or cells[1:]):
+            return False
+        if column == 0:
+            return not any(_PUNCTUATION.fullmatch(cell) for cell in filled)
+        return not any(_SLIP.fullmatch(cell) for cell in filled) or all(
+            re.fullmatch(r"#?[0-9]+:?", cell) for cell in filled
+        )
+
+    def _starts_with_index(self, modulus: int) -> bool:
+        first, *rest = self.kept
+        column, heading = self._cells(first), self.headings.get(first)
+        if first and heading is None and counts(column) and len(column) > 1:
+            word, *others = set(self._cells(first - 1))
+            if not others and not _SLIP.fullmatch(word):
+                return True  # labels of two words, such as `check 0`
+        if first and (heading is None or _series(heading) == self._series):
+            return counts(column) and float(column[-1]) >= modulus and len(column) > 2
+        others = [self.headings[other] for other in rest if other in self.headings]
+        verdict = _is_index(heading, others, column, modulus)
+        if verdict is None:
+            raise _unclear(self._name, "column")
+        return verdict
+
+    def _refuse_empty_columns(self, header: list[str], sheet: Sheet) -> None:
+        """Refuse headings beyond the last entries, unless they are those of notes or a title."""
+        if len({len(row.cells) for row in self._rows}) > 1 and not self.words:
+            return  # the ragged row is the better thing to report
+        spare = header[self.width :]
+        for heading in spare:
+            if self._series is not None and _series(heading) != self._series:
+                continue
+            is_title = len(spare) > 1 and not sheet.separator and self._series is None
+            if heading and not _NOTES_NAME.fullmatch(heading) and not is_title and header[2:]:
+                raise InputError(
+                    f"{self._name} has {len(header)} headings but {self.width} columns: there is "
+                    f"nothing under {heading[:30]!r}. Fill in that column or remove its heading, "
+                    "or start the line with # if it is a title."
+                )
+
+    def numbers(self) -> list[int] | None:
+        """The number in each kept column's heading, if they are one series such as q0, q1, ..."""
+        headings = [self.headings.get(column, "") for column in self.kept]
+        matches = [match for heading in headings if (match := _NUMBERED.fullmatch(heading))]
+        if len(matches) < len(headings) or _common_series(headings) is None:
+            return None
+        return [int(match[2]) for match in matches]
