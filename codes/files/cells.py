@@ -96,7 +96,8 @@ def _comment_start(line: str, separator: str | None) -> re.Match[str] | None:
         before, after = line[: marker.start()], line[marker.end() :]
         if _ERROR_VALUE.match(line, marker.start()) and (before.strip() or _numbers_in(after)):
             continue
-        if separator and after.lstrip(" ").startswith(separator) and after.count(separator) > 1:
+        alone = separator and after.lstrip(" ").startswith(separator)
+        if alone and (before.strip() or after.count(separator or "") > 1):
             continue  # a cell of its own, such as the heading of the rows' numbers
         if before.strip() and not _numbers_in(before):
             if _numbers_in(after) > 1:

@@ -42,11 +42,13 @@ def _common_series(headings: Sequence[str]) -> str | None:
 
 def is_heading(cells: Sequence[str], sheet: Sheet, modulus: int) -> bool:
     """Whether a line is words. A row of numbers with slips in it must not pass for a heading."""
+    cells = [cell.strip("[]()") for cell in cells]
     numeric = sum(bool(is_number(c) or _PUNCTUATION.fullmatch(c) or is_missing(c)) for c in cells)
     if len(cells) == 1:
         return not numeric and sum(map(str.isdigit, cells[0])) < sum(map(str.isalpha, cells[0]))
     entries = sum(in_field(cell, modulus) for cell in cells)
-    if entries > 1 or (entries and sheet.separator and len(cells) >= len(sheet.rows[-1].cells)):
+    row_like = sheet.separator and len(cells) >= min(3, len(sheet.rows[-1].cells))
+    if entries > 1 or (entries and row_like):
         return False
     return 2 * numeric < sum(map(bool, cells))
 

@@ -91,7 +91,8 @@ def _could_be_a_row(comment: Comment, model: Row, kept: Sequence[int], modulus: 
     ):
         row = Row(comment.line, cells)
         fits = entries and all(in_field(row.cell(column), modulus) for column in entries)
-        if fits and not is_number(row.cell(entries[-1] + 1)) and (cells[2:] or not model.cells[2:]):
+        too_long = is_number(row.cell(kept[-1] + 1)) and not is_number(model.cell(kept[-1] + 1))
+        if fits and not too_long and (cells[2:] or not model.cells[2:]):
             return True
     return False
 
