@@ -15,13 +15,14 @@ from .columns import Sparse, columns
 
 
 class Rivals:
+    """Finds the rivals of errors: other errors, no heavier, with the same syndrome."""
+
     def __init__(self, code: Code):
         self._code = code
         self._checks, self._logicals = columns(code)
         self._rows = self._checks.transposed(code.num_checks)
         self._reach = max(1, int(np.diff(self._checks.starts).max(initial=0)))
-        self._distance_above = 0
-        self._distance: int | None = None
+        self._unseen_exists: dict[tuple[int, bool], bool] = {}
 
     def degenerate(self, errors: Errors) -> NDArray[np.bool_]:
         """Another error of no greater weight has the same syndrome."""
@@ -29,22 +30,43 @@ class Rivals:
 
     def unavoidable(self, errors: Errors) -> NDArray[np.bool_]:
         """An error of no greater weight has the same syndrome and another logical class."""
-        return self._search(errors, -1, self._lightest_logical(errors.indices.shape[1]))
+        distance = self._lightest_unseen(errors.indices.shape[1], logical=True)
+        return self._search(errors, -1, distance)
 
-    def _lightest_logical(self, limit: int) -> int:
-        """The code's distance, or `limit + 1` if it is more than `limit`."""
-        size, values = self._code.num_faults, self._code.modulus - 1
-        while self._distance is None and self._distance_above < limit:
-            # A logical of weight w is a single fault with a rival of weight w - 1.
-            for value in range(1, values + 1):
-                singles = Errors(
-                    np.arange(size, dtype=np.int32)[:, None], np.full((size, 1), value, np.int16)
+    def forced_shares(self, errors: Errors, odds: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The share of each error's probability that is lost whichever class is answered.
+
+        `odds` is what each fault, with one given value, adds to an error's log probability.
+        """
+        from .likelier import forced_shares
+
+        lightest = self._lightest_unseen(errors.indices.shape[1], logical=False)
+        return forced_shares(
+            self._checks, self._logicals, self._rows, self._code.num_logicals, self._code.modulus,
+            self._reach, lightest, odds, errors.indices, errors.values,
+        )  # fmt: skip
+
+    def _lightest_unseen(self, limit: int, *, logical: bool) -> int:
+        """The least weight of an error with no syndrome, or `limit + 1` if it is over `limit`.
+
+        With `logical` the error must flip a logical too, so that this is the code's distance.
+        """
+        size = self._code.num_faults
+        faults = np.arange(size, dtype=np.int32)[:, None]
+        for weight in range(1, limit + 1):
+            if (weight, logical) not in self._unseen_exists:
+                # Such an error is a single fault with a rival of one fault fewer.
+                self._unseen_exists[weight, logical] = any(
+                    self._search(
+                        Errors(faults, np.full((size, 1), value, np.int16)),
+                        weight - 1,
+                        size + 1 if logical else 0,
+                    ).any()
+                    for value in range(1, self._code.modulus)
                 )
-                if self._search(singles, self._distance_above, size + 1).any():
-                    self._distance = self._distance_above + 1
-                    break
-            self._distance_above += 1
-        return self._distance or limit + 1
+            if self._unseen_exists[weight, logical]:
+                return weight
+        return limit + 1
 
     def _search(self, errors: Errors, budget: int, distance: int) -> NDArray[np.bool_]:
         return _have_rivals(
@@ -54,7 +76,9 @@ class Rivals:
 
 
 @inlined
-def _add(matrix: Sparse, modulus: int, fault: int, value: int, sums: NDArray[np.int64]) -> int:
+def add_column(
+    matrix: Sparse, modulus: int, fault: int, value: int, sums: NDArray[np.int64]
+) -> int:
     """Add a multiple of a column to `sums`. Return the change in its non-zero entries."""
     change = 0
     for entry in range(matrix.starts[fault], matrix.starts[fault + 1]):
@@ -66,7 +90,7 @@ def _add(matrix: Sparse, modulus: int, fault: int, value: int, sums: NDArray[np.
 
 
 @inlined
-def _open_check(
+def open_check(
     checks: Sparse, rows: Sparse, faults: NDArray[np.int64], size: int, sums: NDArray[np.int64]
 ) -> int:
     """The unexplained check with the fewest faults. It touches one of `faults[:size]`."""
@@ -98,8 +122,8 @@ def _have_rivals(
         for place in range(indices.shape[1]):
             if values[row, place]:
                 faults[weight], amounts[weight] = indices[row, place], values[row, place]
-                lit += _add(checks, modulus, faults[weight], amounts[weight], syndrome)
-                flipped += _add(logicals, modulus, faults[weight], amounts[weight], classes)
+                lit += add_column(checks, modulus, faults[weight], amounts[weight], syndrome)
+                flipped += add_column(logicals, modulus, faults[weight], amounts[weight], classes)
                 weight += 1
         budget = weight if fixed_budget < 0 else fixed_budget
         top, arrived = weight, True
@@ -117,7 +141,7 @@ def _have_rivals(
                             same += int(faults[mine] == faults[other] and cancels)
                     found[row] = same < weight
                 elif lit <= spare * reach:
-                    check = _open_check(checks, rows, faults, top, syndrome)
+                    check = open_check(checks, rows, faults, top, syndrome)
                     choice[top] = rows.starts[check] * (modulus - 1)
                     choices[top] = rows.starts[check + 1] * (modulus - 1)
                 arrived = False
@@ -129,13 +153,15 @@ def _have_rivals(
                 for earlier in range(weight, top):
                     arrived &= faults[earlier] != faults[top]
                 if arrived:
-                    lit += _add(checks, modulus, faults[top], amounts[top], syndrome)
-                    flipped += _add(logicals, modulus, faults[top], amounts[top], classes)
+                    lit += add_column(checks, modulus, faults[top], amounts[top], syndrome)
+                    flipped += add_column(logicals, modulus, faults[top], amounts[top], classes)
                     top += 1
             elif top > 0:  # step back, and in the end take the error itself off the sums
                 top -= 1
-                lit += _add(checks, modulus, faults[top], modulus - amounts[top], syndrome)
-                flipped += _add(logicals, modulus, faults[top], modulus - amounts[top], classes)
+                lit += add_column(checks, modulus, faults[top], modulus - amounts[top], syndrome)
+                flipped += add_column(
+                    logicals, modulus, faults[top], modulus - amounts[top], classes
+                )
                 if top < weight:
                     choices[top] = 0
             else:
