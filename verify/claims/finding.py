@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 PROVED, REFUTED, UNKNOWN = "proved", "refuted", "unknown"
 CONSISTENT, INCONSISTENT = "consistent", "inconsistent"
-FINITE, ALL_SIZES, SAMPLED = "finite", "all sizes", "sampled"
+FINITE, ALL_SIZES, SAMPLED, EMPTY = "finite", "all sizes", "sampled", "empty"
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,16 @@ class Finding:
 
 def exhaustive(method: str, counterexample: str | None) -> Finding:
     return Finding(REFUTED if counterexample else PROVED, method, counterexample or "")
+
+
+def vacuous(method: str, cause: str) -> Finding:
+    """There was nothing to check. The opposite claim would pass as well, so this is no proof."""
+    return Finding(UNKNOWN, method, cause, EMPTY)
+
+
+def none_among(method: str, checked: int, noun: str) -> Finding:
+    """The end of a loop that found no counterexample among `checked` things called `noun`."""
+    return exhaustive(method, None) if checked > 0 else vacuous(method, f"there is no {noun}")
 
 
 def sampled(method: str, conflict: str | None) -> Finding:

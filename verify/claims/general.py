@@ -14,7 +14,17 @@ from ..questions.growth import growth as prove_growth
 from ..questions.radius import radius as find_radius, verify
 from ..questions.sample import sample as draw_sample
 from ..results import Verdict
-from .finding import ALL_SIZES, PROVED, SAMPLED, UNKNOWN, Finding, asks, exhaustive, sampled
+from .finding import (
+    ALL_SIZES,
+    PROVED,
+    SAMPLED,
+    UNKNOWN,
+    Finding,
+    asks,
+    exhaustive,
+    sampled,
+    vacuous,
+)
 
 _SIGMAS = 3.0
 """A sample contradicts a claim only if it lies this many standard errors from it."""
@@ -40,6 +50,8 @@ def radius(
     non_degenerate: bool = False,
 ) -> Finding:
     low, high = _limits(equals, at_least, at_most)
+    if low < 0 and high == math.inf:
+        return vacuous("none", "there is no error of negative weight")
     pair = code, decoder
     if high == math.inf:
         found = verify(*pair, max(0, int(low)), non_degenerate=non_degenerate, **options)
@@ -88,7 +100,9 @@ def distance(
     found = find_distance(code, **options)
     if not found.verdict:
         return Finding(UNKNOWN, "exact distance", found.reason)
-    holds = low <= (found.distance or math.inf) <= high
+    if found.distance is None:
+        return vacuous("exact distance", "the code has no logical operator")
+    holds = low <= found.distance <= high
     return exhaustive("exact distance", None if holds else f"{found.headline()}: {found.witness}")
 
 

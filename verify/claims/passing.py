@@ -13,7 +13,7 @@ from ...search.judging.batch import Errors
 from ...search.judging.judge import Judge
 from ...search.symmetry.group import Group
 from ..questions.blindness import blindness as test_blindness
-from .finding import Finding, exhaustive
+from .finding import Finding, exhaustive, none_among, vacuous
 
 
 def blindness(
@@ -37,6 +37,8 @@ def blindness(
         if not isinstance(lattice, Torus) or lattice.dimension != 2:
             raise InputError(f"pairs_from and slope need toric:d, but the code is {code}.")
         points = list(product(range(lattice.side), repeat=2))
+        if slope and slope[1] < 1:
+            raise InputError(f"in slope = [a, m], m must be positive, but it is {slope[1]}.")
         if slope:
             syndromes = [
                 [lattice.site(p) for p in points if (p[1] - slope[0] * p[0]) % slope[1] == 0]
@@ -50,9 +52,9 @@ def blindness(
             syndromes = [[0, lattice.site(point)] for point in far]
         # A symmetry of the syndrome carries each lit check to the first, if the pattern tiles.
         around = None if slope and lattice.side % slope[1] else [0]
-    if not syndromes:
-        raise InputError(f"no two checks of {code} are that far apart.")
     method = "exact messages" if rule == "min-sum" else "floating-point messages"
+    if not syndromes:
+        return vacuous(method, f"no two checks of {code} are that far apart")
     for lit in syndromes:
         found = test_blindness(
             lattice, lit, iterations=iterations, scale=scale, around=around, rule=rule
@@ -90,14 +92,14 @@ def decoding_tree(d: int, depth: int, lit_checks: int) -> Finding:
 
     for size in range(lit_checks + 1):
         for lit in combinations(range(code.num_checks), size):
-            values = islice(MinSum().posteriors(code, dict.fromkeys(lit, 1)), depth)
+            values = islice(MinSum().posteriors(code, dict.fromkeys(lit, 1)), max(0, depth))
             for levels, value in enumerate(values, 1):
                 halves = [lightest(end, 0, levels, lit) for end in code.effect(0)[0]]
                 gap = 1 + sum(labelled - unlabelled for unlabelled, labelled in halves)
                 if value[0] != gap:
                     problem = f"checks {lit} give {value[0]} at iteration {levels}, not {gap}"
                     return exhaustive("explicit trees", problem)
-    return exhaustive("explicit trees", None)
+    return none_among("explicit trees", min(depth, lit_checks + 1), "such tree")
 
 
 def _gaps(code: Torus, supports: NDArray[np.int32]) -> NDArray[np.int64]:
@@ -120,6 +122,8 @@ def _shapes(
     from ...search.judging.degeneracy import Rivals
     from ...search.symmetry.supports import rank_limit, supports
 
+    if weight > code.num_faults:
+        return
     group, rivals = Group.of(code, MinSum().symmetry(code)), Rivals(code)
     limit = rank_limit(code.num_faults, weight, group)
     for found, _ in supports(code.num_faults, weight, group, 0, limit, 4096):
@@ -183,6 +187,8 @@ def shapes(
             )
     if number is not None and total != number:
         return exhaustive(method, f"there are {total} shapes")
+    if not total and (corrected, diameter) != (None, None):
+        return vacuous(method, "there is no such error")
     return exhaustive(
         method, "none is corrected" if corrected == "some" and not successes else None
     )
@@ -194,7 +200,9 @@ def steady(d: int, error: list[int], iterations: int) -> Finding:
     code = toric(d)
     syndrome = code.syndrome(dict.fromkeys(error, 1))
     rows, reached = TannerGraph.of(code).rows, set(syndrome)
-    for number, values in enumerate(islice(MinSum().posteriors(code, syndrome), iterations), 1):
+    for number, values in enumerate(
+        islice(MinSum().posteriors(code, syndrome), max(0, iterations)), 1
+    ):
         near = {edge for check in reached for edge in rows[check]}
         reached = {check for edge in near for check in code.effect(edge)[0]}
         flipped = [edge for edge, value in enumerate(values) if value <= 0]
@@ -204,4 +212,4 @@ def steady(d: int, error: list[int], iterations: int) -> Finding:
             return exhaustive(
                 "exact messages", f"a far edge has another value at iteration {number}"
             )
-    return exhaustive("exact messages", None)
+    return none_among("exact messages", iterations, "iteration")

@@ -23,6 +23,22 @@ FORMAT_VERSION = 1
 MAX_CASES = 10_000
 
 _OWN_KEYS = ("name", "source", "check", "expect", "each", "cases", "full", "note")
+_CLAIMED = ("equals", "at_least", "at_most", "outcome", "blind", "undecodable", "corrected")
+"""Keys that say what is claimed, and not of what."""
+_CLAIMED_BY = {
+    "parameters": ("n", "k", "d"),
+    "growth": ("first", "factor", "levels"),
+    "fractal": ("weight",),
+    "shapes": ("number", "diameter"),
+    "preimages": ("inequality",),
+    "reduced_weight": ("ratio",),
+    "outer_layers": ("sizes",),
+    "hashing_bound": ("first", "tolerance", "below"),
+    "singleton": ("slack", "only_trivial_meet_it"),
+    "tanner_rate": ("local_rate",),
+    "cell_basis": ("stabilizers", "pure_errors", "edge_errors", "logicals", "shared"),
+}
+_LIMITS_WITH_DEFAULTS = ("iterations",)
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -95,23 +111,13 @@ def _claim(table: Mapping[str, Any], *, full: bool) -> WrittenClaim:
         for row in rows
         for values in product(*each.values())
     ]
-    span = [f"{key} = {_span(values)}" for key, values in each.items()]
-    if first := next(iter(rows[0]), None):
-        span.insert(
-            0, f"{first} = {_span(list({str(r.get(first)): r.get(first) for r in rows}.values()))}"
-        )
-    span += [
-        f"{key} = {fixed[key]}"
-        for key in ("code", "weight", "iterations")
-        if "{" not in str(fixed.get(key, "{"))
-    ]
     return WrittenClaim(
         table["name"],
         table.get("source", ""),
         table.get("note", ""),
         check,
         "expect" in table,
-        "; ".join(span),
+        _range(check, fixed, rows, each),
         [_case(check, fixed, variables) for variables in varying],
     )
 
@@ -174,6 +180,38 @@ def _fits(value: Any, kind: Any) -> bool:
         items = value.values() if isinstance(value, dict) else value
         return type(value) is origin and all(_fits(item, parts[-1]) for item in items)
     return kind is Any or type(value) is kind or (kind is float and type(value) is int)
+
+
+def _range(
+    check: Callable[..., Any],
+    fixed: Mapping[str, Any],
+    rows: list[dict[str, Any]],
+    each: Mapping[str, list[Any]],
+) -> str:
+    """Every key that narrows what is checked, with its values. What is claimed is left out."""
+    parameters = inspect.signature(check).parameters
+    limits = {key: p.default for key, p in parameters.items() if key in _LIMITS_WITH_DEFAULTS}
+    given = dict(fixed) | {key: value for key, value in limits.items() if key not in fixed}
+    claimed = {*_CLAIMED, *_CLAIMED_BY.get(check.__name__, ())}
+    filling = set(_PLACEHOLDER.findall(str([fixed, rows])))
+    keys = [
+        k for k in dict.fromkeys(k for row in rows for k in row) if k in filling or k not in claimed
+    ]
+    parts = []
+    if len(keys) == 1:
+        values = {str(row.get(keys[0])): row.get(keys[0]) for row in rows}
+        parts.append(f"{keys[0]} = {_span(list(values.values()))}")
+    elif keys:
+        tuples = ["(" + ", ".join(_shown(row.get(key, "-")) for key in keys) + ")" for row in rows]
+        parts.append(f"({', '.join(keys)}) = {_span(list(dict.fromkeys(tuples)))}")
+    parts += [f"{key} = {_span(values)}" for key, values in each.items()]
+    hidden = {*claimed, *keys, *each, "engine", "timeout"}
+    parts += [f"{key} = {_shown(value)}" for key, value in given.items() if key not in hidden]
+    return "; ".join(parts)
+
+
+def _shown(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _span(values: list[Any]) -> str:

@@ -15,7 +15,7 @@ from ...logic.cnf import Cnf
 from ...runtime.errors import unknown_name
 from ...search.engines.sat import new_solver
 from ..settings import paired
-from .finding import Finding, exhaustive
+from .finding import Finding, exhaustive, none_among
 
 
 def _example(circuit: Circuit, bad: Bit) -> list[int] | None:
@@ -151,16 +151,18 @@ def reduced_weight(d: int, paths: int, length: int, ratio: str) -> Finding:
     every: list[_Segment] = [
         ((x, y), (x + dx, y + dy)) for x in range(d) for y in range(d) for dx, dy in moves
     ]
+    checked = 0
     # Moving everything by whole blocks changes nothing, so one path starts in the first block.
     for first, others in product([s for s in every if max(s[0]) < 2], range(paths)):
         for segments in ((first, *rest) for rest in combinations(every, others)):
             if len({(x % d, y % d) for segment in segments for x, y in segment}) == 2 * len(
                 segments
             ):
+                checked += 1
                 coarse, cycles = _one_stage(segments, d)
                 before, after = _size(segments, d), _size(coarse, d // 2) + cycles * (d // 2)
                 if before < least * after:
                     return exhaustive(
                         "enumeration", f"{_edges(code, segments)} goes from {before} to {after}"
                     )
-    return exhaustive("enumeration", None)
+    return none_among("enumeration", checked, "such set of paths")

@@ -20,6 +20,7 @@ from ..runner import answer
 from ..settings import settings_for, used_by
 from .finding import (
     CONSISTENT,
+    EMPTY,
     FINITE,
     INCONSISTENT,
     PROVED,
@@ -37,7 +38,7 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 @dataclass(frozen=True)
 class ClaimResult:
-    """`scope` says how far the verdict reaches: `finite`, `all sizes` or `sampled`.
+    """`scope` says how far the verdict reaches: `finite`, `all sizes`, `sampled` or `empty`.
 
     `as_expected` is true for a claim that holds, or that fails as its file says it does.
     """
@@ -55,7 +56,8 @@ class ClaimResult:
 
     @property
     def label(self) -> str:
-        return f"{self.verdict} ({self.scope})" if self.verdict == PROVED else self.verdict
+        scoped = self.verdict == PROVED or self.scope == EMPTY
+        return f"{self.verdict} ({self.scope})" if scoped else self.verdict
 
     def to_json(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -114,6 +116,28 @@ class Claims(Result):
         )
 
 
+def _labelled(finding: Finding, label: str) -> Finding:
+    return replace(finding, detail=": ".join(filter(None, [label, finding.detail])))
+
+
+def _together(cases: list[tuple[str, Finding]]) -> Finding:
+    """The weakest finding among labelled cases of which none is false. Empty ones are named."""
+    empty = [(label, finding) for label, finding in cases if finding.scope == EMPTY]
+    checked = [(label, finding) for label, finding in cases if finding.scope != EMPTY]
+    if not checked:
+        return _labelled(empty[0][1], "the range is empty, so nothing was checked")
+    label, weakest = max(
+        checked,
+        key=lambda c: (c[1].verdict == UNKNOWN, c[1].scope == SAMPLED, c[1].scope == FINITE),
+    )
+    details = [_labelled(weakest, label).detail] if weakest.verdict == UNKNOWN else []
+    if empty:
+        where = "; ".join(label for label, _ in empty)
+        details.append(f"{empty[0][1].detail} for {where}, so nothing was checked there")
+    methods = dict.fromkeys(finding.method for _, finding in checked)
+    return replace(weakest, method=", ".join(methods), detail="; ".join(details))
+
+
 def claims(
     file: str | os.PathLike[str] | None = None,
     *,
@@ -164,7 +188,7 @@ def claims(
         if claim.check in QUESTIONS:
             inner = used_by(QUESTIONS[claim.check], inner)
         takes_options = "options" in inspect.signature(claim.check).parameters
-        findings: list[Finding] = []
+        findings: list[tuple[str, Finding]] = []
         for number, case in enumerate(claim.cases):
             context.report(Progress(claim.name, number / len(claim.cases)))
             extra = {"options": inner | case.options} if takes_options else {}
@@ -175,17 +199,10 @@ def claims(
                 raise InputError(f"claim {claim.name!r}: {error}") from None
             if finding.detail == INTERRUPTED:
                 raise KeyboardInterrupt
-            if finding.verdict not in (PROVED, CONSISTENT):
-                finding = replace(
-                    finding, detail=": ".join(filter(None, [case.label, finding.detail]))
-                )
-                if finding.verdict != UNKNOWN:
-                    return finding
-            findings.append(finding)
-        weakest = max(
-            findings, key=lambda f: (f.verdict == UNKNOWN, f.scope == SAMPLED, f.scope == FINITE)
-        )
-        return replace(weakest, method=", ".join(dict.fromkeys(f.method for f in findings)))
+            if finding.verdict not in (PROVED, CONSISTENT, UNKNOWN):
+                return _labelled(finding, case.label)
+            findings.append((case.label, finding))
+        return _together(findings)
 
     def steps(context: Context) -> Iterator[Claims]:
         results, verdict = list(blanks), Verdict.UNKNOWN
