@@ -1,21 +1,36 @@
-"""Failure rates under independent noise.
+"""Decoding random errors.
 
 Shots come in blocks, each seeded by its own number, so the result depends on the seed alone and
 not on how the blocks are spread over shards or workers.
 """
 
+import time
+from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes import Code, InputError
+from ...codes import Code, InputError, InternalError
 from ...decoders import Outcome
+from ...runtime.progress import Progress
 from ...runtime.spelling import spelled
-from ..execution.shards import Job
+from ..execution.context import Context
+from ..execution.shards import MAX_SHARDS, SHARD_SECONDS, Job, run_shards
 from ..judging.batch import Errors
 from ..judging.classify import EVENT
 from ..judging.judge import Judge
+
+MAX_SHOTS = 10**18
+
+_BLOCK_SHOTS, _BLOCK_FAULTS = 512, 2**22
+_DRAW_SECONDS = 5e-9
+"""A rough cost of drawing and judging a shot, for each fault of the code."""
+_GROWTH = 16
+"""Each round ends after this many times as many shots as the one before."""
 
 
 def fault_chances(code: Code, p: float | None) -> float | NDArray[np.float64]:
@@ -56,31 +71,119 @@ def draw(
     return errors
 
 
-class Sampling(Job):
-    """Each shard returns its number of shots, and a count for each kind of failure and event."""
+class Noise(ABC):
+    """A distribution of errors.
 
-    def __init__(self, judge: Judge, p: float | None, shots: int, seed: int):
-        self._judge, self._shots, self._seed = judge, shots, seed
-        code = judge.code
-        self._chances = fault_chances(code, p)
-        self._block = max(1, min(512, 2**22 // code.num_faults))
-        self._blocks = -(-shots // self._block)
-        self.key = f"sample {code.name}" + ("" if p is None else f" at p = {p}")
-        self.seconds = shots * (judge.decoder.seconds_per_error(code) + 5e-9 * code.num_faults)
+    Attributes:
+        name: What follows the code's name in the progress display and in a checkpoint.
+        stream: Numbers that keep its random draws apart from those of other noise with one seed.
+    """
+
+    name: str
+    stream: tuple[int, ...] = ()
+
+    @abstractmethod
+    def draw(self, shots: int, rng: np.random.Generator) -> Errors:
+        """That many random errors."""
+
+
+class IndependentNoise(Noise):
+    """Each fault with its own chance: that of strength p, or else its prior."""
+
+    def __init__(self, code: Code, p: float | None):
+        self._code, self._chances = code, fault_chances(code, p)
+        self.name = "" if p is None else f" at p = {p}"
+
+    def draw(self, shots: int, rng: np.random.Generator) -> Errors:
+        return draw(self._code, self._chances, shots, rng)
+
+
+class Sampling(Job):
+    """Each shard returns its number of shots, and a count for each outcome and event.
+
+    The job covers the shots numbered in `part`, of `shots` in all. `pace` is seconds per shot.
+    """
+
+    def __init__(self, judge: Judge, noise: Noise, shots: int, seed: int, part: range, pace: float):
+        self._judge, self._noise, self._shots, self._seed = judge, noise, shots, seed
+        self._start, self._size = part.start, part.stop - part.start
+        self._block = max(1, min(_BLOCK_SHOTS, _BLOCK_FAULTS // judge.code.num_faults))
+        self.key = f"sample {judge.code.name}{noise.name}"
+        if self._size < shots:
+            self.key += f"; shots {part.start} to {part.stop}"
+        self.seconds = self._size * pace
 
     def shards(self) -> int:
-        return min(super().shards(), self._blocks)
+        return min(super().shards(), self._size)
 
     def prepare(self) -> None:
         self._judge.warm_up()
 
+    def _first_shot(self, shard: int, shards: int) -> int:
+        """A whole sample is divided between blocks where it can be, as stored shards were."""
+        blocks = -(-self._shots // self._block)
+        if self._size == self._shots and shards <= blocks:
+            return min(self._shots, blocks * shard // shards * self._block)
+        return self._start + self._size * shard // shards
+
     def run(self, shard: int, shards: int) -> dict[str, int]:
         counts: Counter[str] = Counter()
-        for block in range(self._blocks * shard // shards, self._blocks * (shard + 1) // shards):
-            shots = min(self._block, self._shots - block * self._block)
-            rng = np.random.default_rng([self._seed, block])
-            judged = self._judge(draw(self._judge.code, self._chances, shots, rng))
-            counts["shots"] += shots
+        start, stop = self._first_shot(shard, shards), self._first_shot(shard + 1, shards)
+        for block in range(start // self._block, -(-stop // self._block)):
+            first = block * self._block
+            rng = np.random.default_rng([self._seed, block, *self._noise.stream])
+            errors = self._noise.draw(min(self._block, self._shots - first), rng)
+            errors = errors.take(slice(max(0, start - first), stop - first))
+            judged = self._judge(errors)
+            counts["shots"] += len(errors)
             counts.update({str(k): int((judged.outcomes == int(k)).sum()) for k in Outcome if k})
             counts.update({EVENT + name: int(on.sum()) for name, on in judged.events.items()})
         return dict(+counts)
+
+
+def run_sample(
+    judge: Judge, noise: Noise, shots: int, seed: int, context: Context
+) -> Generator[Counter[str], None, None]:
+    """The counts so far, about ten times a second, however many shots or slow the decoder.
+
+    A job has a limited number of shards, which are sized before it starts. So a very large sample,
+    or one by a decoder of unknown speed, runs as rounds of growing size, each timed for the next.
+    """
+    if shots > MAX_SHOTS:
+        raise InputError(f"the number of shots must be at most {MAX_SHOTS:.0e}. Ask for fewer.")
+    guess = judge.decoder.seconds_per_error(judge.code) + _DRAW_SECONDS * judge.code.num_faults
+    whole = Sampling(judge, noise, shots, seed, range(shots), guess)
+    unknown_speed = judge.decoder.foreign or judge.decoder.by_user
+    in_rounds = unknown_speed or whole.seconds > MAX_SHARDS * SHARD_SECONDS
+    if in_rounds and context.checkpoint:
+        in_rounds = not context.checkpoint.resume(whole.key, whole.shards())[1]
+    counts: Counter[str] = Counter()
+    start, pace = 0, guess
+    while start < shots:
+        stop = min(shots, max(1, start * _GROWTH)) if in_rounds else shots
+        job, began = Sampling(judge, noise, shots, seed, range(start, stop), pace), time.monotonic()
+        with closing(run_shards(job, _as_part(context, start, stop, shots))) as results:
+            for result in results:
+                counts.update(result)
+                yield counts
+        if start:  # the first shot also builds the decoder
+            workers = min(context.jobs, job.shards())
+            pace = max(guess, (time.monotonic() - began) * workers / (stop - start))
+        start = stop
+    if counts["shots"] != shots:
+        raise InternalError(f"{counts['shots']} shots were decoded instead of {shots}.")
+
+
+def _as_part(context: Context, start: int, stop: int, shots: int) -> Context:
+    """A context that shows one round's progress as that of the whole sample."""
+    if stop - start == shots:
+        return context
+
+    def listener(progress: Progress) -> None:
+        done = start + (progress.fraction or 0) * (stop - start)
+        left = None
+        if progress.seconds_left is not None and start and done < stop:
+            left = progress.seconds_left * (shots - done) / (stop - done)
+        context.report(Progress(progress.stage, done / shots, left))
+
+    return replace(context, listener=listener)

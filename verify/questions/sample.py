@@ -1,19 +1,17 @@
 """`sample`: the failure rate under random noise. It never proves anything."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Unpack
 
-from ...codes import Code, CodeLike, InternalError, Torus, load_code
+from ...codes import Code, CodeLike, Torus, load_code
 from ...codes.families.pauli import PauliTorus
 from ...decoders import DecoderLike
 from ...runtime.options import Options
-from ...search.engines.sampling import Sampling, fault_chances
+from ...search.engines.sampling import IndependentNoise, fault_chances, run_sample
 from ...search.execution.context import Context
-from ...search.execution.shards import run_shards
 from ...search.judging.judge import Judge
 from ...search.judging.tally import events_of, kinds_of
 from ..results import Result
@@ -77,10 +75,10 @@ def with_prior(code: Code, p: float | None) -> Code:
 
 
 def running_sample(judge: Judge, start: Sample, shots: int, context: Context) -> Iterator[Sample]:
-    counts: Counter[str] = Counter()
-    with closing(run_shards(Sampling(judge, start.p, shots, start.seed), context)) as results:
-        for result in results:
-            counts.update(result)
+    """The result so far, again and again."""
+    noise = IndependentNoise(judge.code, start.p)
+    with closing(run_sample(judge, noise, shots, start.seed, context)) as totals:
+        for counts in totals:
             kinds, done = kinds_of(counts), counts["shots"]
             failures = sum(kinds.values())
             yield replace(
@@ -92,8 +90,6 @@ def running_sample(judge: Judge, start: Sample, shots: int, context: Context) ->
                 by_kind=kinds,
                 events=events_of(counts),
             )
-    if counts["shots"] != shots:
-        raise InternalError(f"{counts['shots']} shots were decoded instead of {shots}.")
 
 
 def sample(
