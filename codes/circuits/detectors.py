@@ -12,6 +12,7 @@ import numpy as np
 
 from ...runtime.errors import InputError
 from ..matrix import RECORD_VERSION, MatrixCode
+from .channels import channel_notes, name_herald
 from .gates import name_gates
 from .parsing import check_size, circuit_lines, parse, stim_reason
 
@@ -128,12 +129,15 @@ class DetectorCode(MatrixCode):
         found = self._source.get_detector_coordinates()
         return {detector: tuple(point) for detector, point in found.items() if point}
 
+    def notes(self) -> tuple[str, ...]:
+        return channel_notes(self._source, self._text) if self._is_circuit else ()
+
     def describe(self, fault: int) -> str:
         """The fault's index and effect and, on a circuit, one noisy gate that causes it."""
         if fault not in self._descriptions:
             detectors, observables = self.effect(fault)
             effect = " ".join([*(f"D{n}" for n in detectors), *(f"L{n}" for n in observables)])
-            cause = name_gates(self._source, effect) if self._is_circuit else ""
+            cause = name_herald(name_gates(self._source, effect)) if self._is_circuit else ""
             self._descriptions[fault] = f"{fault} [{effect}]" + (f": {cause}" if cause else "")
         return self._descriptions[fault]
 

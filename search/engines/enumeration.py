@@ -13,7 +13,7 @@ from ...codes import Code, InternalError
 from ..execution.context import Context
 from ..execution.shards import MAX_SHARDS, Job, run_shards
 from ..judging.batch import Errors
-from ..judging.classify import FAILURE, Classifier
+from ..judging.classify import FAILURE, FORCED, UNAVOIDABLE, Classifier
 from ..judging.tally import Tally
 from ..symmetry.group import Group
 from .base import Advance, Engine
@@ -95,11 +95,17 @@ class Enumeration(Job):
                     count = int(sizes[rows].sum()) * scalings
                     chance = self._probability(errors.indices, sizes, rows) * scalings
                     tally.note(category, count, chance, errors.error(int(rows[0])))
+                    if category == UNAVOIDABLE and self._odds:
+                        shares = self.classifier.forced_shares(errors.take(rows), self._odds[1])
+                        weighed = np.zeros(len(sizes))
+                        weighed[rows] = sizes[rows] * shares
+                        chance = self._probability(errors.indices, weighed, rows) * scalings
+                        tally.note(FORCED, count, chance, errors.error(int(rows[0])))
             if self.until in tally.counts:
                 break
         return tally.to_json()
 
-    def _probability(self, indices: NDArray[np.int32], sizes: _Sizes, rows: NDArray[Any]) -> float:
+    def _probability(self, indices: NDArray[np.int32], sizes: Any, rows: NDArray[Any]) -> float:
         if self._odds is None:
             return 0.0
         none, odds = self._odds

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 FAILURE = "failure"
 UNAVOIDABLE = "unavoidable"
+FORCED = "forced"
+"""In a tally: the unavoidable failures again, with only the probability that no decoder saves."""
 REGRESSION = "regression"
 FIX = "fix"
 EVENT = "event:"
@@ -33,6 +35,10 @@ class Classifier(ABC):
     @abstractmethod
     def __call__(self, errors: Errors) -> dict[str, Rows]:
         """The rows in each category, in order."""
+
+    def forced_shares(self, errors: Errors, odds: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For unavoidable failures: the share of each one's probability that no decoder saves."""
+        raise NotImplementedError
 
     @property
     def seconds_per_error(self) -> float:
@@ -70,6 +76,9 @@ class Failures(Classifier):
         if self._split:
             found[UNAVOIDABLE] = rows[self._rivals.unavoidable(errors.take(rows))]
         return found | {EVENT + name: np.flatnonzero(on) for name, on in judged.events.items()}
+
+    def forced_shares(self, errors: Errors, odds: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self._rivals.forced_shares(errors, odds)
 
 
 class Differences(Classifier):

@@ -15,7 +15,7 @@ from ...search.engines.enumeration import (
     log10_errors,
 )
 from ...search.execution.context import Context
-from ...search.judging.classify import FAILURE, UNAVOIDABLE
+from ...search.judging.classify import FAILURE, FORCED, UNAVOIDABLE
 from ...search.judging.judge import Judge
 from ...search.judging.tally import Tally, events_of, kinds_of
 from ..planning import Planner, require_engine
@@ -37,6 +37,8 @@ class Count(Result):
         by_kind: The failures by kind.
         unavoidable: With `split`, how many of the failures have a rival that is no heavier.
         probability: With priors, the chance that the error is exactly one of the failures.
+        unavoidable_probability: With priors and `split`, the part of that chance which would still
+            be lost if the decoder answered each syndrome with its likeliest class.
         events: How often the decoder reported each event, such as a fallback.
         witness: The first failure.
         engine: The engine that counted.
@@ -51,6 +53,7 @@ class Count(Result):
     by_kind: dict[str, int] = field(default_factory=dict)
     unavoidable: int | None = None
     probability: float | None = None
+    unavoidable_probability: float | None = None
     events: dict[str, int] = field(default_factory=dict)
     witness: Witness | None = None
     engine: str = "none"
@@ -69,14 +72,28 @@ class Count(Result):
         if self.unavoidable is not None:
             own = sum(self.by_kind.values()) - self.unavoidable
             rows += [("unavoidable", f"{self.unavoidable:,}"), ("decoder's own", f"{own:,}")]
+        if self.probability is not None:
+            text = f"{self.probability:.6g}"
+            if (forced := self.unavoidable_probability) is not None:
+                own_part = max(0.0, self.probability - forced)
+                text += (
+                    f", of which {forced:.6g} is unavoidable and {own_part:.6g} the decoder's own"
+                )
+            rows.append(("probability", text))
         return [
             *rows,
-            ("probability", None if self.probability is None else f"{self.probability:.6g}"),
             *((f"{name} ran", f"{n:,} times") for name, n in self.events.items()),
             ("covered", f"{self.covered:,} errors" if self.failures is None else None),
             ("first failure", self.witness),
             ("engine", self.engine),
         ]
+
+
+def _forced(tally: Tally) -> float | None:
+    """None if the engine, or the release that stored some shards, does not split probability."""
+    if tally.counts.get(FORCED) != tally.counts.get(UNAVOIDABLE):
+        return None
+    return tally.probabilities.get(FORCED, 0.0)
 
 
 def count(
@@ -155,6 +172,7 @@ def count(
                 by_kind=kinds_of(tally.counts),
                 unavoidable=tally.counts.get(UNAVOIDABLE, 0) if split else None,
                 probability=tally.probabilities.get(FAILURE, 0.0) if has_priors else None,
+                unavoidable_probability=_forced(tally) if has_priors and split else None,
                 events=events_of(tally.counts),
             )
             yield result
