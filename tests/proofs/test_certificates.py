@@ -13,7 +13,8 @@ from support import ROOT, run, surface_circuit
 from qradius.codes import InputError
 from qradius.proofs import certificate as storage
 from qradius.search.engines import sat
-from qradius.verify import check, growth, radius, verify
+from qradius.search.engines.enumeration import EnumerationEngine
+from qradius.verify import check, growth, planning, radius, verify
 
 KINDS = ("sat", "chain", "enumerate", "smt")
 
@@ -252,3 +253,59 @@ def test_an_outside_checker_agrees_on_the_export(tmp_path):
     lines = (tmp_path / "out/0.drup").read_text().splitlines(keepends=True)
     assert dratify.check_proof(formula, "".join(lines)).ok
     assert not dratify.check_proof(formula, "".join([*lines[:5], "0\n"])).ok
+
+
+def edited(folder, change):
+    manifest = json.loads((folder / "certificate.json").read_text())
+    change(manifest)
+    (folder / "certificate.json").write_text(json.dumps(manifest))
+    return folder
+
+
+def test_no_evidence_clears_no_weight(forge):
+    def change(manifest, _):
+        manifest |= {"evidence": {"kind": "none"}, "witness": None}
+        manifest["claim"] |= {"lower": 1, "upper": None}
+
+    assert "cannot clear weight 1" in forge("chain", change)
+
+
+def test_a_radius_of_0_is_rejected_if_the_decoder_fails_with_no_error(tmp_path):
+    def restless(code):
+        return lambda syndrome: np.eye(code.num_faults, dtype=int)[0]
+
+    def change(manifest):
+        manifest |= {"witness": None, "claim": manifest["claim"] | {"lower": 0, "upper": None}}
+
+    assert radius("ring:5", restless, certificate=tmp_path / "c").upper == -1
+    assert "no error at all" in check(edited(tmp_path / "c", change), restless).reason
+
+
+def test_a_degenerate_witness_does_not_bound_a_non_degenerate_radius(tmp_path):
+    radius("toric:5", "minsum", certificate=tmp_path / "c")
+    edited(tmp_path / "c", lambda manifest: manifest["claim"].update(non_degenerate=True))
+    assert "is degenerate" in check(tmp_path / "c").reason
+
+
+def test_a_rerun_that_cannot_end_proves_nothing(honest, monkeypatch):
+    monkeypatch.setattr(planning, "HOPELESS", 0)
+    result = check(honest / "enumerate")
+    assert result.verdict == "unknown" and "years" in result.reason
+
+
+def test_a_rerun_leaves_out_the_symmetry_on_request(honest, monkeypatch):
+    seen, search = [], EnumerationEngine.search
+    monkeypatch.setattr(
+        EnumerationEngine,
+        "search",
+        lambda self, weight: seen.append(self.task.group.order) or search(self, weight),
+    )
+    assert check(honest / "enumerate", symmetry=False).verdict
+    assert set(seen) == {1}
+
+
+def test_a_formula_from_a_later_release_is_not_taken_for_ours(honest, tmp_path):
+    folder = shutil.copytree(honest / "sat", tmp_path / "c")
+    edited(folder, lambda manifest: manifest["evidence"].update(formula_version=99))
+    with pytest.raises(InputError, match="formula version 99"):
+        check(folder)

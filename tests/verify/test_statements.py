@@ -2,12 +2,13 @@
 
 import json
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from support import COMMAND, ROOT, run, run_json
 
-from qradius import MachineError, check, count, growth, radius, verify
+from qradius import InputError, MachineError, check, count, growth, radius, threshold, verify
 from qradius.codes import from_matrices, ring
 from qradius.proofs.chain.bounds import rounded_down
 from qradius.search.engines import sat
@@ -99,3 +100,28 @@ def test_a_limit_on_file_sizes_gives_no_certificate(tmp_path):
     done = subprocess.run(limited, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (2, "", [])
     assert "no certificate" in done.stderr
+
+
+@pytest.mark.parametrize("condition", ["non_degenerate", "split"])
+def test_a_checkpoint_does_not_serve_a_question_with_another_condition(condition, tmp_path):
+    count("toric:4", "minsum", 2, checkpoint=tmp_path / "s.db")
+    with pytest.raises(InputError, match="another question"):
+        count("toric:4", "minsum", 2, checkpoint=tmp_path / "s.db", **{condition: True})
+
+
+def test_a_sweep_is_proved_only_if_every_size_is():
+    status, report = run_json("sweep", "toric", "lookup", "--sizes", "2,4", "--max-weight", 1)
+    assert [row["verdict"] for row in report["radii"]] == ["proved", "unknown"]
+    assert (status, report["verdict"]) == (3, "unknown")
+
+
+def test_an_estimate_that_was_cut_short_exits_3():
+    assert run("sample", "toric:4", "rg", "--p", 0.1, "--timeout", 1e-6)[0] == 3
+
+
+def test_a_name_cannot_steer_the_terminal_or_a_spreadsheet(tmp_path):
+    (path := tmp_path / "\x1b[2J.csv").write_text("1,1,0\n0,1,1\n")
+    out = run("distance", path)[1]
+    assert "\x1b" not in out and r"\x1b[2J" in out
+    sampled = threshold("toric", "rg", [2, 4], [0.1, 0.2, 0.3], 5)
+    assert ",'=1+1," in replace(sampled, decoder="=1+1").to_csv()

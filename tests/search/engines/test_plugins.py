@@ -8,9 +8,10 @@ import subprocess
 import pytest
 from support import COMMAND, ROOT
 
-from qradius import InputError, InternalError, radius
+from qradius import InputError, InternalError, compare, count, radius
 from qradius.search.engines import registry
 from qradius.search.engines.base import Advance, Engine
+from qradius.search.judging.tally import Tally
 
 
 @pytest.fixture
@@ -82,3 +83,17 @@ def test_an_engine_that_settles_nothing_is_an_error(register):
 def test_a_taken_name_is_refused(register, name):
     with pytest.raises(InputError, match="already"):
         register(name, None)
+
+
+def test_an_engine_that_contradicts_itself_is_an_error(register):
+    register("hasty", lambda self, weight: Advance(3, {0: 1, 1: 1, 2: 1}))
+    with pytest.raises(InternalError, match="had been cleared"):
+        radius("ring:5", "lookup", engine="hasty")
+
+
+def test_a_count_that_misses_errors_is_no_count(register):
+    register("lazy", None).count = lambda self, weight: iter([Tally(covered=4)])
+    with pytest.raises(InternalError, match="missed errors of weight 1"):
+        count("ring:5", "lookup", 1, engine="lazy")
+    with pytest.raises(InternalError, match="missed errors of weight 0"):
+        compare("ring:5", "lookup", "minsum", 1, engine="lazy")
