@@ -1,20 +1,34 @@
 """PyMatching."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...codes import Code, DetectorCode, InputError
-from ..base import is_graphlike, require_binary
+from ..matching.building import hyperedge_notes, log_likelihoods, written_errors
+from ..matching.decoder import require_edges
+from ..matching.graph import MatchingGraph, matrix_of
 from .base import Foreign
 from .host import Runner
+
+_REPEATED_TARGET = re.compile(r"\b([DL]\d+)\b[^^]*\b\1\b")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PyMatching(Foreign):
-    """Minimum-weight perfect matching by PyMatching, weighted by the code's priors."""
+    """Minimum-weight perfect matching by PyMatching, weighted by the code's priors.
+
+    Attributes:
+        enable_correlations: Match twice, and let the first pass reweight the second.
+
+    Example:
+        >>> from qradius import radius
+        >>> radius("examples/memory.stim", PyMatching()).claim
+        'radius 2'
+    """
 
     name = "pymatching"
     package = "pymatching"
@@ -22,34 +36,58 @@ class PyMatching(Foreign):
 
     def validate(self, code: Code) -> None:
         super().validate(code)
-        require_binary(self, code)
-        if isinstance(code, DetectorCode):
-            return
-        if self.enable_correlations:
+        if self.enable_correlations and not isinstance(code, DetectorCode):
             raise InputError(
                 f"correlated matching needs a circuit or a decomposed error model, but {code.name} "
                 "is neither. Leave out enable_correlations."
             )
-        if not is_graphlike(code):
-            raise InputError(
-                f"pymatching needs every fault to trip at most two checks, and {code.name} has "
-                "faults that trip more. Use ldpc.bposd or minsum."
-            )
+        require_edges(self, code)
 
-    def start(self, code: Code) -> Runner:
+    @property
+    def _options(self) -> dict[str, Any]:
+        return {"enable_correlations": True} if self.enable_correlations else {}
+
+    def _matching(self, code: Code) -> Any:
         from pymatching import Matching
 
-        options: dict[str, Any] = {"enable_correlations": True} if self.enable_correlations else {}
         if isinstance(code, DetectorCode):
-            matching = Matching.from_detector_error_model(code.model(decomposed=True), **options)
-        else:
-            priors = None if code.priors is None else np.clip(code.priors, 1e-300, 1 - 1e-16)
-            weights = None if priors is None else np.log1p(-priors) - np.log(priors)
-            matching = Matching.from_check_matrix(code.checks, weights=weights)
-        call = partial(
-            matching.decode_batch, bit_packed_shots=True, bit_packed_predictions=True, **options
-        )
+            return Matching.from_detector_error_model(code.model(decomposed=True), **self._options)
+        weights = None if code.priors is None else log_likelihoods(code.priors)
+        return Matching.from_check_matrix(code.checks, weights=weights)
+
+    def start(self, code: Code) -> Runner:
+        packed = {"bit_packed_shots": True, "bit_packed_predictions": True}
+        call = partial(self._matching(code).decode_batch, **packed, **self._options)
         return Runner(call, batched=True, packed=True, predicts=isinstance(code, DetectorCode))
 
+    def matching_graph(self, code: Code) -> MatchingGraph:
+        """The library's own edges, after it has merged parallel ones and dropped hyperedges."""
+        if self.enable_correlations:
+            raise InputError("correlated matching changes its weights from shot to shot.")
+        # The library cancels `L0 L0` when it decodes, yet lists L0 on the edge.
+        if any(map(_REPEATED_TARGET.search, written_errors(code))):
+            raise InputError(
+                f"an error of {code.name} names one target twice, and PyMatching does not report "
+                "such an edge as it uses it."
+            )
+        try:
+            listed = self._matching(code).edges()
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(f"PyMatching builds no graph for {code.name}: {error}") from None
+        ends = np.array([(u, code.num_checks if v is None else v) for u, v, _ in listed], np.int64)
+        weights = [edge["weight"] for _, _, edge in listed]
+        marks = [edge["fault_ids"] for _, _, edge in listed]
+        if isinstance(code, DetectorCode):
+            flips = matrix_of(marks, code.num_logicals)
+        else:
+            flips = matrix_of(marks, code.num_faults) @ code.logicals.T
+        return replace(MatchingGraph.of(code, ends, weights, flips), tested=True)
+
+    def notes(self, code: Code) -> tuple[str, ...]:
+        return hyperedge_notes(self.name, code)
+
     def seconds_per_error(self, code: Code) -> float:
-        return 3e-6 if self.enable_correlations else 1e-6
+        """A syndrome is a row of bits, so even a light one costs more on a large code."""
+        return (3e-6 if self.enable_correlations else 1e-6) + 1e-9 * code.num_checks

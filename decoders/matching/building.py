@@ -1,0 +1,106 @@
+"""The matching graph that a code's own faults and priors define."""
+
+import re
+from collections import Counter
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...codes import Code, DetectorCode, InputError
+from ..base import is_graphlike
+from .graph import MatchingGraph, matrix_of
+
+_LEAST_PRIOR, _GREATEST_PRIOR = 1e-300, 1 - 1e-16
+
+_ERROR_LINE = re.compile(r"^\s*error\((?!0\))[^)]*\)(.*)", re.MULTILINE)
+_HYPEREDGE = re.compile(r"D[^^D]*D[^^D]*D")
+
+
+def log_likelihoods(priors: ArrayLike) -> NDArray[np.float64]:
+    """The weight log((1 - p) / p) of each probability, kept finite."""
+    clipped: NDArray[np.float64] = np.clip(priors, _LEAST_PRIOR, _GREATEST_PRIOR)
+    return np.log1p(-clipped) - np.log(clipped)
+
+
+def prior_graph(code: Code, tolerance: float = 0.0) -> MatchingGraph:
+    """The graph of a binary code, weighted by its priors if it has any.
+
+    Args:
+        code: A circuit or model, whose decomposed errors give the edges, or a code whose faults
+            are edges already.
+        tolerance: As for `MatchingGraph.of`.
+
+    Returns:
+        The graph.
+
+    Raises:
+        InputError: The faults are not edges and do not decompose, or a prior is above 1/2.
+
+    Example:
+        >>> from qradius.codes import as_code
+        >>> prior_graph(as_code("repetition:3")).ends.tolist()
+        [[0, 2], [0, 1], [1, 2]]
+    """
+    if isinstance(code, DetectorCode):
+        return _model_graph(code, tolerance)
+    weights = np.ones(code.num_faults) if code.priors is None else log_likelihoods(code.priors)
+    return fault_graph(code, weights, tolerance)
+
+
+def fault_graph(code: Code, weights: ArrayLike, tolerance: float = 0.0) -> MatchingGraph:
+    """The graph whose edge number i is fault number i. One that trips no check is a loop."""
+    if not is_graphlike(code):
+        raise InputError(f"{code.name} has faults that trip more than two checks, so are no edges.")
+    columns = code.checks.tocsc()
+    ends = np.full((code.num_faults, 2), code.num_checks)
+    for end in range(2):
+        faults = np.flatnonzero(np.diff(columns.indptr) > end)
+        ends[faults, end] = columns.indices[columns.indptr[faults] + end]
+    return MatchingGraph.of(code, ends, weights, code.logicals.T, tolerance)
+
+
+def _either(first: float, second: float) -> float:
+    """The chance that exactly one of two independent events happens."""
+    return first * (1 - second) + second * (1 - first)
+
+
+def _model_graph(code: DetectorCode, tolerance: float) -> MatchingGraph:
+    """Each part between `^` signs that has one or two detectors is an edge. Equal ones merge."""
+    by_text: dict[str, float] = {}
+    for line in str(code.model(decomposed=True).without_tags().flattened()).split("\n"):
+        if line.startswith("error"):
+            number, _, targets = line.removeprefix("error(").partition(")")
+            for part in targets.split(" ^"):
+                by_text[part] = _either(by_text.get(part, 0.0), float(number))
+
+    edges: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
+    for part, chance in by_text.items():
+        words = [word for word, times in Counter(part.split()).items() if times % 2]
+        detectors = sorted(int(word[1:]) for word in words if word[0] == "D")
+        observables = sorted(int(word[1:]) for word in words if word[0] == "L")
+        if chance and len(detectors) in (1, 2):
+            edge = (*detectors, code.num_checks)[:2], tuple(observables)
+            edges[edge] = _either(edges.get(edge, 0.0), chance)
+    flips = matrix_of([observables for _, observables in edges], code.num_logicals)
+    weights = log_likelihoods(list(edges.values()))
+    return MatchingGraph.of(code, [ends for ends, _ in edges], weights, flips, tolerance)
+
+
+def written_errors(code: Code) -> list[str]:
+    """The targets of each possible error of a model that a user wrote. Other codes have none."""
+    if not isinstance(code, DetectorCode) or code.circuit is not None:
+        return []
+    return _ERROR_LINE.findall(str(code.model().without_tags()))
+
+
+def hyperedge_notes(decoder: str, code: Code) -> tuple[str, ...]:
+    """The warning for a model whose author left errors of three or more detectors whole."""
+    ignored = sum(bool(_HYPEREDGE.search(targets)) for targets in written_errors(code))
+    if not ignored:
+        return ()
+    return (
+        f"{decoder} ignores hyperedges, and {code.name} leaves them undecomposed on {ignored:,} of "
+        "its error lines. They still count as faults, so the decoder may do worse here than it "
+        "should. Give the circuit itself, or write the model with `decompose_errors=True` "
+        "(`stim analyze_errors --decompose_errors`).",
+    )

@@ -1,0 +1,147 @@
+"""The graph on which a decoder promises to return a lightest set of edges."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from math import ceil
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...codes import Code, InputError
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+Integers = NDArray[np.int64]
+
+STEPS = 2**24 - 1
+"""The heaviest edge weighs this much, as in PyMatching."""
+
+
+@dataclass(frozen=True, eq=False)
+class MatchingGraph:
+    """A node for each check, and one more, numbered last, for the boundary.
+
+    A decoder that offers this graph promises that it has weights of its own, none negative and each
+    within `margin` of these. Its answer is the logical class of a set of edges that has the
+    syndrome and is lightest by those weights. It may break ties in any way.
+
+    Attributes:
+        ends: The two nodes of each edge. Edges may be parallel.
+        weights: Each edge's weight, from 0 to `STEPS`.
+        flips: A row for each edge, with a 1 for each observable that it flips.
+        margin: How far the decoder's own weights may be from `weights`.
+        tested: Whether qradius's own tests hold the decoder to this promise. If not, it is probed.
+    """
+
+    ends: Integers
+    weights: Integers
+    flips: csr_matrix
+    margin: int
+    tested: bool = False
+
+    def __post_init__(self) -> None:
+        whole = self.weights.dtype == np.int64 and isinstance(self.margin, int)
+        if not whole or self.margin not in range(2 * STEPS) or not _within_steps(self.weights):
+            raise InputError(
+                f"the weights and the margin of a matching graph must be whole numbers from 0 to "
+                f"{STEPS}. Make it with MatchingGraph.of."
+            )
+
+    @classmethod
+    def of(
+        cls, code: Code, ends: ArrayLike, weights: ArrayLike, flips: Any, tolerance: float = 0.0
+    ) -> MatchingGraph:
+        """A graph from real weights, which are scaled and rounded.
+
+        Args:
+            code: The code that the graph decodes.
+            ends: A pair of checks for each edge. `code.num_checks` stands for the boundary.
+            weights: A number for each edge.
+            flips: A dense or sparse matrix, with a row per edge and a column per observable.
+            tolerance: How far the decoder's weights may be off, as a share of the largest. One
+                step of rounding is always allowed for.
+
+        Returns:
+            The graph, with its edges in the order given.
+
+        Raises:
+            InputError: The arrays do not fit, or a weight is negative or not finite.
+
+        Example:
+            >>> from qradius.codes import as_code
+            >>> ends, flips = [(0, 2), (0, 1), (1, 2)], [[1], [0], [0]]
+            >>> MatchingGraph.of(as_code("repetition:3"), ends, [1, 3, 1], flips).weights.tolist()
+            [5592405, 16777215, 5592405]
+        """
+        from scipy.sparse import csr_matrix
+
+        pairs, real = np.array(ends, np.int64).reshape(-1, 2), np.array(weights, np.float64)
+        flipped = csr_matrix(flips, dtype=np.int64)
+        if real.shape != (len(pairs),) or flipped.shape != (len(pairs), code.num_logicals):
+            raise InputError(
+                f"the matching graph has {len(pairs)} edges, but weights of shape {real.shape} and "
+                f"flips of shape {flipped.shape}. Give a weight and a row for each edge."
+            )
+        if ((pairs < 0) | (pairs > code.num_checks)).any():
+            raise InputError(
+                f"the nodes of the matching graph must be from 0 to {code.num_checks}, which is "
+                "the boundary."
+            )
+        if not np.isfinite(real).all():
+            raise InputError("an edge has no finite weight, as when a probability is 1.")
+        scaled = real * (STEPS / (np.abs(real).max(initial=0) or 1))
+        if (scaled < -1 / 4).any():  # anything nearer to 0 rounds to it
+            raise InputError("an edge has a negative weight, as when a probability is above 1/2.")
+        margin = 1 + ceil(tolerance * STEPS)
+        return cls(pairs, np.rint(scaled).astype(np.int64), modulo_two(flipped), margin)
+
+
+def _within_steps(weights: Integers) -> bool:
+    return bool(((weights >= 0) & (weights <= STEPS)).all())
+
+
+class Arcs(NamedTuple):
+    """Arcs sorted by their tail, for compiled loops.
+
+    Those from node v are at `starts[v]:starts[v + 1]`. `labels` says which edge each belongs to.
+    """
+
+    starts: Integers
+    heads: Integers
+    labels: Integers
+
+    @classmethod
+    def of(cls, size: int, tails: Integers, heads: Integers, labels: Integers) -> Arcs:
+        """The arcs among `size` nodes."""
+        order = np.argsort(tails, kind="stable")
+        starts = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=size))])
+        return cls(starts.astype(np.int64), heads[order], labels[order])
+
+    @classmethod
+    def both_ways(cls, size: int, ends: Integers) -> Arcs:
+        """Two arcs for each edge."""
+        labels = np.arange(len(ends)).repeat(2)
+        return cls.of(size, ends.ravel(), ends[:, ::-1].ravel(), labels)
+
+
+def modulo_two(matrix: Any) -> csr_matrix:
+    """A copy of a sparse matrix with 1 for its odd entries, and no others stored."""
+    result = matrix.tocsr().astype(np.int64, copy=True)
+    result.sum_duplicates()
+    result.data %= 2
+    result.eliminate_zeros()
+    return result
+
+
+def matrix_of(rows: Sequence[Collection[int]], width: int) -> csr_matrix:
+    """The matrix that has a 1 in each row at the listed columns."""
+    from scipy.sparse import csr_matrix
+
+    columns = np.fromiter(chain.from_iterable(rows), np.int64)
+    starts = np.cumsum([0, *map(len, rows)])
+    return csr_matrix((np.ones(len(columns), np.int64), columns, starts), (len(rows), width))

@@ -1,0 +1,185 @@
+"""The paths engine. `search.paths` finds its potentials, and `proofs.paths` checks them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...codes import DetectorCode, Vector
+from ...codes.sparse import MAX_SIDE
+from ...proofs.arrays import TABLES, pack_tables
+from ...proofs.paths.checker import VERSION
+from ...runtime.errors import InputError
+from ...runtime.progress import Progress
+from ..execution.context import Context
+from ..execution.shards import run_shards
+from ..judging.batch import Errors
+from ..judging.classify import FAILURE
+from ..judging.judge import Judge
+from ..judging.tally import Tally
+from .base import Advance, Engine, Evidence, Task
+from .enumeration import errors_of_weight
+
+if TYPE_CHECKING:
+    from ..paths.bound import PathBound
+    from ..paths.candidates import Candidates
+
+_GUESSES = ((0.0, 16), (0.1, 128), (0.5, 256))
+"""The leeway and the number of draws of each try for a witness, at one weight."""
+_WORTH_THE_TABLE = 2.0
+"""Only this engine says which gates take part in failures, which is worth so many seconds."""
+
+
+class _Matcher:
+    """One decoder's graph on one code, kept from `why_not` for the engine.
+
+    Attributes:
+        obstacle: Why the argument does not apply, or "".
+    """
+
+    def __init__(self, judge: Judge):
+        from ..paths.bound import MAX_WORK
+
+        self._code, decoder, self.obstacle = judge.code, judge.decoder, ""
+        try:
+            self._graph = decoder.matching_graph(judge.code)
+        except InputError as reason:
+            self.obstacle = str(reason).rstrip(".")
+            return
+        if len(self._graph.ends) * judge.code.num_logicals > MAX_WORK:
+            self.obstacle = "there are too many observables for a graph of this size"
+        elif (decoder.by_user or not self._graph.tested) and not isinstance(self.bound, int):
+            from ..paths.probe import broken_promise
+
+            self.obstacle = broken_promise(decoder, self.bound)
+
+    @cached_property
+    def bound(self) -> PathBound | int:
+        """The tables, or else a fault that no set of edges can answer."""
+        from ..paths.bound import PathBound
+        from ..paths.links import UnmatchableError
+
+        try:
+            return PathBound(self._code, self._graph)
+        except UnmatchableError as unmatchable:
+            return unmatchable.fault
+
+
+_matchers: WeakKeyDictionary[Judge, _Matcher] = WeakKeyDictionary()
+
+
+def _matcher_of(judge: Judge) -> _Matcher:
+    if judge not in _matchers:
+        _matchers[judge] = _Matcher(judge)
+    return _matchers[judge]
+
+
+class PathsEngine(Engine):
+    """Shortest paths for an exact matcher, at any distance and for every tie-break."""
+
+    name = "paths"
+    needs = ("matching_graph",)
+
+    def __init__(self, task: Task, context: Context):
+        super().__init__(task, context)
+        self._jobs: dict[int, Candidates] = {}
+        self._has_decoded = task.counting
+
+    @classmethod
+    def why_not(cls, task: Task) -> str:
+        if reason := super().why_not(task):
+            return reason
+        if task.old is not None:
+            return "the paths engine takes one decoder at a time, so it cannot compare"
+        if task.code.modulus != 2 or task.code.num_faults > MAX_SIDE:
+            return f"the paths engine takes binary codes of up to {MAX_SIDE:,} faults"
+        return _matcher_of(task.judge).obstacle
+
+    def bound(self, limit: int) -> Advance:
+        self.context.report(Progress(self.name))
+        bound = _matcher_of(self.task.judge).bound
+        if isinstance(bound, int):
+            return Advance(0, self._first_failure([{bound: 1}]))
+        cleared = max(0, bound.clear(limit))
+        return Advance(cleared, self._guess(bound, cleared + 1, limit))
+
+    def _guess(self, bound: PathBound, lightest: int, limit: int) -> Vector | None:
+        """A failure among the most dangerous errors, of that weight if possible."""
+        from ..paths.guesses import Guesser
+
+        guesser, best = Guesser(bound, np.random.default_rng(0)), None
+        for weight in range(lightest, min(2 * lightest + 1, limit, bound.heaviest) + 1):
+            for leeway, draws in _GUESSES:
+                self.context.tick()
+                errors = guesser.draw(weight, leeway, draws)
+                lighter = [error for error in errors if best is None or len(error) < len(best)]
+                best = self._first_failure(lighter) or best
+                if best is not None and len(best) <= weight:
+                    return best
+        return best
+
+    def _first_failure(self, errors: list[Vector]) -> Vector | None:
+        # One weight at a time, since a test for degeneracy takes errors without padding.
+        for weight in sorted(set(map(len, errors))):
+            batch = [error for error in errors if len(error) == weight]
+            for row in self.task.classifier(Errors.of(batch))[FAILURE]:
+                return batch[int(row)]
+        return None
+
+    def _job(self, weight: int) -> Candidates | None:
+        """The candidates of a weight, unless nothing can be ruled out there."""
+        from ..paths.candidates import Candidates
+
+        bound = _matcher_of(self.task.judge).bound
+        if isinstance(bound, int) or not 0 < weight <= bound.heaviest or bound.clear(weight) < 0:
+            return None
+        if weight not in self._jobs:
+            until_failure = not self.task.counting
+            self._jobs[weight] = Candidates(bound, self.task.classifier, weight, until_failure)
+        return self._jobs[weight]
+
+    def seconds(self, weight: int) -> float:
+        job = self._job(weight)
+        if job is None:
+            return math.inf
+        has_gates = self.task.counting and isinstance(self.task.code, DetectorCode)
+        return max(0, job.seconds - _WORTH_THE_TABLE) if has_gates else job.seconds
+
+    def _tallies(self, weight: int) -> Iterator[Tally]:
+        job, tally = self._job(weight), Tally()
+        assert job is not None, "a weight is searched only if its time is finite"
+        with closing(run_shards(job, self.context)) as results:
+            for result in results:
+                tally.add(Tally.from_json(result))
+                yield tally
+
+    def search(self, weight: int) -> Advance:
+        for tally in self._tallies(weight):
+            if FAILURE in tally.firsts:
+                return Advance.at(weight, tally.firsts[FAILURE])
+        self._has_decoded = True
+        return Advance(weight)
+
+    def count(self, weight: int) -> Iterator[Tally]:
+        tally = Tally()
+        for tally in self._tallies(weight):
+            yield tally
+        yield replace(tally, covered=errors_of_weight(self.task.code, weight))
+
+    def record(self) -> Mapping[str, Any]:
+        return (
+            {"kind": "candidates"} if self._has_decoded else {"kind": "paths", "version": VERSION}
+        )
+
+    def prove(self, cleared: int) -> Evidence:
+        bound = _matcher_of(self.task.judge).bound
+        if self._has_decoded or isinstance(bound, int):
+            return Evidence(self.record())
+        return Evidence(self.record(), {TABLES: pack_tables(bound.evidence(cleared).to_arrays())})

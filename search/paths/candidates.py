@@ -1,0 +1,128 @@
+"""Decodes the candidates of one weight: the errors that hold all the links of a closing walk.
+
+No other error can fail. An error may hold several walks, so it is counted under the first of them
+only. That is decided from the error alone, so shards share nothing and nothing is remembered.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from itertools import accumulate
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from ...decoders.matching.graph import Integers
+from ..engines.enumeration import log_odds
+from ..execution.shards import Job
+from ..judging.batch import Errors
+from ..judging.classify import EVENT, FAILURE, Classifier
+from ..judging.tally import Tally
+from .bound import PathBound
+from .holders import Block, Holders
+from .walks import Walk, Walks
+
+_BATCH = 2**12
+_MOST_SHARDS = 2**10
+"""Each shard's result lists the faults of its failures, so shards are kept few."""
+
+_SAMPLED_WALKS = 100
+_SECONDS_PER_MOVE, _SECONDS_PER_CANDIDATE = 5e-5, 3e-6
+_PLAINLY_HOPELESS = 1e12
+
+
+class Candidates(Job):
+    """With `until_failure`, a shard stops after the batch in which it meets one.
+
+    A shard's tally covers only the failures in it. Its other errors are not counted.
+    """
+
+    def __init__(self, bound: PathBound, classifier: Classifier, weight: int, until_failure: bool):
+        self._classifier, self._weight, self._until_failure = classifier, weight, until_failure
+        self._holders, self._odds = Holders(bound), log_odds(bound.code)
+        self.walks = Walks(bound.tables, bound.unit * weight)
+        digest = hashlib.sha256(self.walks.openings.astype("<i8").tobytes()).hexdigest()
+        self.key = f"candidates of weight {weight}; openings {digest}"
+        self.seconds = self._estimate()
+
+    def _estimate(self) -> float:
+        """Knuth's estimate of a search tree, by random descents. Half the walks are reversals."""
+        rng, total = np.random.default_rng(0), 0.0
+        each = _SECONDS_PER_CANDIDATE + self._classifier.seconds_per_error
+        for _ in range(_SAMPLED_WALKS):
+            links, choices, closed = self.walks.random(rng)
+            widths = list(accumulate(map(float, choices), mul))
+            total += sum(widths) * _SECONDS_PER_MOVE
+            if closed:
+                total += widths[-1] / 2 * self._holders.about_how_many(links, self._weight) * each
+            if total > _PLAINLY_HOPELESS * _SAMPLED_WALKS:
+                break
+        return min(total / _SAMPLED_WALKS, 1e300)
+
+    def shards(self) -> int:
+        return max(1, min(super().shards(), _MOST_SHARDS, len(self.walks.openings)))
+
+    def prepare(self) -> None:
+        self._classifier(Errors.of([{}]))
+
+    def run(self, shard: int, shards: int) -> dict[str, Any]:
+        tally = Tally()
+        for faults, walks in self.batches(np.array_split(self.walks.openings, shards)[shard]):
+            errors = Errors(faults.astype(np.int32), np.ones(faults.shape, np.int16))
+            found = self._classifier(errors)
+            is_counted = np.zeros(len(errors), np.bool_)
+            for row in found[FAILURE].tolist():
+                is_counted[row] = self._until_failure or self._is_first(walks[row], faults[row])
+            chances = self._chances(faults)
+            for category, rows in found.items():
+                rows = rows[is_counted[rows]]
+                if len(rows) and not category.startswith(EVENT):
+                    chance = float(chances[rows].sum())
+                    tally.note(category, len(rows), chance, errors.error(int(rows[0])))
+            tally.covered += int(is_counted.sum())
+            _blame(tally, faults[is_counted], chances[is_counted])
+            if self._until_failure and tally.covered:
+                break
+        return tally.to_json()
+
+    def batches(self, openings: Integers) -> Iterator[tuple[Integers, list[Walk]]]:
+        """The candidates as rows of faults, and the walk that each row comes from."""
+        blocks: list[Block] = []
+        walks: list[Walk] = []
+        for walk in self.walks.closing(openings):
+            links = [move.link for move in walk]
+            if self.walks.first_within(set(links)) != walk:
+                continue  # then it is not first in any error either
+            for block in self._holders.errors(links, self._weight):
+                blocks.append(block)
+                walks += [walk] * len(block[1])
+                if len(walks) >= _BATCH:
+                    yield _rows(blocks), walks
+                    blocks, walks = [], []
+        if blocks:
+            yield _rows(blocks), walks
+
+    def _is_first(self, walk: Walk, faults: Integers) -> bool:
+        """Whether this walk, which is first among its own links, is first among the error's."""
+        links = {link for fault in faults.tolist() for link in self._holders.links_of(fault)}
+        return len(links) == len(walk) or self.walks.first_within(links) == walk
+
+    def _chances(self, faults: Integers) -> Any:
+        if self._odds is None:
+            return np.zeros(len(faults))
+        none, odds = self._odds
+        return np.exp(none + odds[faults].sum(axis=1))
+
+
+def _rows(blocks: list[Block]) -> Integers:
+    shared = np.array([faults for faults, _ in blocks], np.int64)
+    sizes = [len(lasts) for _, lasts in blocks]
+    lasts = np.concatenate([lasts for _, lasts in blocks])
+    return np.column_stack([shared.repeat(sizes, axis=0), lasts])
+
+
+def _blame(tally: Tally, failures: Integers, chances: Any) -> None:
+    faults, places, counts = np.unique(failures.ravel(), return_inverse=True, return_counts=True)
+    sums = np.bincount(places, chances.repeat(failures.shape[1]))
+    for share in zip(faults.tolist(), counts.tolist(), sums.tolist(), strict=True):
+        tally.blame(*share)

@@ -1,0 +1,92 @@
+"""From a set of links to the errors that hold them all."""
+
+from collections.abc import Iterator, Sequence
+from math import comb, prod
+
+import numpy as np
+
+from ...codes import Vector
+from ...decoders.matching.graph import Integers
+from .bound import PathBound
+
+Block = tuple[tuple[int, ...], Integers]
+"""Errors that share all their faults but one: those faults, and each error's last."""
+
+_MOST_FREE = 20
+"""With so many faults left free, a count is hopeless already, and more might overflow a float."""
+
+
+class Holders:
+    """Which faults have which of the links that walks may take."""
+
+    def __init__(self, bound: PathBound):
+        self._by_fault = bound.network.links.parts.multiply(bound.is_walked).tocsr()
+        self._by_fault.eliminate_zeros()
+        self._by_link = self._by_fault.tocsc()
+        self._by_link.sort_indices()
+        self._num_faults = bound.code.num_faults
+
+    def of_link(self, link: int) -> list[int]:
+        """The faults that have this link, in rising order."""
+        matrix = self._by_link
+        return list(matrix.indices[matrix.indptr[link] : matrix.indptr[link + 1]].tolist())
+
+    def links_of(self, fault: int) -> list[int]:
+        """The links of this fault."""
+        matrix = self._by_fault
+        return list(matrix.indices[matrix.indptr[fault] : matrix.indptr[fault + 1]].tolist())
+
+    def errors(self, links: Sequence[int], weight: int) -> Iterator[Block]:
+        """Every error of exactly this weight that holds all the links, once each."""
+        return self._completed((), list(links), weight, frozenset())
+
+    def _completed(
+        self, chosen: tuple[int, ...], missing: list[int], spare: int, barred: frozenset[int]
+    ) -> Iterator[Block]:
+        """The fault that is chosen for a link is the first in the error to have it. So those before
+        it are barred from then on, which keeps an error from coming twice."""
+        if not missing:
+            if spare:
+                yield from _padded(chosen, np.delete(np.arange(self._num_faults), [*barred]), spare)
+            else:
+                yield chosen[:-1], np.array(chosen[-1:])
+            return
+        options = [fault for fault in self.of_link(missing[0]) if fault not in barred]
+        if spare == 1:
+            lasts = set(options).intersection(*map(self.of_link, missing[1:]))
+            if lasts:
+                yield chosen, np.array(sorted(lasts))
+            return
+        for place, fault in enumerate(options):
+            held = self.links_of(fault)
+            still_missing = [link for link in missing if link not in held]
+            now_barred = barred.union(options[: place + 1])
+            yield from self._completed((*chosen, fault), still_missing, spare - 1, now_barred)
+
+    def about_how_many(self, links: Sequence[int], weight: int) -> float:
+        """The rough number of `errors`, as if each link needed a fault of its own."""
+        counts = sorted(len(self.of_link(link)) for link in links)[:weight]
+        free = min(weight - len(counts), _MOST_FREE, self._num_faults // 2)
+        return prod(map(float, counts)) * comb(self._num_faults, free)
+
+    def random_error(self, links: Sequence[int], rng: np.random.Generator) -> Vector:
+        """An error that holds all the links, and has no fault to spare for anything else."""
+        faults, missing = [], set(links)
+        for link in links:
+            if link in missing:
+                options = self.of_link(link)
+                held = [len(missing.intersection(self.links_of(fault))) for fault in options]
+                best = [fault for fault, n in zip(options, held, strict=True) if n == max(held)]
+                faults.append(best[rng.integers(len(best))])
+                missing.difference_update(self.links_of(faults[-1]))
+        return dict.fromkeys(sorted(faults), 1)
+
+
+def _padded(chosen: tuple[int, ...], free: Integers, spare: int) -> Iterator[Block]:
+    """The chosen faults with every `spare` of the free ones."""
+    if spare == 1:
+        if len(free):
+            yield chosen, free
+        return
+    for place in range(len(free) - spare + 1):
+        yield from _padded((*chosen, int(free[place])), free[place + 1 :], spare - 1)

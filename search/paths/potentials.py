@@ -1,0 +1,126 @@
+"""The least total of a walk to each state, for each charge that it may spend on links."""
+
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from ...decoders.matching.graph import Arcs, Integers
+from ...logic.jit import compiled
+from ...proofs.paths.network import Cover, Network
+
+FAR = 2**60
+"""The potential of a state that no walk reaches. It takes part in the sums like any other."""
+
+MAX_ENTRIES = 2**25
+"""The most potentials in one table."""
+
+
+class Terrain(NamedTuple):
+    """A cover as compiled loops take it. The last three arrays go by an arc's label."""
+
+    edges: Arcs
+    links: Arcs
+    costs: Integers
+    gains: Integers
+    charges: Integers
+
+    @classmethod
+    def of(cls, network: Network, cover: Cover, charges: Integers) -> "Terrain":
+        edges, links = (Arcs.of(2 * len(cover.nodes), *s) for s in (cover.edges, cover.links))
+        return cls(edges, links, network.costs, network.gains, charges)
+
+
+class Potentials:
+    """The table for walks from any of the `sources`, which grows as layers are asked for.
+
+    A walk closes if it gets from a source to the other state of a source's node, with a total of at
+    most 0. With several sources that may be another node, so closing then proves less.
+    """
+
+    def __init__(self, terrain: Terrain, sources: Integers):
+        self.terrain, self.sources = terrain, sources
+        self.states = len(terrain.edges.starts) - 1
+        self.last_layer = max(0, MAX_ENTRIES // self.states - 1)
+        self._table, self._filled = np.zeros((0, self.states), np.int64), 0
+
+    @property
+    def entries(self) -> int:
+        """How many potentials are held."""
+        return self._filled * self.states
+
+    def up_to(self, layer: int) -> Integers:
+        """The table, with this as its last layer."""
+        if layer >= len(self._table):
+            rows = max(layer, min(2 * len(self._table), self.last_layer)) + 1
+            table = np.empty((rows, self.states), np.int64)
+            table[: self._filled] = self._table[: self._filled]
+            self._table = table
+        while self._filled <= layer:
+            _fill_layer(self.terrain, self.sources, self._table, self._filled)
+            self._filled += 1
+        return self._table[: layer + 1]
+
+    def totals(self, layer: int) -> Integers:
+        """For each source, the least total with which a walk reaches its other state."""
+        return np.asarray(self.up_to(layer)[layer, self.sources ^ 1])
+
+    def first_closing(self, last: int) -> int | None:
+        """The first layer, up to `last`, in which a walk closes."""
+        return next((k for k in range(last + 1) if self.totals(k).min() <= 0), None)
+
+    def nearest_source(self, layer: int) -> "Potentials":
+        """The table of the one source that comes nearest to closing in this layer."""
+        if len(self.sources) == 1:
+            return self
+        return Potentials(self.terrain, self.sources[[self.totals(layer).argmin()]])
+
+
+def oriented(terrain: Terrain, roots: Integers) -> list[Potentials]:
+    """Tables for roots, each started in the state that is nearer to the first root.
+
+    The other way round, a step to a neighbouring root would look like a closed walk. Roots that
+    cannot reach each other get separate tables.
+    """
+    tables = []
+    while len(roots) > 1:
+        distances = Potentials(terrain, 2 * roots[:1]).up_to(0)[0].reshape(-1, 2)[roots]
+        reached = distances.min(axis=1) < FAR
+        tables.append(Potentials(terrain, (2 * roots + distances.argmin(axis=1))[reached]))
+        roots = roots[~reached]
+    return [*tables, Potentials(terrain, 2 * roots)] if len(roots) else tables
+
+
+@compiled
+def _fill_layer(terrain: Terrain, sources: Integers, table: Integers, layer: int) -> None:
+    """One step along the links from earlier layers, then Dijkstra's algorithm along the edges."""
+    edges, links, costs, gains, charges = terrain
+    potentials = table[layer]
+    if layer == 0:
+        potentials[:] = FAR
+        for source in sources:
+            potentials[source] = 0
+        lowered = np.flatnonzero(potentials < FAR)
+    else:
+        for state in range(len(potentials)):
+            potentials[state] = table[layer - 1, state]
+        for tail in range(len(potentials)):
+            for arc in range(links.starts[tail], links.starts[tail + 1]):
+                head, link = links.heads[arc], links.labels[arc]
+                if charges[link] <= layer:
+                    total = table[layer - charges[link], tail] - gains[link]
+                    potentials[head] = min(potentials[head], total)
+        lowered = np.flatnonzero(potentials < table[layer - 1])
+
+    heap = [(0, 0) for _ in range(0)]
+    for start in lowered:
+        heappush(heap, (potentials[start], int(start)))
+    while heap:
+        here, tail = heappop(heap)
+        if here > potentials[tail]:
+            continue
+        for arc in range(edges.starts[tail], edges.starts[tail + 1]):
+            head, total = edges.heads[arc], here + costs[edges.labels[arc]]
+            if total < potentials[head]:
+                potentials[head] = total
+                heappush(heap, (total, head))

@@ -1,0 +1,143 @@
+"""The bound and the candidates, against what every exact matcher could do."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matching_cases import may_fail, random_model
+
+from qradius.codes import as_code
+from qradius.decoders import Matching
+from qradius.proofs.errors import Rejected
+from qradius.proofs.paths import check_paths
+from qradius.search.judging.classify import FAILURE, Classifier
+from qradius.search.judging.tally import Tally
+from qradius.search.paths import bound as bounds, candidates, potentials
+from qradius.search.paths.bound import PathBound
+from qradius.search.paths.links import UnmatchableError
+
+HEAVIEST = 4
+
+
+class AnyMatcher(Classifier):
+    """Fails on whatever some tie-break could fail on."""
+
+    judges = ()
+
+    def __init__(self, failures):
+        self.failures = failures
+
+    def __call__(self, errors):
+        rows = [tuple(sorted(row)) in self.failures for row in errors.indices.tolist()]
+        return {FAILURE: np.flatnonzero(rows)}
+
+
+def counted(bound, failures, weight, shards):
+    job, tally = candidates.Candidates(bound, AnyMatcher(failures), weight, False), Tally()
+    for shard in range(shards):
+        tally.add(Tally.from_json(job.run(shard, shards)))
+    return tally
+
+
+def examine(seed, checking=True):
+    """Assert the argument on one model, and say what kind of case it was."""
+    code = random_model(seed)
+    graph = Matching().matching_graph(code)
+    try:
+        bound = PathBound(code, graph)
+    except UnmatchableError as unmatchable:
+        assert (unmatchable.fault,) in may_fail(code, graph, 1)
+        return {"unmatchable"}
+    cleared = bound.clear(HEAVIEST)
+    kinds = {f"cleared {cleared}"}
+    if cleared < 0:
+        return kinds
+    if checking:
+        check_paths(code, graph, bound.evidence(cleared), cleared)
+    lightest = None
+    for weight in range(1, min(HEAVIEST, code.num_faults) + 1):
+        failures = may_fail(code, graph, weight)
+        assert weight > cleared or not failures, "the bound is too high"
+        if failures and checking:
+            with pytest.raises(Rejected):
+                check_paths(code, graph, bound.evidence(weight), weight)
+        # The lightest weight that fails, and where that is cheap the next, with a spare fault.
+        if lightest is None or weight <= 2:
+            tally = counted(bound, failures, weight, shards=1 + seed % 3)
+            assert tally.counts.get(FAILURE, 0) == len(failures), "the count is wrong"
+            blamed = np.bincount([fault for error in failures for fault in error], minlength=1)
+            assert {f: n for f, (n, _) in tally.by_fault.items()} == {
+                fault: n for fault, n in enumerate(blamed) if n
+            }
+        if failures and lightest is None:
+            lightest = weight
+            kinds.add("tight" if weight == cleared + 1 else "loose")
+    if bound.unit > 1:
+        kinds.add("shared charges")
+    if any(len(table.sources) > 1 for table in bound.tables):
+        kinds.add("shared table")
+    return kinds
+
+
+def test_no_tie_break_fails_below_the_bound_or_outside_the_candidates():
+    kinds = set().union(*map(examine, range(240)))
+    assert kinds >= {"tight", "loose", "shared charges", "shared table", "cleared 0", "cleared 2"}
+
+
+@pytest.mark.slow
+def test_the_same_on_many_more():
+    assert "unmatchable" in set().union(*map(examine, range(240, 3000)))
+
+
+def whole_charges(network, walked):
+    return 1, np.ones(len(network.gains), np.int64)
+
+
+def boundary_only(cover):
+    return [[len(cover.nodes) - 1]]
+
+
+def ties_are_safe(self, last):
+    return next((k for k in range(last + 1) if self.totals(k).min() < 0), None)
+
+
+def without_loops(code, graph, cut=bounds.cut_into_links):
+    links = cut(code, graph)
+    is_edge = (links.ends[:, 0] != links.ends[:, 1])[:, None]
+    return replace(links, flips=links.flips.multiply(is_edge).tocsr())
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "bug"),
+    [
+        (bounds, "charge_links", whole_charges),
+        (bounds, "choose_roots", boundary_only),
+        (bounds, "cut_into_links", without_loops),
+        (potentials.Potentials, "first_closing", ties_are_safe),
+        (candidates.Candidates, "_is_first", lambda *_: True),
+    ],
+    ids=["charges", "roots", "observables", "ties", "double counting"],
+)
+def test_a_planted_bug_is_caught(monkeypatch, owner, name, bug):
+    monkeypatch.setattr(owner, name, bug)
+    with pytest.raises(AssertionError, match=r"too high|count is wrong"):
+        for seed in range(240):
+            examine(seed, checking=False)
+    if owner is not candidates.Candidates:
+        with pytest.raises(Rejected):
+            for seed in range(240):
+                code = random_model(seed)
+                with suppress(UnmatchableError):
+                    bound = PathBound(code, Matching().matching_graph(code))
+                    if (cleared := bound.clear(HEAVIEST)) > 0:
+                        check_paths(code, bound.graph, bound.evidence(cleared), cleared)
+
+
+def test_tables_that_do_not_fit_give_a_lower_bound_that_still_checks(monkeypatch):
+    code = as_code("toric:11")
+    graph = Matching().matching_graph(code)
+    monkeypatch.setattr(potentials, "MAX_ENTRIES", 4 * 2 * 122)
+    bound = PathBound(code, graph)
+    assert bound.clear(100) == bound.heaviest == 3
+    check_paths(code, graph, bound.evidence(3), 3)
