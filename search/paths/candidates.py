@@ -16,7 +16,7 @@ from ...decoders.matching.graph import Integers
 from ..engines.enumeration import log_odds
 from ..execution.shards import Job
 from ..judging.batch import Errors
-from ..judging.classify import EVENT, FAILURE, Classifier
+from ..judging.classify import EVENT, FAILURE, FORCED, UNAVOIDABLE, Classifier
 from ..judging.tally import Tally
 from .bound import PathBound
 from .holders import Block, Holders
@@ -68,22 +68,29 @@ class Candidates(Job):
     def run(self, shard: int, shards: int) -> dict[str, Any]:
         tally = Tally()
         for faults, walks in self.batches(np.array_split(self.walks.openings, shards)[shard]):
-            errors = Errors(faults.astype(np.int32), np.ones(faults.shape, np.int16))
-            found = self._classifier(errors)
-            is_counted = np.zeros(len(errors), np.bool_)
-            for row in found[FAILURE].tolist():
-                is_counted[row] = self._until_failure or self._is_first(walks[row], faults[row])
-            chances = self._chances(faults)
-            for category, rows in found.items():
-                rows = rows[is_counted[rows]]
-                if len(rows) and not category.startswith(EVENT):
-                    chance = float(chances[rows].sum())
-                    tally.note(category, len(rows), chance, errors.error(int(rows[0])))
-            tally.covered += int(is_counted.sum())
-            _blame(tally, faults[is_counted], chances[is_counted])
+            self._judge(faults, walks, tally)
             if self._until_failure and tally.covered:
                 break
         return tally.to_json()
+
+    def _judge(self, faults: Integers, walks: list[Walk], tally: Tally) -> None:
+        """Add the failures of one batch, each only if its walk is the first that it holds."""
+        errors = Errors(faults.astype(np.int32), np.ones(faults.shape, np.int16))
+        found, chances = self._classifier(errors), self._chances(faults)
+        is_counted = np.zeros(len(errors), np.bool_)
+        for row in found[FAILURE].tolist():
+            is_counted[row] = self._until_failure or self._is_first(walks[row], faults[row])
+        for category, members in found.items():
+            rows = members[is_counted[members]]
+            if category.startswith(EVENT) or not len(rows):
+                continue
+            first = errors.error(int(rows[0]))
+            tally.note(category, len(rows), float(chances[rows].sum()), first)
+            if category == UNAVOIDABLE and self._odds:
+                shares = self._classifier.forced_shares(errors.take(rows), self._odds[1])
+                tally.note(FORCED, len(rows), float(chances[rows] @ shares), first)
+        tally.covered += int(is_counted.sum())
+        _blame(tally, faults[is_counted], chances[is_counted])
 
     def batches(self, openings: Integers) -> Iterator[tuple[Integers, list[Walk]]]:
         """The candidates as rows of faults, and the walk that each row comes from."""

@@ -1,10 +1,10 @@
-"""`sweep`: the radius over the sizes of a family."""
+"""`sweep`: the radius over the sizes of a family, or over a list of codes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from ...codes import InputError
+from ...codes import CodeLike, InputError
 from ...decoders import DecoderLike
 from ...runtime.options import Options
 from ...runtime.spelling import spelled
@@ -19,17 +19,26 @@ class Sweep(Result):
 
     Attributes:
         verdict: Proved if every radius is exact.
-        radii: The result of `radius` for each size.
+        radii: The result of `radius` for each size. A list of codes with no sizes is numbered
+            from 1.
+        listed: Whether the codes were given as a list.
+        sized: Whether the keys of `radii` are sizes.
     """
 
     verdict: Verdict
     radii: dict[int, Bounds]
+    listed: bool = False
+    sized: bool = True
 
     def headline(self) -> str:
-        return f"radius by size, {self.verdict}"
+        return f"radius by {'code' if self.listed else 'size'}, {self.verdict}"
 
     def rows(self) -> list[tuple[str, object]]:
-        return [(f"d = {d}", f"{b.headline()} by {b.engine}") for d, b in self.radii.items()]
+        return [(self._label(d), f"{b.headline()} by {b.engine}") for d, b in self.radii.items()]
+
+    def _label(self, size: int) -> str:
+        names = [self.radii[size].code] if self.listed else []
+        return ", ".join([*names, f"d = {size}"] if self.sized else names)
 
     def to_json(self) -> dict[str, Any]:
         rows = [{"size": size} | bounds.to_json() for size, bounds in self.radii.items()]
@@ -46,20 +55,38 @@ def member(family: str, size: int) -> str:
     return f"{name}:{whole('a size', size)},{rest}".rstrip(",")
 
 
+def _codes(family: str | Sequence[CodeLike], sizes: Sequence[int] | None) -> dict[int, CodeLike]:
+    if isinstance(family, str):
+        if not sizes:
+            raise InputError(f"a sweep needs at least one size. Give {spelled('sizes')}.")
+        return {size: member(family, size) for size in sizes}
+    if not isinstance(family, Sequence) or not family:
+        raise InputError("a sweep needs a family's name, or a list of at least one code.")
+    if sizes is None:
+        return dict(enumerate(family, 1))
+    if not len(family) == len(sizes) == len(set(sizes)):
+        raise InputError(
+            f"there are {len(family)} codes, so {spelled('sizes')} needs as many different sizes. "
+            "Give one for each, or leave it out."
+        )
+    return {whole("a size", size): code for size, code in zip(sizes, family, strict=True)}
+
+
 def sweep(
-    family: str,
+    family: str | Sequence[CodeLike],
     decoder: DecoderLike,
-    sizes: Sequence[int],
+    sizes: Sequence[int] | None = None,
     *,
     max_weight: int | None = None,
     **options: Unpack[Options],
 ) -> Sweep:
-    """`radius` for each size of a family.
+    """`radius` for each size of a family, or for each code of a list.
 
     Args:
-        family: A code's name without its size, such as "toric" or "toric:q=3".
+        family: A code's name without its size, such as "toric" or "toric:q=3". Or a list of
+            codes, such as the files of one circuit at several distances.
         decoder: As for `radius`.
-        sizes: The sizes.
+        sizes: The sizes. With a list of codes they are optional, and only label the results.
         max_weight: Search no weight above this.
         **options: The shared options. A timeout applies to each size.
 
@@ -72,11 +99,11 @@ def sweep(
     Example:
         >>> [bounds.lower for bounds in sweep("toric", "rg", [4, 16]).radii.values()]
         [1, 2]
+        >>> sweep(["planar:3", "examples/memory.stim"], "matching").radii[2].claim
+        'radius 2'
     """
     settings = settings_for("sweep", options)
-    if not sizes:
-        raise InputError("a sweep needs at least one size.")
-    pairs = {size: paired(member(family, size), decoder) for size in sizes}
+    pairs = {size: paired(code, decoder) for size, code in _codes(family, sizes).items()}
     radii, reason = {}, ""
     for size, pair in pairs.items():
         radii[size] = radius(*pair, max_weight=max_weight, **settings)
@@ -86,11 +113,13 @@ def sweep(
     verdict = Verdict.PROVED if all(each.verdict for each in radii.values()) else Verdict.UNKNOWN
     last = radii[size]
     return Sweep(
-        code=family,
+        code=family if isinstance(family, str) else "",
         decoder=last.decoder,
         assumptions=tuple(dict.fromkeys(a for each in radii.values() for a in each.assumptions)),
         notes=tuple(dict.fromkeys(note for each in radii.values() for note in each.notes)),
         reason=reason,
         verdict=verdict,
         radii=radii,
+        listed=not isinstance(family, str),
+        sized=sizes is not None,
     )
