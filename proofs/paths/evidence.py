@@ -32,7 +32,7 @@ class PathsEvidence:
         links: How the faults are cut into links.
         unit: The charge of one whole fault.
         charges: The share of a fault that each link stands for, in those units.
-        sides: For each observable, a side for each node. See `Network.cover`.
+        sides: For each observable, a side for each node. See `WalkNetwork.cover`.
         potentials: For each observable, some tables, each with a row per charge and a column per
             state.
     """

@@ -10,7 +10,7 @@ from ...codes import Code
 from ...decoders.matching.graph import Integers, MatchingGraph
 from ..errors import Rejected
 from .evidence import PathsEvidence
-from .network import Cover, Links, Network
+from .network import Cover, Links, WalkNetwork
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -42,7 +42,7 @@ def check_paths(code: Code, graph: MatchingGraph, evidence: PathsEvidence, weigh
         qradius.proofs.errors.Rejected: a table of potentials stops short of weight 3, ...
     """
     _check_links(code, graph, evidence.links)
-    network = Network(code, graph, evidence.links)
+    network = WalkNetwork(code, graph, evidence.links)
     _check_charges(network, evidence)
     layers = evidence.unit * weight + 1
     for observable in range(code.num_logicals):
@@ -88,7 +88,7 @@ def _check_links(code: Code, graph: MatchingGraph, links: Links) -> None:
         raise Rejected("the route of some link does not join its ends.")
 
 
-def _check_charges(network: Network, evidence: PathsEvidence) -> None:
+def _check_charges(network: WalkNetwork, evidence: PathsEvidence) -> None:
     from scipy.sparse import csr_matrix
 
     count = len(evidence.charges)
@@ -98,7 +98,7 @@ def _check_charges(network: Network, evidence: PathsEvidence) -> None:
         raise Rejected("the links that some fault has in one region are charged more than a fault.")
 
 
-def _check_steps(network: Network, charges: Integers, cover: Cover, table: Integers) -> None:
+def _check_steps(network: WalkNetwork, charges: Integers, cover: Cover, table: Integers) -> None:
     edges, links = cover.edges, cover.links
     costs, gains = network.costs[edges.labels], network.gains[links.labels]
     charges = charges[links.labels]

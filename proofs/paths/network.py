@@ -71,7 +71,7 @@ def regions_of(ends: Integers, boundary: int) -> Integers:
     return np.asarray(connected_components(joined, directed=False)[1], np.int64)
 
 
-class Network:
+class WalkNetwork:
     """The edges and the links of one decoder on one code.
 
     Attributes:

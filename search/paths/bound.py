@@ -5,7 +5,7 @@ import numpy as np
 from ...codes import Code
 from ...decoders.matching.graph import Arcs, MatchingGraph
 from ...proofs.paths.evidence import PathsEvidence
-from ...proofs.paths.network import Network
+from ...proofs.paths.network import WalkNetwork
 from .links import charge_links, cut_into_links
 from .potentials import MAX_ENTRIES, Potentials, Terrain, oriented
 from .seams import choose_roots, choose_sides
@@ -33,7 +33,7 @@ class PathBound:
 
     def __init__(self, code: Code, graph: MatchingGraph):
         self.code, self.graph = code, graph
-        self.network = network = Network(code, graph, cut_into_links(code, graph))
+        self.network = network = WalkNetwork(code, graph, cut_into_links(code, graph))
         arcs = Arcs.both_ways(code.num_checks + 1, network.ends)
         self._sides = np.zeros((code.num_logicals, code.num_checks + 1), np.int8)
         self.is_walked = np.zeros(len(network.gains), np.bool_)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...codes import Code
 from ...decoders.matching.graph import Arcs, Integers, MatchingGraph, modulo_two
-from ...proofs.paths.network import Links, Network, regions_of
+from ...proofs.paths.network import Links, WalkNetwork, regions_of
 from .routes import shortest_routes
 
 _MOST_PAIRED = 8
@@ -118,7 +118,7 @@ def _paired(nodes: Integers, arcs: Arcs, weights: Integers) -> Integers:
     return np.asarray(nodes[np.arange(count)[:, None], best].reshape(-1, 2))
 
 
-def charge_links(network: Network, walked: Integers) -> tuple[int, Integers]:
+def charge_links(network: WalkNetwork, walked: Integers) -> tuple[int, Integers]:
     """The charge of a whole fault, and that of each link.
 
     A cycle stays in one region, so a fault's charge is split only among its links in one region.

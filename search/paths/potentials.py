@@ -7,7 +7,7 @@ import numpy as np
 
 from ...decoders.matching.graph import Arcs, Integers
 from ...logic.jit import compiled
-from ...proofs.paths.network import Cover, Network
+from ...proofs.paths.network import Cover, WalkNetwork
 
 FAR = 2**60
 """The potential of a state that no walk reaches. It takes part in the sums like any other."""
@@ -26,7 +26,7 @@ class Terrain(NamedTuple):
     charges: Integers
 
     @classmethod
-    def of(cls, network: Network, cover: Cover, charges: Integers) -> "Terrain":
+    def of(cls, network: WalkNetwork, cover: Cover, charges: Integers) -> "Terrain":
         edges, links = (Arcs.of(2 * len(cover.nodes), *s) for s in (cover.edges, cover.links))
         return cls(edges, links, network.costs, network.gains, charges)
 

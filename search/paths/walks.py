@@ -14,7 +14,7 @@ _REMEMBERED_MOVES = 2**18
 _NO_LINK = -1
 
 
-class Move(NamedTuple):
+class WalkMove(NamedTuple):
     """A link that a walk has just taken, and where that leaves the walk.
 
     Attributes:
@@ -34,7 +34,7 @@ class Move(NamedTuple):
     goal: int
 
 
-Walk = tuple[Move, ...]
+Walk = tuple[WalkMove, ...]
 
 
 class Walks:
@@ -52,25 +52,25 @@ class Walks:
     def __init__(self, tables: Sequence[Potentials], budget: int, ceiling: int = 0):
         self._tables = [(table.terrain, table.up_to(budget)) for table in tables]
         self._totals = np.full(max((table.states for table in tables), default=0), FAR)
-        self._remembered: dict[Move, Integers | None] = {}
+        self._remembered: dict[WalkMove, Integers | None] = {}
         self._size = 0
         firsts = [
-            self._onward(Move(_NO_LINK, source, -ceiling, budget, place, source ^ 1))
+            self._onward(WalkMove(_NO_LINK, source, -ceiling, budget, place, source ^ 1))
             for place, table in enumerate(tables)
             for source in table.sources.tolist()
         ]
         self.needs_no_link = any(moves is None for moves in firsts)
-        nothing = np.zeros((0, len(Move._fields)), np.int64)
+        nothing = np.zeros((0, len(WalkMove._fields)), np.int64)
         self.openings = np.concatenate([nothing, *(m for m in firsts if m is not None)])
         self._by_link = np.argsort(self.openings[:, 0], kind="stable")
         self._sorted_links = self.openings[self._by_link, 0]
 
-    def _onward(self, move: Move) -> Integers | None:
+    def _onward(self, move: WalkMove) -> Integers | None:
         terrain, table = self._tables[move.table]
         closes, moves = _next_moves(terrain, table, self._totals, move)
         return None if closes else moves
 
-    def onward(self, move: Move) -> Integers | None:
+    def onward(self, move: WalkMove) -> Integers | None:
         """The moves that may follow, a row each, or None if the walk closes here."""
         if move not in self._remembered:
             if self._size > _REMEMBERED_MOVES:
@@ -81,7 +81,7 @@ class Walks:
 
     def closing(self, openings: Integers, only: Collection[int] | None = None) -> Iterator[Walk]:
         """Every walk that begins with one of these rows, and takes no link outside `only`."""
-        walk: list[Move] = []
+        walk: list[WalkMove] = []
         pending = [iter(openings)]
         while pending:
             row = next(pending[-1], None)
@@ -89,7 +89,7 @@ class Walks:
                 pending.pop()
                 del walk[-1:]
                 continue
-            move = Move(*row.tolist())
+            move = WalkMove(*row.tolist())
             if any(move.link == earlier.link for earlier in walk):
                 continue
             moves = self.onward(move)
@@ -120,7 +120,7 @@ class Walks:
             moves = moves[(moves[:, :1] != links).all(axis=1)]
             if not len(moves):
                 return links, choices, False
-            move = Move(*moves[rng.integers(len(moves))].tolist())
+            move = WalkMove(*moves[rng.integers(len(moves))].tolist())
             links.append(move.link)
             choices.append(len(moves))
             moves = self.onward(move)
@@ -129,7 +129,7 @@ class Walks:
 
 @compiled
 def _next_moves(
-    terrain: Terrain, table: Integers, totals: Integers, move: Move
+    terrain: Terrain, table: Integers, totals: Integers, move: WalkMove
 ) -> tuple[bool, Integers]:
     """Whether the walk closes along edges alone, and the links that it may take next.
 
