@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import verify
-from ..codes import Code, InputError
+from ..codes import FAMILIES, Code, InputError
+from ..codes.circuits.faulty import faulty_circuit_text, require_circuit
 from ..decoders import load_decoder
 from ..runtime.files import require_writable, write_file
 from ..runtime.options import CODE, OPTIONS
 from ..verify.settings import read_code
 from . import drawing, pictures
 from .arguments import Shared
-from .output import ProgressDisplay, show, show_claims, show_json, show_lines
+from .output import ProgressDisplay, complain, show, show_claims, show_json, show_lines
 
 R = TypeVar("R", bound=verify.Result)
 
@@ -57,9 +58,17 @@ def ask(question: str, shared: Shared, code_name: str, decoder_name: str, **keyw
     """Any of the questions about one code and one decoder."""
     code, decoder = _code(shared, code_name), load_decoder(decoder_name)
     keywords["new" if question == "compare" else "decoder"] = decoder
+    if replay := shared.get("replay"):
+        require_circuit(code)
+        require_writable(replay)
     result = _run(getattr(verify, question), shared, code, **keywords)
     status = _report(shared, result)
+    if replay:
+        _write_replay(code, result, replay)
     plot = shared.get("plot")
+    if plot and isinstance(result, verify.Count) and result.causes:
+        pictures.save(pictures.causes_figure(result), plot)
+        plot = None
     if plot and isinstance(result, verify.Count) and result.verdict:
         lighter = [
             _run(verify.count, shared | {"checkpoint": None}, code, **keywords | {"weight": weight})
@@ -71,6 +80,14 @@ def ask(question: str, shared: Shared, code_name: str, decoder_name: str, **keyw
     return status
 
 
+def _write_replay(code: Code, result: verify.Result, path: Path) -> None:
+    witness = result.error if isinstance(result, verify.Trace) else getattr(result, "witness", None)
+    if witness is None:
+        complain(f"there is no failure to replay, so {path} was not written.")
+    else:
+        write_file(path, faulty_circuit_text(code, witness.error))
+
+
 def distance(shared: Shared, code_name: str) -> int:
     code = _code(shared, code_name)
     result = _run(verify.distance, shared, code)
@@ -79,9 +96,13 @@ def distance(shared: Shared, code_name: str) -> int:
     return status
 
 
-def sweep(shared: Shared, family: str, decoder: str, sizes: str, max_weight: int | None) -> int:
-    grid = _numbers("--sizes", sizes, int)
-    result = _run(verify.sweep, shared, family, load_decoder(decoder), grid, max_weight=max_weight)
+def sweep(
+    shared: Shared, names: list[str], decoder: str, sizes: str | None, max_weight: int | None
+) -> int:
+    grid = None if sizes is None else _numbers("--sizes", sizes, int)
+    is_family = len(names) == 1 and names[0].partition(":")[0].strip() in FAMILIES
+    codes = names[0] if is_family else names
+    result = _run(verify.sweep, shared, codes, load_decoder(decoder), grid, max_weight=max_weight)
     status = _report(shared, result)
     if shared["plot"]:
         drawing.draw_sweep(result, shared["plot"])

@@ -55,7 +55,7 @@ def _before_any_command(
 
 
 @app.command()
-@taking("radius", "plot", "json")
+@taking("radius", "plot", "replay", "json")
 def radius(
     shared: Shared,
     code: CodeName,
@@ -79,7 +79,7 @@ def radius(
 
 
 @app.command()
-@taking("verify", "plot", "json")
+@taking("verify", "plot", "replay", "json")
 def verify(
     shared: Shared,
     code: CodeName,
@@ -103,7 +103,7 @@ def verify(
 
 
 @app.command()
-@taking("count", "seed", "plot", "json")
+@taking("count", "seed", "plot", "replay", "json")
 def count(
     shared: Shared,
     code: CodeName,
@@ -121,7 +121,7 @@ def count(
 
 
 @app.command()
-@taking("decode", "plot", "json")
+@taking("decode", "plot", "replay", "json")
 def decode(
     shared: Shared,
     code: CodeName,
@@ -135,7 +135,7 @@ def decode(
 
 
 @app.command()
-@taking("find", "jobs", "plot", "json")
+@taking("find", "jobs", "plot", "replay", "json")
 def find(
     shared: Shared,
     code: CodeName,
@@ -294,12 +294,15 @@ def export(
 @taking("sweep", "plot", "json")
 def sweep(
     shared: Shared,
-    family: FamilyName,
+    family: Annotated[
+        list[str],
+        Argument(metavar="FAMILY | FILE...", help="A code without its size, or several codes."),
+    ],
     decoder: DecoderName,
-    sizes: Sizes,
+    sizes: Annotated[str | None, Option(help="As in 8,16,32. With files, only labels.")] = None,
     max_weight: MaxWeight = None,
 ) -> int:
-    """The radius at several sizes. A timeout applies to each."""
+    """The radius at several sizes, or of several files. A timeout applies to each."""
     from . import actions
 
     return actions.sweep(shared, family, decoder, sizes, max_weight)

@@ -46,6 +46,13 @@ _OUTPUTS: dict[str, tuple[Any, Any]] = {
         Annotated[Path | None, Option(metavar="FILE", help="Draw a picture: .svg, .png or .pdf.")],
         None,
     ),
+    "replay": (
+        Annotated[
+            Path | None,
+            Option(metavar="FILE", help="On a circuit: write it with the failure's faults alone."),
+        ],
+        None,
+    ),
     "json": (Annotated[bool, Option("--json", help="Print JSON.")], False),
 }
 
@@ -76,8 +83,8 @@ def _parameter(name: str, hidden: bool) -> inspect.Parameter:
 def taking(question: str | None, *extra: str) -> Callable[[Callable[..., int]], Callable[..., int]]:
     """Give a command the flags of the shared options that its question uses.
 
-    `extra` adds "plot" and "json", or options that have no effect and are accepted only because a
-    release did. The command receives all these as its first argument.
+    `extra` adds "plot", "replay" and "json", or options that have no effect and are accepted only
+    because a release did. The command receives all these as its first argument.
     """
     used = [name for name in USES.get(question or "", ()) if OPTIONS[name].text_type]
     names = list(dict.fromkeys([*used, *extra]))

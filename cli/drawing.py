@@ -8,6 +8,7 @@ from ..codes import Code
 from ..decoders import Decoder, Decoding
 from . import pictures
 from .output import complain, show
+from .pictures.canvas import LITERAL, wrapped
 
 _REDRAW_SECONDS = 1.0
 """A picture in the terminal is a courtesy, so a decoder that is slow to replay goes without."""
@@ -60,7 +61,12 @@ def draw_counts(counts: list[verify.Count], plot: Path) -> None:
 def draw_sweep(result: verify.Sweep, plot: Path) -> None:
     points = [(size, bounds.lower, bounds.upper) for size, bounds in result.radii.items()]
     toric = result.code.partition(":")[0] == "toric"
-    pictures.save(pictures.radius_figure({result.decoder: points}, result.subject, toric), plot)
+    figure = pictures.radius_figure({result.decoder: points}, result.subject, toric)
+    if not result.sized:
+        names = [wrapped(Path(bounds.code).name, 24, 1) for bounds in result.radii.values()]
+        figure.axes[0].set(xscale="linear", xlabel="")
+        figure.axes[0].set_xticks(list(result.radii), names, rotation=30, ha="right", **LITERAL)
+    pictures.save(figure, plot)
 
 
 def draw_threshold(result: verify.Threshold, plot: Path) -> None:

@@ -2,6 +2,7 @@
 
 from ..runtime.errors import InputError, InternalError
 from .circuits.detectors import DetectorCode
+from .circuits.faulty import faulty_circuit
 from .code import Code, Vector, is_prime, vector
 from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
@@ -26,6 +27,7 @@ __all__ = [
     "as_error",
     "bivariate_bicycle",
     "code_from_record",
+    "faulty_circuit",
     "format_error",
     "from_matrices",
     "hamming",

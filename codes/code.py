@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from math import isqrt
 from typing import TYPE_CHECKING, Any
@@ -131,6 +131,10 @@ class Code(ABC):
     def describe(self, fault: int) -> str:
         """What a witness calls this fault: its label, with more detail where there is any."""
         return self.label(fault)
+
+    def describe_all(self, faults: Sequence[int]) -> list[str]:
+        """`describe` for several faults, which on a circuit takes no longer than for one."""
+        return list(map(self.describe, faults))
 
     def index(self, label: str) -> int:
         """The fault with this label."""

@@ -3,11 +3,13 @@
 from .base import Decoder, Decoding, Stage, Symmetry
 from .blowup import Blowup
 from .foreign import Function, LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind, PyMatching, Sinter
+from .foreign.exact import ExactMatcher
 from .forms.model import ModelDecoder
 from .fractal import BlockRenormalisation, PassingRenormalisation
 from .hdrg import Broom, Clustering
 from .likelihood import MaximumLikelihood
 from .lookup import Lookup
+from .matching import Matching, MatchingGraph
 from .minsum import MinSum
 from .osd import BlowupOSD, MinSumOSD
 from .outcome import Outcome, outcome_of, replay
@@ -25,12 +27,15 @@ __all__ = [
     "Decoder",
     "DecoderLike",
     "Decoding",
+    "ExactMatcher",
     "Function",
     "LdpcBp",
     "LdpcBpLsd",
     "LdpcBpOsd",
     "LdpcUnionFind",
     "Lookup",
+    "Matching",
+    "MatchingGraph",
     "MaximumLikelihood",
     "MinSum",
     "MinSumOSD",

@@ -16,9 +16,16 @@ from .fingerprint import fingerprint
 
 if TYPE_CHECKING:
     from .forms.kernels import Kernel
+    from .matching.graph import MatchingGraph
     from .rg.rules import RuleTable
 
-FORMS = {"model": "model", "kernel": "kernel", "rule_table": "rule table", "symmetry": "symmetry"}
+FORMS = {
+    "model": "model",
+    "kernel": "kernel",
+    "rule_table": "rule table",
+    "matching_graph": "matching graph",
+    "symmetry": "symmetry",
+}
 """What a decoder can offer beside its reference: the method to define, and what it gives."""
 
 DEFAULT_PRIOR = 0.05
@@ -187,6 +194,13 @@ class Decoder(ABC):
     def rule_table(self, code: Code) -> RuleTable:
         """The rules that define this decoder on `code`, if it renormalises by a table of rules."""
         raise InputError(f"{self.spec} has no rule table. Use rg, with a table of your own or not.")
+
+    def matching_graph(self, code: Code) -> MatchingGraph:
+        """The graph on which this decoder always finds a lightest matching, for the paths engine.
+
+        Raise `InputError` with the reason if, on this code or with these options, there is none.
+        """
+        raise InputError(f"{self.spec} has no matching graph. Use matching or pymatching.")
 
     def fractal_row(self, side: int) -> list[int] | None:
         """The positions along one row of a torus of a fractal error that defeats this decoder."""

@@ -15,6 +15,7 @@ from .fractal import BlockRenormalisation, PassingRenormalisation
 from .hdrg import Broom, Clustering
 from .likelihood import MaximumLikelihood
 from .lookup import Lookup
+from .matching import Matching
 from .minsum import MinSum
 from .osd import BlowupOSD, MinSumOSD
 from .rg import Renormalisation
@@ -36,6 +37,7 @@ DECODERS: dict[str, type[Decoder]] = {
         SoftRenormalisation,
         MaximumLikelihood,
         Lookup,
+        Matching,
         foreign.PyMatching,
         foreign.LdpcBp,
         foreign.LdpcBpOsd,

@@ -12,6 +12,7 @@ from .chain.checkers import ChainChecker, InductionChecker
 from .checker import Checker
 from .clausal import ClausalChecker
 from .errors import Rejected
+from .paths import CandidatesChecker, PathsChecker
 from .replays import ReplayChecker, RerunChecker
 
 K = TypeVar("K", bound=type[Checker[Any]])
@@ -22,6 +23,8 @@ _BUILT_IN: tuple[type[Checker[Any]], ...] = (
     ClausalChecker,
     ChainChecker,
     InductionChecker,
+    PathsChecker,
+    CandidatesChecker,
 )
 _CHECKERS = {checker.kind: checker for checker in _BUILT_IN}
 

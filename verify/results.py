@@ -60,7 +60,7 @@ class Witness:
     @classmethod
     def of(cls, code: Code, error: Vector, kind: str, detail: str = "") -> "Witness":
         indices = tuple(sorted(error))
-        values, labels = tuple(error[i] for i in indices), tuple(map(code.describe, indices))
+        values, labels = tuple(error[i] for i in indices), tuple(code.describe_all(indices))
         return cls(kind, indices, values, labels, format_error(code, error), detail)
 
     @classmethod

@@ -108,7 +108,7 @@ def decoding_figure(
     summary = wrapped(verdict(code, error, decoding), letters)
     notes = [layout.note] if layout.note else []
     if isinstance(code, DetectorCode):
-        notes += map(code.describe, list(error)[:MAX_NAMED_FAULTS])
+        notes += code.describe_all(list(error)[:MAX_NAMED_FAULTS])
     footer = "\n".join(wrapped(note, int(1.15 * letters)) for note in notes)
     lines = [len(text.splitlines()) * LINE for text in (heading, summary, footer)]
     head, foot = 0.35 + 1.3 * lines[0] + lines[1], 0.6 + 0.85 * lines[2]

@@ -13,7 +13,7 @@ import numpy as np
 from ...runtime.errors import InputError
 from ..matrix import RECORD_VERSION, MatrixCode
 from .channels import channel_notes, name_herald
-from .gates import name_gates
+from .gates import Cause, find_causes
 from .parsing import check_size, circuit_lines, parse, stim_reason
 
 if TYPE_CHECKING:
@@ -134,12 +134,24 @@ class DetectorCode(MatrixCode):
 
     def describe(self, fault: int) -> str:
         """The fault's index and effect and, on a circuit, one noisy gate that causes it."""
-        if fault not in self._descriptions:
-            detectors, observables = self.effect(fault)
-            effect = " ".join([*(f"D{n}" for n in detectors), *(f"L{n}" for n in observables)])
-            cause = name_herald(name_gates(self._source, effect)) if self._is_circuit else ""
-            self._descriptions[fault] = f"{fault} [{effect}]" + (f": {cause}" if cause else "")
-        return self._descriptions[fault]
+        return self.describe_all([fault])[0]
+
+    def describe_all(self, faults: Sequence[int]) -> list[str]:
+        new = [fault for fault in faults if fault not in self._descriptions]
+        for fault, causes in zip(new, self.causes(new), strict=True):
+            cause = f": {name_herald(str(causes[0]))}" if causes else ""
+            self._descriptions[fault] = f"{fault} [{self._targets(fault)}]{cause}"
+        return [self._descriptions[fault] for fault in faults]
+
+    def causes(self, faults: Sequence[int], *, every: bool = False) -> list[list[Cause]]:
+        """For each fault, the simplest noise that causes it or `every` one. A model has none."""
+        if not self._is_circuit:
+            return [[] for _ in faults]
+        return find_causes(self._source, list(map(self._targets, faults)), every=every)
+
+    def _targets(self, fault: int) -> str:
+        detectors, observables = self.effect(fault)
+        return " ".join([*(f"D{n}" for n in detectors), *(f"L{n}" for n in observables)])
 
     @cached_property
     def numbering(self) -> str:

@@ -21,9 +21,10 @@ from ..execution.context import Context
 from ..judging.batch import Errors
 from ..judging.columns import columns
 from ..judging.judge import Judge
+from ..paths.lead import NearDangerous
 from .leads import Lead
 
-LEADS: tuple[type[Lead], ...] = ()
+LEADS: tuple[type[Lead], ...] = (NearDangerous,)
 
 _LEADS_SHARE = 1 / 2
 _ROUND = 256

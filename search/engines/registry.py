@@ -19,6 +19,7 @@ _ENGINES: dict[str, str | type[Engine]] = {
     "sat": "sat.SatEngine",
     "smt": "smt.SmtEngine",
     "chain": "chain.ChainEngine",
+    "paths": "paths.PathsEngine",
 }
 
 

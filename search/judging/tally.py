@@ -12,26 +12,35 @@ from .classify import EVENT
 @dataclass
 class Tally:
     """`covered` errors were accounted for. Each category has its count, its total probability
-    where the code has priors, and its first member."""
+    where the code has priors, and its first member. Where an engine keeps `by_fault`, it has the
+    number and the probability of the failures that each fault takes part in."""
 
     covered: int = 0
     counts: dict[str, int] = field(default_factory=dict)
     probabilities: dict[str, float] = field(default_factory=dict)
     firsts: dict[str, Vector] = field(default_factory=dict)
+    by_fault: dict[int, tuple[int, float]] = field(default_factory=dict)
 
     def note(self, category: str, count: int, probability: float, example: Vector) -> None:
         self.counts[category] = self.counts.get(category, 0) + count
         self.probabilities[category] = self.probabilities.get(category, 0.0) + probability
         self.firsts.setdefault(category, example)
 
+    def blame(self, fault: int, count: int, probability: float) -> None:
+        earlier_count, earlier_probability = self.by_fault.get(fault, (0, 0.0))
+        self.by_fault[fault] = earlier_count + count, earlier_probability + probability
+
     def add(self, later: "Tally") -> None:
         self.covered += later.covered
         for category, count in later.counts.items():
             self.note(category, count, later.probabilities[category], later.firsts[category])
+        for fault, share in later.by_fault.items():
+            self.blame(fault, *share)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "covered": self.covered,
+            "by_fault": [[fault, *share] for fault, share in self.by_fault.items()],
             "categories": {
                 name: [count, self.probabilities[name], sorted(self.firsts[name].items())]
                 for name, count in self.counts.items()
@@ -43,6 +52,8 @@ class Tally:
         tally = cls(data["covered"])
         for name, (count, probability, first) in data["categories"].items():
             tally.note(name, count, probability, dict(first))
+        for share in data.get("by_fault", ()):
+            tally.blame(*share)
         return tally
 
 

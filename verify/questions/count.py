@@ -18,6 +18,7 @@ from ...search.execution.context import Context
 from ...search.judging.classify import FAILURE, FORCED, UNAVOIDABLE
 from ...search.judging.judge import Judge
 from ...search.judging.tally import Tally, events_of, kinds_of
+from ..blame import Blame, blame_rows, blame_tables
 from ..planning import Planner, require_engine
 from ..results import Result, Verdict, Witness
 from ..runner import Question, answer, require_trust
@@ -40,6 +41,8 @@ class Count(Result):
         unavoidable_probability: With priors and `split`, the part of that chance which would still
             be lost if the decoder answered each syndrome with its likeliest class.
         events: How often the decoder reported each event, such as a fallback.
+        causes: From the paths engine on a circuit, each kind of noise's share in the failures.
+        worst_gates: Likewise for the single gates with the largest shares.
         witness: The first failure.
         engine: The engine that counted.
         non_degenerate: Whether only failures on non-degenerate errors were counted.
@@ -55,6 +58,8 @@ class Count(Result):
     probability: float | None = None
     unavoidable_probability: float | None = None
     events: dict[str, int] = field(default_factory=dict)
+    causes: tuple[Blame, ...] = ()
+    worst_gates: tuple[Blame, ...] = ()
     witness: Witness | None = None
     engine: str = "none"
     non_degenerate: bool = False
@@ -84,6 +89,7 @@ class Count(Result):
             *rows,
             *((f"{name} ran", f"{n:,} times") for name, n in self.events.items()),
             ("covered", f"{self.covered:,} errors" if self.failures is None else None),
+            *blame_rows(self.causes, self.worst_gates),
             ("first failure", self.witness),
             ("engine", self.engine),
         ]
@@ -178,7 +184,10 @@ def count(
             yield result
         if tally.covered != errors_of_weight(code, weight):
             raise InternalError(f"the {result.engine} engine missed errors of weight {weight}.")
-        yield replace(result, verdict=Verdict.PROVED, failures=tally.counts.get(FAILURE, 0))
+        result = replace(result, verdict=Verdict.PROVED, failures=tally.counts.get(FAILURE, 0))
+        yield result
+        causes, worst_gates = blame_tables(code, tally.by_fault)
+        yield replace(result, causes=causes, worst_gates=worst_gates)
 
     parameters = {"weight": weight, "split": split, "non_degenerate": non_degenerate}
     return answer(Question("count", (task.judge,), parameters), settings, start, steps)
