@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code
-from ...logic.jit import compiled, inlined
+from ...logic.jit import compiled
 from .batch import Errors
 from .columns import Sparse, columns
+from .likelier import forced_shares
+from .sums import add_column, add_error, open_check
 
 
 class Rivals:
@@ -38,8 +40,6 @@ class Rivals:
 
         `odds` is what each fault, with one given value, adds to an error's log probability.
         """
-        from .likelier import forced_shares
-
         lightest = self._lightest_unseen(errors.indices.shape[1], logical=False)
         return forced_shares(
             self._checks, self._logicals, self._rows, self._code.num_logicals, self._code.modulus,
@@ -75,35 +75,6 @@ class Rivals:
         )  # fmt: skip
 
 
-@inlined
-def add_column(
-    matrix: Sparse, modulus: int, fault: int, value: int, sums: NDArray[np.int64]
-) -> int:
-    """Add a multiple of a column to `sums`. Return the change in its non-zero entries."""
-    change = 0
-    for entry in range(matrix.starts[fault], matrix.starts[fault + 1]):
-        place = matrix.places[entry]
-        total = (sums[place] + matrix.values[entry] * value) % modulus
-        change += int(total != 0) - int(sums[place] != 0)
-        sums[place] = total
-    return change
-
-
-@inlined
-def open_check(
-    checks: Sparse, rows: Sparse, faults: NDArray[np.int64], size: int, sums: NDArray[np.int64]
-) -> int:
-    """The unexplained check with the fewest faults. It touches one of `faults[:size]`."""
-    best, fewest = -1, 1 << 40
-    for fault in faults[:size]:
-        for entry in range(checks.starts[fault], checks.starts[fault + 1]):
-            check = np.int64(checks.places[entry])
-            options = np.int64(rows.starts[check + 1]) - np.int64(rows.starts[check])
-            if sums[check] and options < fewest:
-                best, fewest = int(check), int(options)
-    return best
-
-
 @compiled
 def _have_rivals(
     checks: Sparse, logicals: Sparse, rows: Sparse, num_logicals: int, modulus: int, reach: int,
@@ -118,13 +89,9 @@ def _have_rivals(
         (4, 2 * indices.shape[1] + max(fixed_budget, 0) + 1), np.int64
     )
     for row in range(len(indices)):
-        weight = lit = flipped = 0
-        for place in range(indices.shape[1]):
-            if values[row, place]:
-                faults[weight], amounts[weight] = indices[row, place], values[row, place]
-                lit += add_column(checks, modulus, faults[weight], amounts[weight], syndrome)
-                flipped += add_column(logicals, modulus, faults[weight], amounts[weight], classes)
-                weight += 1
+        weight, lit, flipped = add_error(
+            checks, logicals, modulus, indices[row], values[row], faults, amounts, syndrome, classes
+        )
         budget = weight if fixed_budget < 0 else fixed_budget
         top, arrived = weight, True
         while True:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...logic.jit import compiled
 from .columns import Sparse
-from .degeneracy import add_column, open_check
+from .sums import add_column, add_error, open_check
 
 _MIXER = 0x5851F42D4C957F2D
 """An odd multiplier that hashes a logical class to 64 bits."""
@@ -38,13 +38,9 @@ def forced_shares(
     faults, amounts, first, choice, last, check = np.zeros((6, depth), np.int64)
     barred_at = np.zeros(size, np.int64)  # the level that has tried a fault, or 0
     for row in range(len(indices)):
-        weight = lit = flipped = 0
-        for place in range(indices.shape[1]):
-            if values[row, place]:
-                faults[weight], amounts[weight] = indices[row, place], values[row, place]
-                lit += add_column(checks, modulus, faults[weight], amounts[weight], syndrome)
-                flipped += add_column(logicals, modulus, faults[weight], amounts[weight], classes)
-                weight += 1
+        weight, lit, flipped = add_error(
+            checks, logicals, modulus, indices[row], values[row], faults, amounts, syndrome, classes
+        )
         own, keys, masses = -np.inf, [0], [-np.inf]
         top, arrived = weight, True
         while True:
