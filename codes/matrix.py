@@ -91,8 +91,9 @@ def _as_priors(priors: ArrayLike, num_faults: int) -> NDArray[np.float64]:
     try:
         values = np.array(np.broadcast_to(np.asarray(priors, np.float64), (num_faults,)))
     except (TypeError, ValueError, OverflowError):
+        given = f", but their shape is {priors.shape}" if isinstance(priors, np.ndarray) else ""
         raise InputError(
-            f"priors must be one probability, or one for each of the {num_faults} faults."
+            f"priors must be one probability, or one for each of the {num_faults} faults{given}."
         ) from None
     for fault in np.flatnonzero(~((values >= 0) & (values <= 1)))[:1]:
         raise InputError(f"priors must be from 0 to 1, but fault {fault} has {values[fault]}.")
@@ -188,8 +189,26 @@ def from_matrices(
 ) -> Code:
     """A code from dense or sparse matrices over Z_q, each with one column per fault.
 
-    Logicals that are not given are derived from the stabilizers. With neither, the code is
-    classical: any non-zero residue fails. `priors` is one probability, or one per fault.
+    Args:
+        checks: One row per check, such as hx.
+        logicals: Rows that a residue must not flip, such as lx. By default they are derived from
+            the stabilizers. With neither, the code is classical: any non-zero residue fails.
+        stabilizers: Rows that span errors with no effect, such as hz.
+        modulus: The q of Z_q. It must be prime for logicals to be derived.
+        priors: One probability, or one per fault.
+        name: What results call the code.
+
+    Returns:
+        The code, which holds copies of the matrices.
+
+    Raises:
+        InputError: An entry is not in Z_q, the matrices do not fit together or do not commute,
+            or nothing is encoded.
+
+    Example:
+        >>> code = from_matrices([[1, 1, 1, 1]], stabilizers=[[1, 1, 1, 1]], priors=0.01)
+        >>> code.num_faults, code.num_logicals
+        (4, 2)
     """
     if not isinstance(modulus, Integral):
         raise InputError(f"the modulus q must be a whole number, but it is {modulus!r}.")

@@ -12,7 +12,10 @@ from ...runtime.errors import InputError
 from ...runtime.spelling import spelled
 from .cells import Row
 
-_MATRIX_NAME = re.compile(r"\b(?:[hsg]_?)?([xz])_?\d*\b|\b(l)(?:_?[xz]\b|ogical)", re.IGNORECASE)
+_MATRIX_NAME = re.compile(
+    r"\b(?:[hsg]_?)?([xz])_?\d*\b|\b(?:[xz]_?)?(l)(?:_?[xz]\d*\b|ogical|(?<=[xz_]l)\d*\b)",
+    re.IGNORECASE,
+)
 """Hx, Z checks, X1, lz or logicals. Its one letter says which of a code's matrices is meant."""
 
 
@@ -21,6 +24,11 @@ def _matrix_named(text: str) -> str:
     if "l" in letters:
         return "l"
     return letters.pop() if len(letters) == 1 else ""
+
+
+def names_logicals(text: str) -> bool:
+    """Whether a title or a label, such as `logical X`, `LX` or `Z_L`, speaks of logicals."""
+    return _matrix_named(text) == "l"
 
 
 def _title(row: Row) -> str:
@@ -55,6 +63,14 @@ def require_one_type(rows: Sequence[Row], column: int, name: str) -> None:
             f"{name} holds rows of different types: {labels}. Give each type a file of its own, "
             f"and name the others with {spelled('stabilizers')} or {spelled('logicals')}."
         )
+
+
+def require_no_logicals(rows: Sequence[Row], name: str) -> None:
+    """In a symplectic matrix, X and Z rows belong together, but logicals do not."""
+    for place, row in enumerate(rows):
+        named = [names_logicals(f"{_title(each)} {each.cells[0]}") for each in (rows[0], row)]
+        if named == [False, True]:
+            raise two_blocks(name, rows[:place], rows[place:])
 
 
 def require_one_block(

@@ -1,67 +1,41 @@
-"""Choosing a reader, and joining a check matrix with its logicals or stabilizers."""
+"""Joining what was read into a code: checks with their logicals, stabilizers and priors."""
 
 from __future__ import annotations
 
 import os
-import re
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.errors import InputError, unknown_name
 from ...runtime.spelling import spelled
 from ..algebra import can_reduce, overlaps, rank
 from ..circuits.detectors import DetectorCode
+from ..circuits.gauge import without_gauge
+from ..circuits.parsing import circuit_lines
 from ..code import Code, check_modulus
 from ..matrix import from_matrices
-from ..sparse import as_matrix
-from .alist import looks_like_alist, read_alist
-from .arrays import looks_like_arrays, read_arrays
-from .market import looks_like_market, read_market
-from .table import Table, read_table
-from .text import decode, read_bytes
+from ..stabilizer import stabilizer_code
+from .paulis import are_paulis
+from .sources import Source, names_a_file, open_priors, open_source
 
-LAYOUTS = ("columns", "rows")
+_ALIST_LAYOUTS = ("columns", "rows")
 """What an alist lists first: columns in the standard, rows as the ldpc package writes it."""
-
-_MODEL_LINE = re.compile(r"^\s*error(\[.*\])?\([-+.e0-9]+\)\s+[DL][0-9]", re.MULTILINE)
-_CIRCUIT_LINE = re.compile(r"^\s*(DETECTOR|OBSERVABLE_INCLUDE)\b.*rec\[", re.MULTILINE)
-
-
-def _split_key(text: str) -> tuple[Path, str | None]:
-    """Split `codes.npz:hx` into the file and the array."""
-    match = re.fullmatch(r"(.*\.np[yz]):([^/\\]+)", text, re.IGNORECASE)
-    path, key = (match[1], match[2]) if match else (text, None)
-    return Path(os.path.expanduser(path)), key  # noqa: PTH111 (Path.expanduser can raise)
+_PAULI_LAYOUTS = ("symplectic", "interleaved")
+"""Where a matrix of Pauli operators has their X and Z: as [X | Z], or side by side by qubit."""
+_UNNAMED = "stabilizer code"
+LAYOUTS = (*_ALIST_LAYOUTS, *_PAULI_LAYOUTS)
 
 
-def names_a_file(text: str) -> bool:
-    """Whether text that names no family is meant as a path, rather than a misspelt family."""
-    return os.path.lexists(text) or bool(re.search(r"[/\\]|^[^:]*\.[A-Za-z]", text))
-
-
-@dataclass
-class _Source:
-    """One matrix on its way in. A table stays text until the field is known."""
-
-    name: str
-    content: Any
-    form: str = "matrix"
-    modulus: int | None = None
-    table: Table | None = None
-
-    def matrix(self, modulus: int) -> Any:
-        if self.form == "table":
-            self.table = read_table(self.content, self.name, modulus)
-        return as_matrix(self.table.matrix if self.table else self.content, modulus, self.name)
-
-
-def _require_one_order(sources: list[_Source]) -> None:
+def _require_one_order(sources: list[Source], priors: ArrayLike | None) -> None:
     """Columns that were sorted by their headings cannot be matched with columns that have none."""
     moved = [source.name for source in sources if source.table and source.table.reordered]
     bare = [source.name for source in sources if not (source.table and source.table.numbered)]
+    if moved and priors is not None and np.size(priors) > 1:
+        bare.append("the list of priors")
     if moved and bare:
         raise InputError(
             f"{moved[0]} has its numbered headings out of order, and {bare[0]} has none to match "
@@ -69,28 +43,7 @@ def _require_one_order(sources: list[_Source]) -> None:
         )
 
 
-def _open(given: object, role: str) -> _Source:
-    if not isinstance(given, str | os.PathLike):
-        return _Source(f"the {role} matrix", given)
-    name = os.fspath(given)
-    path, key = _split_key(name)
-    data, suffix = read_bytes(path), path.suffix.lower()
-    if suffix in (".npy", ".npz") or looks_like_arrays(data):
-        return _Source(name, read_arrays(data, key, str(path)))
-    text = decode(data, name)
-    if suffix in (".stim", ".dem"):
-        return _Source(name, text, suffix)
-    if suffix in (".mtx", ".mm") or looks_like_market(text):
-        matrix, modulus = read_market(text, name)
-        return _Source(name, matrix, modulus=modulus)
-    if suffix == ".alist" or looks_like_alist(text):
-        return _Source(name, read_alist(text, name), "alist")
-    if _MODEL_LINE.search(text):
-        return _Source(name, text, ".dem")
-    return _Source(name, text, ".stim" if _CIRCUIT_LINE.search(text) else "table")
-
-
-def _common_modulus(sources: list[_Source], modulus: int | None) -> int:
+def _common_modulus(sources: list[Source], modulus: int | None) -> int:
     stated = {source.modulus: source.name for source in sources if source.modulus}
     if modulus is not None:
         check_modulus(modulus)
@@ -112,7 +65,7 @@ def _choose_layout(readings: dict[str, dict[str, Any]], name: str, modulus: int)
 
     standard, other = readings["columns"], readings["rows"]
     height, width = standard["check"].shape
-    fitting = [layout for layout in LAYOUTS if fits(readings[layout])]
+    fitting = [layout for layout in _ALIST_LAYOUTS if fits(readings[layout])]
     if len(fitting) == 1:
         return fitting[0]
     if not fitting:  # whatever is wrong is best reported on the likelier reading
@@ -134,21 +87,113 @@ def _choose_layout(readings: dict[str, dict[str, Any]], name: str, modulus: int)
     )
 
 
+def _from_operators(
+    sources: dict[str, Source], q: int, layout: str | None, priors: ArrayLike | None, name: str
+) -> Code:
+    if q != 2:
+        raise InputError(
+            f"{name} holds X and Z together, which is read for qubits only, but q is {q}. For a "
+            f"CSS code, give one matrix as the code and the other as {spelled('stabilizers')}."
+        )
+    if layout in _ALIST_LAYOUTS:
+        raise InputError(f"{spelled('layout', layout)} is for alist files. Leave it out.")
+    for source in sources.values():
+        if source.form == "alist" and source.content.shape[0] > source.content.shape[1]:
+            source.content = source.content.T  # it lists rows first: a code has fewer than columns
+    found = {role: source.operators(layout) for role, source in sources.items()}
+    widest = max(found, key=lambda role: found[role].matrix.shape[1])
+    width = found[widest].matrix.shape[1]
+    for role, (matrix, open_ended) in found.items():
+        if matrix.shape[1] < width and not open_ended:
+            raise InputError(
+                f"{sources[role].name} and {sources[widest].name} are on {matrix.shape[1] // 2} "
+                f"and {width // 2} qubits. Write both on the same qubits."
+            )
+        matrix.resize(matrix.shape[0], width)
+    if found["check"].open_ended and not any(each.matrix[:, :2].nnz for each in found.values()):
+        raise InputError(f"no operator of {name} acts on qubit 0. Number the qubits from 0.")
+    matrices = {role: each.matrix for role, each in found.items()}
+    others = matrices.get("logical"), matrices.get("stabilizer")
+    return stabilizer_code(matrices["check"], *others, priors, name)
+
+
+def from_paulis(
+    generators: Iterable[Any],
+    logicals: Iterable[Any] | None = None,
+    gauge: Iterable[Any] | None = None,
+    priors: ArrayLike | os.PathLike[str] | None = None,
+    *,
+    name: str = _UNNAMED,
+) -> Code:
+    """A stabilizer code on qubits, CSS or not. X, Y and Z on each qubit are one fault each.
+
+    Args:
+        generators: Strings such as "XZZXI" or "X0*Z1", or `stim.PauliString`s. They are the
+            checks, in order. Signs are ignored.
+        logicals: The logical operators to watch. By default, all of them.
+        gauge: In a subsystem code, further operators that do no harm.
+        priors: One depolarising rate, one for each qubit, a row with the chances of X, Y and Z
+            for each qubit, or a flat list with each independent fault's own. Or a file of these.
+        name: What results call the code.
+
+    Returns:
+        The code. Its faults are called X0, Y0, Z0, X1 and so on.
+
+    Raises:
+        InputError: An operator cannot be read, some do not commute, or nothing is encoded.
+
+    Example:
+        >>> code = from_paulis(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
+        >>> code.num_faults, code.num_logicals, code.syndrome({code.index("Y0"): 1})
+        (15, 2, {0: 1, 2: 1, 3: 1})
+    """
+    given = {"check": generators, "logical": logicals, "stabilizer": gauge}
+    sources = {}
+    for role, items in given.items():
+        if items is not None:
+            listed = [items] if isinstance(items, str) else list(items)
+            if not are_paulis(listed):
+                raise InputError("give a list of strings such as 'XZZXI', or of stim.PauliString.")
+            sources[role] = open_source(listed, role)
+    return _from_operators(sources, 2, None, open_priors(priors), name)
+
+
+def gauge_code(given: object) -> Code:
+    """A stim file or object, with its gauge detectors replaced by products that are not random."""
+    if hasattr(given, "num_detectors"):
+        is_circuit = hasattr(given, "num_qubits")
+        text = "\n".join(circuit_lines(given)) if is_circuit else str(given)
+        name = "circuit" if is_circuit else "model"
+    else:
+        is_path = isinstance(given, os.PathLike) or (isinstance(given, str) and names_a_file(given))
+        source = open_source(given, "check") if is_path else None
+        if source is None or source.form not in (".stim", ".dem"):
+            raise InputError(
+                f"{spelled('gauge', True)} goes with a stim circuit or detector error model. "
+                f"Leave it out; a subsystem code takes its gauge with {spelled('stabilizers')}."
+            )
+        text, name, is_circuit = source.content, Path(source.name).name, source.form == ".stim"
+    return DetectorCode(
+        without_gauge(text, name, is_circuit=is_circuit), name, is_circuit=is_circuit
+    )
+
+
 def code_from_file(
     checks: object,
     logicals: object = None,
     stabilizers: object = None,
     modulus: int | None = None,
     layout: str | None = None,
-    priors: ArrayLike | None = None,
+    priors: ArrayLike | os.PathLike[str] | None = None,
 ) -> Code:
-    """A code from a stim file, or from matrices that are each a path or an array."""
+    """A code from a stim file, or from matrices or operators that are each a path or an object."""
     if layout is not None and layout not in LAYOUTS:
         raise unknown_name("layout", layout, LAYOUTS)
     given = {"check": checks, "logical": logicals, "stabilizer": stabilizers}
-    sources = {role: _open(item, role) for role, item in given.items() if item is not None}
+    sources = {role: open_source(item, role) for role, item in given.items() if item is not None}
     main = sources["check"]
-    name = Path(main.name).name if isinstance(checks, str | os.PathLike) else "matrix"
+    named = isinstance(checks, str | os.PathLike)
+    name = Path(main.name).name if named else "matrix"
     for source in sources.values():
         if source.form in (".stim", ".dem"):
             if len(sources) > 1 or modulus not in (None, 2) or layout or priors is not None:
@@ -158,8 +203,11 @@ def code_from_file(
                 )
             return DetectorCode(source.content, name, is_circuit=source.form == ".stim")
     q = _common_modulus(list(sources.values()), modulus)
+    priors = open_priors(priors)
+    if layout in _PAULI_LAYOUTS or any(s.form == "operators" or s.layout for s in sources.values()):
+        return _from_operators(sources, q, layout, priors, name if named else _UNNAMED)
     matrices = {role: source.matrix(q) for role, source in sources.items()}
-    _require_one_order(list(sources.values()))
+    _require_one_order(list(sources.values()), priors)
     if alists := [role for role, source in sources.items() if source.form == "alist"]:
         turned = matrices | {role: matrices[role].T.tocsr() for role in alists}
         readings = {"columns": matrices, "rows": turned}

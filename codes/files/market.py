@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
 from ..code import MAX_MODULUS, is_prime
 from ..sparse import check_shape
 from .text import content_lines, whole_number
@@ -25,11 +24,12 @@ _FIELD = re.compile(
     r"^[ \t]*%+[ \t]*Field[ \t]*[:=][ \t]*((?:GF|[FZ][\W_0-9]|[0-9]).*)",
     re.IGNORECASE | re.MULTILINE,
 )
-_MIXED = re.compile(
-    r"^[ \t]*%+[ \t]*(?:(?:ordering|layout)[ \t]*[:=][ \t]*inter(?:leav|calat)|pair *:?= *[12]\b)",
+_INTERLEAVED = re.compile(
+    r"^[ \t]*%+[ \t]*(?:(?:ordering|layout)[ \t]*[:=][ \t]*inter(?:leav|calat)|pair *:?= *1\b)",
     re.IGNORECASE | re.MULTILINE,
 )
 """A comment that declares X and Z columns side by side. Prose that has such a word does not."""
+_GROUPED = re.compile(r"^[ \t]*%+[ \t]*pair *:?= *2\b", re.IGNORECASE | re.MULTILINE)
 _MIRROR = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
 
 Lines = list[tuple[int, list[int]]]
@@ -54,22 +54,18 @@ def _field(text: str, name: str) -> int | None:
     return orders.pop() if orders else None
 
 
-def _banner(text: str, name: str) -> tuple[bool, bool, int]:
-    """Whether the file is dense, whether it has values, and the sign of its mirrored half."""
+def _banner(text: str, name: str) -> tuple[bool, int, int]:
+    """Whether the file is dense, how many numbers make a value, and its mirrored half's sign."""
     banner = _BANNER.search(text)
     words = banner[1].lower().split() if banner else []
-    if "complex" in words or _MIXED.search(text):
-        raise InputError(
-            f"{name} holds the X and Z parts of a stabilizer code together (a complex or "
-            "interleaved layout). Give one CSS matrix as the code and the other as "
-            f"{spelled('stabilizers')}."
-        )
     match words:
+        case ["matrix", "coordinate" | "array" as form, "complex", "general"]:
+            return form == "array", 2, 0
         case ["matrix", "coordinate" | "array" as form, kind, symmetry] if symmetry in _MIRROR and (
             kind in ("integer", "unsigned-integer", "real", "double")
             or (kind, form) == ("pattern", "coordinate")
         ):
-            return form == "array", kind != "pattern", _MIRROR[symmetry]
+            return form == "array", int(kind != "pattern"), _MIRROR[symmetry]
     raise InputError(
         f"{name} has no MatrixMarket banner that can be read. Start it with a line such as "
         "'%%MatrixMarket matrix coordinate integer general'."
@@ -82,11 +78,14 @@ def _dense_cells(height: int, width: int, mirror: int) -> Iterator[tuple[int, in
             yield row + 1, column + 1
 
 
-def read_market(text: str, name: str) -> tuple[coo_matrix, int | None]:
-    """The matrix, and the order of its field if it states one."""
+def read_market(text: str, name: str) -> tuple[coo_matrix, int | None, str | None]:
+    """The matrix, the order of its field, and the layout of X and Z, if it states them.
+
+    A complex entry a + ib stands for X^a Z^b, and becomes two columns.
+    """
     from scipy.sparse import coo_matrix
 
-    dense, valued, mirror = _banner(text, name)
+    dense, parts, mirror = _banner(text, name)
     modulus = _field(text, name)
     lines: Lines = [
         (number, [whole_number(word, name, number) for word in line.split()])
@@ -107,7 +106,7 @@ def read_market(text: str, name: str) -> tuple[coo_matrix, int | None]:
             "Check that it was written in full."
         )
     cells: dict[tuple[int, int], int] = {}
-    places, length = _dense_cells(height, width, mirror), 1 if dense else 2 + valued
+    places, length = _dense_cells(height, width, mirror), parts if dense else 2 + parts
     for number, numbers in body:
         where = f"{name}, line {number}"
         if len(numbers) != length:
@@ -120,12 +119,18 @@ def read_market(text: str, name: str) -> tuple[coo_matrix, int | None]:
                 f"{where}: ({row}, {column}) is outside the {height} by {width} matrix. "
                 "MatrixMarket counts from 1."
             )
-        if (row, column) in cells:
+        if (row, column * max(1, parts)) in cells:
             raise InputError(f"{where} gives the entry ({row}, {column}) again. Keep one of them.")
-        cells[row, column] = numbers[-1] if valued else 1
+        if parts == 2:
+            cells[row, 2 * column - 1], cells[row, 2 * column] = numbers[-2:]
+        else:
+            cells[row, column] = numbers[-1] if parts else 1
         if mirror and row != column:
             cells[column, row] = mirror * cells[row, column]
     rows, columns = np.array(list(cells), np.int64).reshape(-1, 2).T - 1
     values = np.array(list(cells.values()), np.int64)
     entries = values % modulus if modulus else values, (rows, columns)
-    return coo_matrix(entries, (height, width)), modulus
+    layout = "symplectic" if _GROUPED.search(text) else None
+    if parts == 2 or _INTERLEAVED.search(text):
+        layout = "interleaved"
+    return coo_matrix(entries, (height, width * max(1, parts))), modulus, layout

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
 from ...runtime.spelling import spelled
-from .blocks import require_one_block, require_one_type, two_blocks
+from .blocks import require_no_logicals, require_one_block, require_one_type, two_blocks
 from .cells import Comment, Row, Sheet, split_cells
 from .headings import Columns, in_field, is_heading, split_header
 from .text import is_number, whole_number
@@ -38,11 +38,12 @@ class Table:
     reordered: bool = False
 
 
-def read_table(text: str, name: str, modulus: int) -> Table:
+def read_table(text: str, name: str, modulus: int, *, paulis: bool = False) -> Table:
     """A matrix with one row per line, without its headings, labels and notes.
 
     A first row or column that counts upwards is dropped as a header or index only where it cannot
-    be part of a matrix over Z_q, or where an empty or named corner marks it.
+    be part of a matrix over Z_q, or where an empty or named corner marks it. With `paulis` the rows
+    are operators of any type.
     """
     sheet = split_cells(text, name)
     header, rows = split_header(sheet, modulus, name)
@@ -60,16 +61,19 @@ def read_table(text: str, name: str, modulus: int) -> Table:
                 f"{comment.marked[0][:30]!r}. Correct that cell, or delete the line."
             )
     matrix = _entries(rows, columns.kept, name, modulus)
-    for column in columns.words:
-        require_one_type(rows, column, name)
-    require_one_block(rows, matrix, modulus, name)
+    if paulis:
+        require_no_logicals(rows, name)
+    else:
+        for column in columns.words:
+            require_one_type(rows, column, name)
+        require_one_block(rows, matrix, modulus, name)
     if rows[-1].open_ended and not header[columns.width :] and columns.width - 1 in columns.kept:
         warnings.warn(
             f"the rows of {name} end with an empty cell, which is not read as a column. The "
             f"matrix has {matrix.shape[1]} columns; fill that cell in if it should have more.",
             stacklevel=2,
         )
-    return _in_order(matrix, columns.numbers(), name)
+    return _in_order(matrix, None if paulis else columns.numbers(), name)
 
 
 def _refuse_second_heading(rows: list[Row], sheet: Sheet, modulus: int, name: str) -> None:

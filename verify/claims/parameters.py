@@ -6,6 +6,8 @@ from itertools import combinations, product
 
 from ...codes import Code, InputError, from_matrices, load_code, tanner
 from ...codes.algebra import overlaps, rank
+from ...codes.families.pauli import PauliTorus
+from ...codes.stabilizer import StabilizerCode
 from .finding import Finding, exhaustive
 
 
@@ -16,8 +18,11 @@ def _distance(code: Code) -> int:
 
 
 def parameters(code: str, n: int, k: int, d: int) -> Finding:
-    """A classical code is [n, k, d]; a code with stabilizers is a CSS code [[n, k, d]]."""
+    """A classical code is [n, k, d]; any other is [[n, k, d]]."""
     built, method = load_code(code), "ranks and exact distance"
+    if isinstance(built, StabilizerCode | PauliTorus):
+        found = [built.num_faults // 3, built.num_logicals // 2, _distance(built)]
+        return exhaustive(method, None if found == [n, k, d] else f"its parameters are {found}")
     checks, others, q = built.checks, built.stabilizers, built.modulus
     sides = [from_matrices(checks, modulus=q)]
     dimension = built.num_faults - rank(checks, q)

@@ -163,7 +163,8 @@ def _case(
 def _shared_keys(check: Callable[..., Any]) -> dict[str, Any]:
     """The shared options that a claim may set, with their types."""
     used = USES[QUESTIONS[check]] if check in QUESTIONS else ()
-    return {name: OPTIONS[name].text_type for name in (*CODE, "engine", "timeout") if name in used}
+    kinds = {name: OPTIONS[name].text_type for name in (*CODE, "engine", "timeout") if name in used}
+    return kinds | ({"priors": float | str | list[float]} if "priors" in kinds else {})
 
 
 def _require(key: str, value: Any, kind: Any) -> None:

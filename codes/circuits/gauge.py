@@ -1,0 +1,161 @@
+"""Removing gauge detectors: those whose value is random even without noise.
+
+Stim writes each random choice as an error of probability 1/2. As a fault it would cost a unit of
+weight, although it happens half the time, and a radius would say nothing about the real faults. So
+the detectors are replaced by the products of them that no such choice flips, which hold all that a
+decoder could learn. For matching, this joins the two ends of each edge of weight 0.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ...runtime.errors import InputError
+from ...runtime.spelling import spelled
+from .parsing import circuit_lines, parse, stim_reason
+
+_COIN = 0.5
+_MARK = "gauge detectors removed"
+"""A tag on a line that does nothing. It lets a stored text say what was done to it."""
+_MARKED = re.compile(rf"\[{_MARK}: ([0-9]{{1,9}})\]")
+_COIN_LINE = re.compile(r"^\s*error(\[.*\])?\(0\.5\) D", re.MULTILINE)
+
+
+def gauge_notes(text: str) -> tuple[str, ...]:
+    """What a reader must know about a circuit or model that has or had gauge detectors."""
+    if marked := _MARKED.search(text):
+        return (
+            f"Gauge detectors are random without noise, so {int(marked[1]):,} were removed, and "
+            "those that vary with them were replaced by products that do not. The decoder reads "
+            "the rest, numbered afresh.",
+        )
+    if _COIN_LINE.search(text):
+        return (
+            "The model has errors of probability 0.5, which is how stim writes gauge detectors. "
+            f"Each counts as a fault here; {spelled('gauge', True)} makes them free.",
+        )
+    return ()
+
+
+def gauge_remedy(error: Exception) -> str:
+    """What to add to stim's complaint, if that is about gauge detectors."""
+    if "non-deterministic detectors" not in str(error) or "deterministic observ" in str(error):
+        return ""
+    return f" If those detectors are meant to be random, give {spelled('gauge', True)}."
+
+
+def _flips(words: Iterable[str]) -> set[str]:
+    flipped: set[str] = set()
+    for word in words:
+        flipped ^= {word}
+    return flipped - {"^"}
+
+
+def _model_lines(model: Any) -> list[tuple[str, list[str]]]:
+    """Each line of the unrolled model, as its name with its numbers, and its targets."""
+    lines = str(model.without_tags().flattened()).split("\n")
+    matches = (re.fullmatch(r"(\w+(?:\(.*\))?)(.*)", line) for line in lines)
+    return [(match[1], match[2].split()) for match in matches if match]
+
+
+def _pivots(lines: list[tuple[str, list[str]]], name: str) -> dict[str, set[str]]:
+    """For each detector to remove, the later detectors and the observables that flip with it."""
+    pivots: dict[str, set[str]] = {}
+    for head, words in lines:
+        if head != f"error({_COIN})" or not (flips := _substituted(_flips(words), pivots)):
+            continue
+        detectors = [word for word in flips if word.startswith("D")]
+        if not detectors:
+            raise InputError(
+                f"in {name}, errors of probability 0.5 flip {min(flips)} unseen, so it is random "
+                "whatever the decoder does. Choose an observable that commutes with the gauge."
+            )
+        pivot = min(detectors, key=lambda word: int(word[1:]))
+        for partners in pivots.values():
+            if pivot in partners:
+                partners ^= flips
+        pivots[pivot] = flips - {pivot}
+    return pivots
+
+
+def _substituted(flips: set[str], pivots: dict[str, set[str]]) -> set[str]:
+    """The same effect up to gauge, with no removed detector in it."""
+    for pivot in flips & pivots.keys():
+        flips = flips ^ {pivot} ^ pivots[pivot]
+    return flips
+
+
+def _model_without(model: Any, name: str) -> tuple[list[str], int]:
+    lines = _model_lines(model)
+    pivots = _pivots(lines, name)
+    kept = [word for n in range(model.num_detectors) if (word := f"D{n}") not in pivots]
+    names = {word: f"D{number}" for number, word in enumerate(kept)}
+    rewritten = []
+    for head, words in lines:
+        pieces = [_flips(piece.split()) for piece in " ".join(words).split("^")]
+        if head.startswith("error"):
+            pieces = [_substituted(piece, pivots) for piece in pieces]
+        texts = [" ".join(names.get(w, w) for w in sorted(p - pivots.keys())) for p in pieces]
+        if any(texts):
+            rewritten.append(f"{head} {' ^ '.join(filter(None, texts))}")
+    if model.num_observables:
+        rewritten.append(f"logical_observable L{model.num_observables - 1}")
+    return rewritten, len(pivots)
+
+
+def _circuit_without(circuit: Any, name: str) -> tuple[list[str], int]:
+    try:
+        model = circuit.without_noise().detector_error_model(allow_gauge_detectors=True)
+    except (ValueError, IndexError) as error:
+        raise InputError(
+            f"stim finds no error model for {name}, even with gauge detectors: "
+            f"{stim_reason(error)} Run `stim analyze_errors` on the circuit for the details."
+        ) from None
+    pivots = _pivots(_model_lines(model), name)
+    flat, lines = circuit.flattened(), []
+    absorbed: dict[str, set[int]] = {}
+    measured = detectors = 0
+    for item, line in zip(flat, circuit_lines(flat), strict=True):
+        measured += item.num_measurements
+        if item.name != "DETECTOR":
+            lines.append(line)
+            continue
+        word, detectors = f"D{detectors}", detectors + 1
+        records = absorbed.pop(word, set())
+        for target in item.targets_copy():
+            records ^= {measured + target.value}
+        if word in pivots:
+            for partner in pivots[word]:
+                absorbed[partner] = absorbed.get(partner, set()) ^ records
+        else:
+            targets = " ".join(f"rec[{record - measured}]" for record in sorted(records))
+            lines.append(f"{line.partition(' rec[')[0]} {targets}")
+    return lines, len(pivots)
+
+
+def without_gauge(text: str, name: str, *, is_circuit: bool) -> str:
+    """A circuit or model whose detectors are the products of these that are not random.
+
+    Args:
+        text: A stim circuit, or a model in which errors of probability 0.5 stand for the gauge.
+        name: What messages call it.
+        is_circuit: Which of the two it is.
+
+    Returns:
+        The new text, unrolled. It is `text` itself if there is no gauge detector.
+
+    Raises:
+        InputError: The text is not valid, or an observable is random.
+
+    Example:
+        >>> model = "error(0.5) D0 D1" + chr(10) + "error(0.125) D0 L0"
+        >>> without_gauge(model, "mine", is_circuit=False).splitlines()[0]
+        'error(0.125) D0 L0'
+    """
+    source = parse(text, name, circuit=is_circuit)
+    lines, removed = (_circuit_without if is_circuit else _model_without)(source, name)
+    tag = f"[{_MARK}: {removed}]"
+    mark = f"SHIFT_COORDS{tag}" if is_circuit else f"shift_detectors{tag} 0"
+    return "\n".join([*lines, mark]) if removed else text

@@ -1,0 +1,177 @@
+"""Stabilizer codes on qubits, CSS or not, with X, Y and Z on each qubit as three faults.
+
+Two faults on one qubit have the syndrome and the logical class of the third. So a lightest failure
+or logical operator never has two, and the radius and the distance count qubits. The faults are
+independent, with chances chosen so that their product on a qubit is exactly the channel asked for.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..runtime.errors import InputError
+from ..runtime.spelling import spelled
+from .algebra import can_reduce, overlaps, rank
+from .matrix import MatrixCode, from_matrices, matrix_code_from_record
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+RECORD_KIND = "stabilizer"
+
+_PAULIS = "XYZ"
+_LABEL = re.compile(r"([XYZ])([0-9]{1,9})")
+_TRIPPED_BY = [[0, 1, 1], [1, 1, 0]]
+"""The faults X, Y and Z that anticommute with an operator's X, and with its Z."""
+_MADE_OF = [[1, 0, 0], [0, 0, 1]]
+"""An operator's X and its Z as faults."""
+_FULLY_DEPOLARISING = 0.75
+_ROUNDING = 1e-12
+
+
+class StabilizerCode(MatrixCode):
+    """Generators as checks. Faults `3*j`, `3*j + 1` and `3*j + 2` are X, Y and Z on qubit j."""
+
+    def label(self, fault: int) -> str:
+        return f"{_PAULIS[fault % 3]}{fault // 3}"
+
+    def index(self, label: str) -> int:
+        match = _LABEL.fullmatch(label)
+        if not match or 3 * int(match[2]) >= self.num_faults:
+            raise InputError(
+                f"{self.name} has no fault {label!r}. Faults run from X0 to "
+                f"{self.label(self.num_faults - 1)}, or by index from 0 to {self.num_faults - 1}."
+            )
+        return 3 * int(match[2]) + _PAULIS.index(match[1])
+
+    def notes(self) -> tuple[str, ...]:
+        return (
+            "X, Y and Z on a qubit are one fault each, so the radius and the distance count "
+            "qubits. Counts and samples of one weight also include errors with two faults on a "
+            "qubit, which act as the third.",
+        )
+
+    def fault_probability(self, p: float) -> float:
+        """The chance of each of X, Y and Z that depolarises a qubit at rate p."""
+        return float(fault_priors(p, 1)[0])
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {"kind": RECORD_KIND}
+
+
+def _like(code: Any) -> StabilizerCode:
+    parts = code.checks, code.logicals, code.stabilizers
+    return StabilizerCode(code.name, *parts, priors=code.priors)
+
+
+def _independent(channels: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Chances of independent X, Y and Z whose product has each row's chances of X, Y and Z.
+
+    Under either, the sign of X is kept on average by 1 - 2(pY + pZ) = (1 - 2rY)(1 - 2rZ).
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        kept = np.log1p(-2 * (channels[:, [1, 0, 0]] + channels[:, [2, 2, 1]]))
+        chances = -np.expm1(kept.sum(axis=1, keepdims=True) / 2 - kept) / 2
+    possible = (channels >= 0) & (chances >= -_ROUNDING * channels.sum(axis=1, keepdims=True))
+    for qubit in np.flatnonzero(~(possible & np.isfinite(kept)).all(axis=1))[:1]:
+        raise InputError(
+            f"no independent X, Y and Z give qubit {qubit} the chances "
+            f"{channels[qubit].tolist()}. Each must be at least about the product of the other "
+            f"two. Or give the {channels.size} faults' own priors, as one list."
+        )
+    return np.asarray(np.maximum(chances, 0.0).ravel())
+
+
+def fault_priors(priors: ArrayLike, qubits: int) -> NDArray[np.float64]:
+    """The prior of each fault, from any of the forms that `from_paulis` describes."""
+    try:
+        values = np.asarray(priors, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        values = np.zeros(0)
+    if values.shape == (qubits, 3):
+        return _independent(values)
+    if values.shape == (3 * qubits,):
+        return values
+    if values.shape not in ((), (1,), (qubits,)):
+        raise InputError(
+            f"the priors have the shape {values.shape}, and there are {qubits} qubits. Give one "
+            "depolarising rate, one for each qubit, a row of X, Y and Z for each qubit, or a list "
+            f"for the {3 * qubits} faults."
+        )
+    rates = np.broadcast_to(values, (qubits,))
+    for rate in rates[~((rates >= 0) & (rates < _FULLY_DEPOLARISING))][:1]:
+        raise InputError(f"a depolarising rate must be from 0 to below 0.75, but it is {rate}.")
+    return _independent(np.repeat(rates[:, None] / 3, 3, axis=1))
+
+
+def _on_faults(operators: csr_matrix, pattern: list[list[int]]) -> csr_matrix:
+    """Apply a pattern to each qubit's columns."""
+    from scipy.sparse import identity, kron
+
+    qubits = identity(operators.shape[1] // len(pattern), dtype=np.int64)
+    return overlaps(operators, kron(qubits, np.array(pattern).T, "csr")).astype(np.uint8)
+
+
+def _require_commuting(
+    first: csr_matrix, second: csr_matrix, nouns: tuple[str, str], name: str
+) -> None:
+    clashes = overlaps(_on_faults(first, _TRIPPED_BY), _on_faults(second, _MADE_OF)).tocoo()
+    if clashes.nnz:
+        raise InputError(
+            f"in {name}, {nouns[0]} {clashes.row[0]} and {nouns[1]} {clashes.col[0]} do not "
+            f"commute (counting from 0). Correct them, and give logical operators apart, with "
+            f"{spelled('logicals')}."
+        )
+
+
+def stabilizer_code(
+    generators: csr_matrix,
+    logicals: csr_matrix | None,
+    gauge: csr_matrix | None,
+    priors: ArrayLike | None,
+    name: str,
+) -> StabilizerCode:
+    """A code from operators whose columns are X and Z of qubit 0, then of qubit 1, and so on."""
+    from scipy.sparse import identity, vstack
+
+    qubits = generators.shape[1] // 2
+    for noun, others in (
+        ("generator", generators),
+        ("logical", logicals),
+        ("gauge operator", gauge),
+    ):
+        if others is not None:
+            _require_commuting(generators, others, ("generator", noun), name)
+    if logicals is not None and gauge is not None:
+        _require_commuting(logicals, gauge, ("logical", "gauge operator"), name)
+    if can_reduce(generators.shape[0], 2 * qubits, 2) and rank(generators) == qubits:
+        raise InputError(
+            f"{name} has {qubits} independent generators on {qubits} qubits, so it encodes "
+            "nothing. Remove any logical operators from among them."
+        )
+    harmless = [_on_faults(rows, _MADE_OF) for rows in (generators, gauge) if rows is not None]
+    harmless.append(_on_faults(identity(qubits, np.uint8, "csr"), [[1, 1, 1]]))
+    code = from_matrices(
+        _on_faults(generators, _TRIPPED_BY),
+        None if logicals is None else _on_faults(logicals, _TRIPPED_BY),
+        vstack(harmless, "csr"),
+        priors=None if priors is None else fault_priors(priors, qubits),
+        name=name,
+    )
+    return _like(code)
+
+
+def stabilizer_code_from_record(record: Mapping[str, Any]) -> StabilizerCode:
+    """Rebuild a code from a record whose fields have the right types."""
+    code = matrix_code_from_record(record)
+    paulis = code.modulus == 2 and code.num_faults % 3 == 0
+    if not paulis or any(
+        _on_faults(rows, [[1], [1], [1]]).nnz for rows in (code.checks, code.logicals)
+    ):
+        raise InputError("the stored code's faults are not X, Y and Z. Write the file again.")
+    return _like(code)
