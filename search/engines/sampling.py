@@ -63,7 +63,13 @@ def draw(
     if isinstance(chances, np.ndarray):
         kept = rng.random(len(faults)) * top < chances[faults]
         rows, faults = rows[kept], faults[kept]
-    weights = np.bincount(rows, minlength=shots)
+    return errors_from(code, np.bincount(rows, minlength=shots), faults, rng)
+
+
+def errors_from(
+    code: Code, weights: NDArray[np.int64], faults: NDArray[np.int64], rng: np.random.Generator
+) -> Errors:
+    """Errors of these weights, which take `faults` in turn and give each a random value."""
     used = np.arange(weights.max(initial=0)) < weights[:, None]
     errors = Errors(np.zeros(used.shape, np.int32), np.zeros(used.shape, np.int16))
     errors.indices[used] = faults

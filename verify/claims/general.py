@@ -12,7 +12,7 @@ from ..questions.decode import decode as decode_one
 from ..questions.distance import distance as find_distance
 from ..questions.growth import growth as prove_growth
 from ..questions.radius import radius as find_radius, verify
-from ..questions.sample import sample as draw_sample
+from ..questions.sample import Sample, sample as draw_sample
 from ..results import Verdict
 from .finding import (
     ALL_SIZES,
@@ -142,6 +142,8 @@ def rate(
     found = draw_sample(code, decoder, p, shots, **options)
     if found.reason:
         return Finding(UNKNOWN, "sampling", found.reason, SAMPLED)
+    if found.discarded == found.shots:
+        return vacuous("sampling", "there is no shot that is not discarded")
     overlaps = found.interval[0] <= high and low <= found.interval[1]
     return sampled(f"{shots:,} shots", None if overlaps else found.headline())
 
@@ -155,12 +157,16 @@ def rates_fall(options: Options, codes: list[str], decoder: str, p: float, shots
     if reason := next((each.reason for each in samples if each.reason), None):
         return Finding(UNKNOWN, "sampling", reason, SAMPLED)
 
-    def clearly_above(a: float, b: float) -> bool:
-        return a - b > _SIGMAS * math.sqrt((a * (1 - a) + b * (1 - b)) / shots)
+    if any(each.discarded == each.shots for each in samples):
+        return vacuous("sampling", "there is no shot that is not discarded")
+
+    def clearly_above(a: Sample, b: Sample) -> bool:
+        variance = sum(x.rate * (1 - x.rate) / (x.shots - x.discarded) for x in (a, b))
+        return a.rate - b.rate > _SIGMAS * math.sqrt(variance)
 
     rates = [each.rate for each in samples]
-    rises = any(clearly_above(b, a) for a, b in pairwise(rates))
-    falls = clearly_above(rates[0], rates[-1]) and not rises
+    rises = any(clearly_above(b, a) for a, b in pairwise(samples))
+    falls = clearly_above(samples[0], samples[-1]) and not rises
     return sampled(f"{shots:,} shots", None if falls else f"the failure rates are {rates}")
 
 

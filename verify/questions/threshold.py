@@ -27,6 +27,9 @@ from .sweep import member
 
 _Floats = NDArray[np.float64]
 _RESAMPLES = 60
+_POSTSELECTED = (
+    "The rates are under postselection: a point's shots are those that were not discarded."
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class Threshold(Result):
     def rows(self) -> list[tuple[str, object]]:
         rates: dict[int, list[str]] = {}
         for point in self.points:
-            rates.setdefault(point.size, []).append(f"{point.failures / point.shots:.4f}")
+            rates.setdefault(point.size, []).append(f"{point.failures / max(1, point.shots):.4f}")
         hashing = None if self.hashing_bound is None else f"{self.hashing_bound:.3%}"
         if self.threshold and self.hashing_bound:
             hashing = f"{hashing}, of which this is {self.threshold / self.hashing_bound:.2f}"
@@ -146,6 +149,8 @@ def fit_threshold(points: Sequence[Point], *, finite_size: bool) -> Fit | None:
     """
     from scipy.optimize import least_squares
 
+    if not points:
+        return None
     size, p, shots, failures = np.array([list(vars(point).values()) for point in points]).T
     smoothed = (failures + 0.5) / (shots + 1)
     sigma = np.sqrt(smoothed * (1 - smoothed) / shots)
@@ -248,10 +253,14 @@ def threshold(
                 with closing(Judge(with_prior(code, p), decoder)) as judge:
                     (last,) = deque(running_sample(judge, blank, shots, context), 1)
                 result = replace(
-                    result, points=(*result.points, Point(size, p, shots, last.failures))
+                    result,
+                    points=(*result.points, Point(size, p, shots - last.discarded, last.failures)),
                 )
+                if last.discarded:
+                    result = result.noting(_POSTSELECTED)
                 yield result
-        fit, crossing = (fit_threshold(result.points, finite_size=on) for on in (True, False))
+        usable = [point for point in result.points if point.shots]
+        fit, crossing = (fit_threshold(usable, finite_size=on) for on in (True, False))
         if chosen := fit or crossing:
             yield replace(result, fit=fit, crossing=crossing, threshold=chosen.threshold)
         else:

@@ -1,0 +1,274 @@
+"""Sampling weight by weight, and from there the logical error rate."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..proofs.registry import trusted
+from ..runtime.errors import InternalError, NotReproducedError
+from ..runtime.options import Options
+from ..search.engines.base import Task
+from ..search.engines.enumeration import errors_of_weight
+from ..search.engines.sampling import Noise, run_sample
+from ..search.engines.weights import EvenNoise, LikelyNoise, OtherNoise, TooManyFaultsError, Weights
+from ..search.execution.context import Context
+from ..search.judging.classify import FAILURE
+from ..search.judging.judge import Judge
+from ..search.judging.tally import Tally, kinds_of
+from .error_rate import CONFIDENCE, Counted, RateBounds, RateEstimate, Stratum, wilson_interval
+from .planning import Planner
+from .results import Result, Witness
+from .runner import require_trust
+
+DISCARDED = "discarded"
+COUNTED_PER_SHOT = 4
+"""By default, weights are counted while their errors number at most this many times the shots."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """How the errors of one weight fare, each taken to be as likely as any other.
+
+    Attributes:
+        weight: Their weight.
+        shots: How many were decoded, or accounted for by a count.
+        failures: How many of those fail.
+        discarded: How many the decoder rejected. They are not failures.
+        rate: The failures' share of all the shots.
+        interval: Wilson's 95% interval for it, or the rate twice if it was counted.
+        by_kind: The failures by kind.
+    """
+
+    weight: int
+    shots: int
+    failures: int
+    discarded: int
+    rate: float
+    interval: tuple[float, float]
+    by_kind: dict[str, int]
+
+    @classmethod
+    def of(cls, weight: int, shots: int, counts: Mapping[str, int], *, exact: bool) -> "Share":
+        kinds = failure_kinds(counts)
+        failures = sum(kinds.values())
+        rate = failures / shots
+        interval = (rate, rate) if exact else wilson_interval(failures, shots)
+        return cls(weight, shots, failures, counts.get(DISCARDED, 0), rate, interval, kinds)
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"interval": list(self.interval)}
+
+    def __str__(self) -> str:
+        low, high = self.interval
+        text = f"{self.failures:,} of {self.shots:,} fail"
+        if low < high:
+            text += f": {self.rate:.4g}, {CONFIDENCE:.0%} interval {low:.4g} to {high:.4g}"
+        return text + (f"; {self.discarded:,} discarded" if self.discarded else "")
+
+
+def failure_kinds(counts: Mapping[str, int]) -> dict[str, int]:
+    """The failures by kind. A discarded shot is none."""
+    return {kind: number for kind, number in kinds_of(counts).items() if kind != DISCARDED}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class WeightSample(Result):
+    """What `sample` returns with `weight` or `exact`. Only `counted` and `proved` are proved.
+
+    Attributes:
+        p: The error rate, or None for the code's priors.
+        seed: The seed of the random errors.
+        weights: The sample of each weight that was asked for.
+        weight: If just one was asked for, that weight. The next six are then its sample's.
+        shots: How many errors were decoded for `weights`.
+        failures: How many of them failed.
+        discarded: How many the decoder rejected.
+        by_kind: The failures by kind.
+        rate: The failing share of the one weight, or None.
+        interval: Wilson's 95% interval for that share, or None.
+        counted: The exact figures for each weight that was counted.
+        proved: Bounds on the logical error rate, with `lower`, `upper` and `exact_to`. It is None
+            without priors or `p`, or if the decoder is random.
+        estimate: The logical error rate from samples, with `rate`, `interval` and `discard_rate`.
+
+    Example:
+        >>> from qradius import sample
+        >>> result = sample("ring:5", "lookup", 0.1, weight=range(2, 4), exact=3)
+        >>> [share.rate for share in result.weights], str(result.proved)
+        ([0.0, 1.0], '0.008099 to 0.008561')
+    """
+
+    p: float | None
+    seed: int
+    weights: tuple[Share, ...] = ()
+    weight: int | None = None
+    shots: int = 0
+    failures: int = 0
+    discarded: int = 0
+    by_kind: dict[str, int] = field(default_factory=dict)
+    rate: float | None = None
+    interval: tuple[float, float] | None = None
+    counted: tuple[Share, ...] = ()
+    proved: RateBounds | None = None
+    estimate: RateEstimate | None = None
+
+    def with_share(self, share: Share) -> "WeightSample":
+        """This result with a newer sample of one weight."""
+        shares = (*(each for each in self.weights if each.weight != share.weight), share)
+        alone = self.weight is not None
+        return replace(
+            self,
+            weights=shares,
+            shots=sum(each.shots for each in shares),
+            failures=sum(each.failures for each in shares),
+            discarded=sum(each.discarded for each in shares),
+            by_kind=dict(sum((Counter(each.by_kind) for each in shares), Counter())),
+            rate=share.rate if alone else None,
+            interval=share.interval if alone else None,
+        )
+
+    @property
+    def _subject_of_rates(self) -> str:
+        discards = self.discarded or any(share.discarded for share in self.counted)
+        postselected = discards or (self.estimate and self.estimate.discard_rate)
+        noise = "the code's priors" if self.p is None else f"p = {self.p:g}"
+        return f"logical error rate {'under postselection ' if postselected else ''}at {noise}"
+
+    def headline(self) -> str:
+        if self.weight is not None:
+            return f"{self.failures:,} of {self.shots:,} random errors of weight {self.weight} fail"
+        if self.proved:
+            return f"{self._subject_of_rates} from {self.proved}, proved"
+        return f"{self.failures:,} of {self.shots:,} random errors fail, over the weights below"
+
+    def rows(self) -> list[tuple[str, object]]:
+        rows: list[tuple[str, object]] = [
+            *((f"sampled weight {share.weight}", share) for share in self.weights),
+            *((f"counted weight {share.weight}", share) for share in self.counted),
+        ]
+        if self.proved:
+            basis = f"from every error up to weight {self.proved.exact_to}"
+            rows.append(("proved", f"{self._subject_of_rates} from {self.proved}, {basis}"))
+        if self.estimate:
+            rows.append(("estimated", f"{self._subject_of_rates} of {self.estimate}"))
+            if self.estimate.discard_rate:
+                rows.append(
+                    ("discarded", f"an estimated {self.estimate.discard_rate:.4g} of shots")
+                )
+        return [*rows, ("seed", self.seed)]
+
+
+class WeightSampler:
+    """Samples the weights that were asked for, then counts the lightest, then samples the rest."""
+
+    def __init__(
+        self, judge: Judge, start: WeightSample, shots: int, settings: Options, context: Context
+    ):
+        self._judge, self._shots, self._settings, self._context = judge, shots, settings, context
+        self._result, self._counted = start, Counted()
+
+    def _sampled(self, noise: Noise) -> Iterator[Counter[str]]:
+        totals = run_sample(self._judge, noise, self._shots, self._result.seed, self._context)
+        with closing(totals):
+            yield from totals
+
+    def shares(self, wanted: Sequence[int]) -> Iterator[WeightSample]:
+        """The result as each weight's sample grows."""
+        for weight in wanted:
+            for counts in self._sampled(EvenNoise(self._judge.code, weight)):
+                share = Share.of(weight, counts["shots"], counts, exact=False)
+                self._result = self._result.with_share(share)
+                yield self._result
+
+    def error_rate(self, p: float | None, exact: int | None) -> Iterator[WeightSample]:
+        """The result as the bounds tighten, and then as the estimate does."""
+        try:
+            weights = Weights(self._judge.code, p)
+            yield from self._bounds(weights, self._cheap_to_count() if exact is None else exact)
+            yield from self._estimates(weights)
+        except TooManyFaultsError as limit:
+            yield self._result.noting(f"The logical error rate is not estimated: {limit}")
+
+    def _cheap_to_count(self) -> int:
+        """The heaviest weight up to which counting costs about as much as sampling."""
+        code, left = self._judge.code, COUNTED_PER_SHOT * self._shots
+        for weight in range(1, code.num_faults + 1):
+            if (left := left - errors_of_weight(code, weight)) < 0:
+                return weight - 1
+        return code.num_faults
+
+    def _bounds(self, weights: Weights, exact: int) -> Iterator[WeightSample]:
+        """The result as each weight up to `exact` is counted."""
+        # An error stands for its orbit only if all of the orbit is as likely.
+        task = Task(self._judge, counting=True, symmetry=weights.even)
+        planner, before = Planner(task, self._settings, self._context), self._result
+        if refusal := planner.refusal_up_to(exact):
+            self._result = self._result.stopped(refusal)
+            yield self._result
+            return
+        try:
+            require_trust(self._context, task)
+            for weight in range(exact + 1):
+                self._count(planner, weights, weight)
+                yield self._result
+        except NotReproducedError as doubt:
+            self._result, self._counted = before.noting(f"There are no bounds: {doubt}."), Counted()
+        yield self._result
+
+    def _count(self, planner: Planner, weights: Weights, weight: int) -> None:
+        code, decoder, engine = self._judge.code, self._judge.decoder, planner.plan(weight).engine
+        tally, total = Tally(), errors_of_weight(code, weight)
+        for tally in engine.count(weight):  # noqa: B007 (only the last one is whole)
+            pass
+        if tally.covered != total:
+            raise InternalError(f"the {engine.name} engine missed errors of weight {weight}.")
+        if FAILURE in tally.firsts:
+            Witness.replayed(code, decoder, tally.firsts[FAILURE])
+
+        def chance(category: str) -> float:
+            if not weights.even:
+                return tally.probabilities.get(category, 0.0)
+            return weights.exactly(weight) * (tally.counts.get(category, 0) / total)
+
+        self._counted = Counted(
+            weight,
+            self._counted.failing + chance(FAILURE),
+            self._counted.discarded + chance(DISCARDED),
+            weights.above(weight),
+        )
+        complete = weight == code.num_faults
+        assumed = (*decoder.assumptions(), *trusted(engine.record(), code, decoder))
+        self._result = replace(
+            self._result,
+            counted=(*self._result.counted, Share.of(weight, total, tally.counts, exact=True)),
+            proved=RateBounds.of(self._counted, weights.rounding(weight), complete=complete),
+            assumptions=tuple(dict.fromkeys([*self._result.assumptions, *assumed])),
+        )
+
+    def _estimates(self, weights: Weights) -> Iterator[WeightSample]:
+        """The result as the sample of the errors that were not counted grows."""
+        strata, covered = [], set(range(self._counted.weight + 1))
+        for share in self._result.weights:
+            if share.weight not in covered:
+                covered.add(share.weight)
+                if not weights.even:
+                    *_, counts = self._sampled(LikelyNoise(weights, share.weight))
+                    share = Share.of(share.weight, counts["shots"], counts, exact=False)
+                chance = weights.exactly(share.weight)
+                strata.append(Stratum(chance, share.shots, share.failures, share.discarded))
+        if not (rest := weights.outside(covered)):
+            yield self._estimated(strata)
+            return
+        for counts in self._sampled(OtherNoise(weights, covered)):
+            failures = sum(failure_kinds(counts).values())
+            yield self._estimated(
+                [*strata, Stratum(rest, counts["shots"], failures, counts[DISCARDED])]
+            )
+
+    def _estimated(self, strata: Sequence[Stratum]) -> WeightSample:
+        estimate, proved = RateEstimate.of(self._counted, strata), self._result.proved
+        if estimate is None:
+            return self._result.noting("The decoder discards every shot, so there is no rate.")
+        return replace(self._result, estimate=estimate.within(proved) if proved else estimate)
