@@ -24,7 +24,7 @@ _PAULI_BITS = {"X": 1, "Y": 2, "Z": 3}
 
 
 def name_herald(cause: str) -> str:
-    """Complete a cause from `name_gates`. Stim reports no flip of a herald or of a padding bit."""
+    """Complete the text of a cause. Stim reports no flip of a herald or of a padding bit."""
     flips, found, source = cause.partition(" from ")
     if source.startswith(HERALDED):
         flips = f"{flips} and its herald" if flips else "a herald alone"

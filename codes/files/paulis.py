@@ -30,7 +30,7 @@ _COLUMNS = {"X": (0,), "Y": (0, 1), "Z": (1,)}
 _BRACKETS = " \t,;[]()"
 
 
-class _Operator(NamedTuple):
+class _PauliString(NamedTuple):
     """The columns that are set, and the number of qubits. `open_ended` allows more qubits."""
 
     columns: list[int]
@@ -45,12 +45,12 @@ class Operators(NamedTuple):
     open_ended: bool = False
 
 
-def _operator(factors: Iterable[tuple[int, str]], qubits: int, open_ended: bool) -> _Operator:
+def _operator(factors: Iterable[tuple[int, str]], qubits: int, open_ended: bool) -> _PauliString:
     columns = [2 * q + part for q, letter in factors for part in _COLUMNS.get(letter.upper(), ())]
-    return _Operator(columns, qubits, open_ended)
+    return _PauliString(columns, qubits, open_ended)
 
 
-def _parsed(text: str) -> list[_Operator] | None:
+def _parsed(text: str) -> list[_PauliString] | None:
     """The operators of `XZZXI`, `X Z Z X I`, `X0*Z1*Z2*X3` or `XXXX, ZZZZ`, or None."""
     words = [word for word in _BETWEEN.split(text) if word not in ("", "+", "-")]
     dense = [match[1] for word in words if (match := _DENSE.fullmatch(word))]
@@ -69,7 +69,7 @@ def _parsed(text: str) -> list[_Operator] | None:
     return operators or None
 
 
-def _label_and_operators(line: str) -> tuple[str, list[_Operator] | None]:
+def _label_and_operators(line: str) -> tuple[str, list[_PauliString] | None]:
     """A label ends with `:` or `=`, or is the other words beside one string written in full."""
     if (match := _LABELLED.fullmatch(line)) and (operators := _parsed(match[2])):
         return match[1], operators
@@ -104,7 +104,7 @@ def looks_like_paulis(text: str) -> bool:
     return found
 
 
-def _together(operators: list[tuple[str, _Operator]], name: str) -> Operators:
+def _together(operators: list[tuple[str, _PauliString]], name: str) -> Operators:
     """One matrix from operators, each with the words that say where it stands."""
     from scipy.sparse import csr_matrix
 
@@ -132,7 +132,7 @@ def _unreadable(name: str, place: str, text: str) -> InputError:
 
 def read_paulis(text: str, name: str, *, logicals: bool) -> Operators:
     """The operators of a text. Unless they are `logicals`, no title or label may say so."""
-    operators: list[tuple[str, _Operator]] = []
+    operators: list[tuple[str, _PauliString]] = []
     contents, mention = dict(content_lines(text)), 0
     for number, line in enumerate(text.split("\n"), 1):
         content = contents.get(number, "")
