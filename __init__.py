@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         Threshold as Threshold,
         Trace as Trace,
         Verdict as Verdict,
+        WeightSample as WeightSample,
         Witness as Witness,
         assert_no_regression as assert_no_regression,
         assert_radius as assert_radius,

@@ -1,9 +1,11 @@
 """From parsed arguments to a call of `qradius.verify`, and from its result to an exit code."""
 
 import math
+import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -144,6 +146,37 @@ def _numbers(option: str, text: str, read: Callable[[str], Any]) -> list[Any]:
     except ValueError:
         example = "0.03,0.04,0.05 or 0.03:0.05:5" if read is float else "8,16,32"
         raise InputError(f"cannot read {option} {text!r}. Write it as in {example}.") from None
+
+
+def _weights(text: str) -> Iterable[int]:
+    """`3`, `2,4` or `1:6`, which includes both ends."""
+    parts = [
+        re.fullmatch(r"(\d{1,9})(?:(?::|-|\.\.)(\d{1,9}))?", p.strip()) for p in text.split(",")
+    ]
+    spans = [range(int(part[1]), int(part[2] or part[1]) + 1) for part in parts if part]
+    if len(spans) < len(parts) or not all(spans):
+        raise InputError(f"cannot read --weight {text!r}. Write it as in 3, 2,4 or 1:6.")
+    return chain(*spans)
+
+
+def sample(
+    shared: Shared,
+    code: str,
+    decoder: str,
+    p: float | None,
+    shots: int,
+    weight: str | None,
+    exact: int | None,
+) -> int:
+    if shared["plot"] and weight is None and exact is None:
+        raise InputError("--plot draws the failing share by weight. Give --weight, as in 1:6.")
+    weights = None if weight is None else _weights(weight)
+    arguments = _code(shared, code), load_decoder(decoder), p, shots
+    result: Any = _run(verify.sample, shared, *arguments, weight=weights, exact=exact)
+    status = _report(shared, result)
+    if shared["plot"]:
+        pictures.save(pictures.shares_figure(result), shared["plot"])
+    return status
 
 
 def threshold(

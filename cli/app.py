@@ -235,7 +235,7 @@ def check(
 
 
 @app.command()
-@taking("sample", "json")
+@taking("sample", "plot", "json")
 def sample(
     shared: Shared,
     code: CodeName,
@@ -244,11 +244,17 @@ def sample(
         float | None, Option(help="Each fault's probability; the code's priors by default.")
     ] = None,
     shots: Shots = 10_000,
+    weight: Annotated[
+        str | None, Option(metavar="W", help="Sample errors of exactly this weight: 3, 2,4 or 1:6.")
+    ] = None,
+    exact: Annotated[
+        int | None, Option(metavar="W", help="Bound the rate by counting all errors up to W.")
+    ] = None,
 ) -> int:
-    """The failure rate under random noise."""
-    from .actions import ask
+    """The failure rate under random noise, or by weight."""
+    from . import actions
 
-    return ask("sample", shared, code, decoder, p=p, shots=shots)
+    return actions.sample(shared, code, decoder, p, shots, weight, exact)
 
 
 @app.command()

@@ -9,6 +9,7 @@ from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, rotated, shor
 from .families.pauli import pauli_toric
 from .families.torus import Torus, ring, toric, toric3d
+from .files import from_paulis
 from .matrix import from_matrices
 from .notation import ErrorLike, as_error, format_error
 from .registry import FAMILIES, CodeLike, as_code, code_from_record, hypergraph_product, load_code
@@ -30,6 +31,7 @@ __all__ = [
     "faulty_circuit",
     "format_error",
     "from_matrices",
+    "from_paulis",
     "hamming",
     "hypergraph_product",
     "is_prime",

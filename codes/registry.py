@@ -18,9 +18,10 @@ from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, product_of, rotated, shor
 from .families.pauli import pauli_toric
 from .families.torus import ring, toric, toric3d
-from .files import code_from_file, names_a_file
+from .files import code_from_file, gauge_code, names_a_file
 from .matrix import RECORD_VERSION, matrix_code_from_record
 from .spec import build, parse_spec
+from .stabilizer import RECORD_KIND as STABILIZER_KIND, stabilizer_code_from_record
 
 
 class Shaped(Protocol):
@@ -37,7 +38,7 @@ class StimObject(Protocol):
     def num_detectors(self) -> int: ...
 
 
-CodeLike = Code | str | os.PathLike[str] | Shaped | Sequence[Sequence[int]] | StimObject
+CodeLike = Code | str | os.PathLike[str] | Shaped | Sequence[Any] | StimObject
 """What `as_code`, and so every question, takes for a code."""
 
 
@@ -118,6 +119,7 @@ _FIELDS: dict[str, Mapping[str, tuple[type, ...]]] = {
         "priors": (list, NoneType),
     },
 }
+_FIELDS[STABILIZER_KIND] = _FIELDS["matrix"]
 
 
 def _refuse_options(what: str, remedy: str, options: Mapping[str, object]) -> None:
@@ -133,7 +135,7 @@ def load_code(
     stabilizers: CodeLike | None = None,
     modulus: int | None = None,
     layout: str | None = None,
-    priors: ArrayLike | None = None,
+    priors: ArrayLike | os.PathLike[str] | None = None,
 ) -> Code:
     """The code that the command line calls `text`: a family such as `toric:8`, or a file.
 
@@ -156,12 +158,15 @@ def load_code(
     return code_from_file(text, logicals, stabilizers, modulus, layout, priors)
 
 
-def as_code(source: CodeLike, *, sector: bool = False, **options: Any) -> Code:
+def as_code(source: CodeLike, *, sector: bool = False, gauge: bool = False, **options: Any) -> Code:
     """A code from a `Code`, a spec or path, a NumPy or SciPy check matrix, a `stim.Circuit` or a
     `stim.DetectorErrorModel`. The options are those of `load_code`, and `sector` keeps only
     the detectors of the observables' basis."""
     if sector:
-        return sector_of(as_code(source, **options))
+        return sector_of(as_code(source, gauge=gauge, **options))
+    if gauge:
+        _refuse_options("gauge detectors are a circuit's", "Leave it out.", options)
+        return gauge_code(source)
     if isinstance(source, str | os.PathLike):
         return load_code(source, **options)
     if isinstance(source, Code):
@@ -178,7 +183,8 @@ def as_code(source: CodeLike, *, sector: bool = False, **options: Any) -> Code:
     if not (isinstance(source, list | tuple) or hasattr(source, "shape")):
         raise InputError(
             f"cannot make a code from {type(source).__name__}. Give a name such as 'toric:8', a "
-            "path, a check matrix, a stim.Circuit or a stim.DetectorErrorModel."
+            "path, a check matrix, a stim.Circuit, a stim.DetectorErrorModel, or a list of Pauli "
+            "strings, such as the stabilizers of a tableau without its logicals."
         )
     return code_from_file(source, **options)
 
@@ -206,6 +212,8 @@ def code_from_record(record: Mapping[str, Any]) -> Code:
     _check_record(record)
     if record["kind"] == "matrix":
         return matrix_code_from_record(record)
+    if record["kind"] == STABILIZER_KIND:
+        return stabilizer_code_from_record(record)
     if record["kind"] == "family":
         spec, known = parse_spec(record["spec"]), FAMILIES.keys() - _TAKE_FILES
         if spec.name not in known:

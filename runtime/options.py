@@ -44,14 +44,26 @@ class CodeOptions(TypedDict, total=False):
     ]
     modulus: Annotated[int | None, Declared("With a check matrix: the prime q.", int)]
     layout: Annotated[
-        str | None, Declared("With an alist: what it lists first, columns or rows.", str)
+        str | None,
+        Declared(
+            "An alist's first list, columns or rows; or symplectic or interleaved Paulis.", str
+        ),
     ]
     priors: Annotated[
-        "ArrayLike | None", Declared("With a check matrix: each fault's probability.", float)
+        "ArrayLike | os.PathLike[str] | None",
+        Declared(
+            "With a check matrix: the faults' probability, or a file of them.",
+            str,
+            metavar="P|FILE",
+        ),
     ]
     sector: Annotated[
         bool,
         Declared("With a CSS circuit: keep only detectors of the observables' basis.", bool, False),
+    ]
+    gauge: Annotated[
+        bool,
+        Declared("With a circuit: allow detectors that are random without noise.", bool, False),
     ]
 
 

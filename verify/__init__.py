@@ -8,6 +8,7 @@ from typing import Any
 from ..runtime.errors import InputError, InternalError, MachineError
 from ..runtime.progress import Progress
 from .assertions import assert_no_regression, assert_radius
+from .by_weight import WeightSample
 from .claims import Claims, claims
 from .questions.baseline import Saved, save_baseline
 from .questions.blindness import Blindness, blindness
@@ -47,6 +48,7 @@ __all__ = [
     "Threshold",
     "Trace",
     "Verdict",
+    "WeightSample",
     "Witness",
     "assert_no_regression",
     "assert_radius",

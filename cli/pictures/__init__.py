@@ -4,6 +4,7 @@ from .canvas import check_plot_path, save
 from .causes import causes_figure
 from .decoding import decoding_figure
 from .plots import failures_figure, radius_figure, threshold_figure
+from .shares import shares_figure
 from .terminal import lattice_text
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "lattice_text",
     "radius_figure",
     "save",
+    "shares_figure",
     "threshold_figure",
 ]

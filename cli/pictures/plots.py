@@ -31,7 +31,7 @@ _MARKERS = "osDvPXp"
 _HATCHES = "", "////", "....", "xxxx", "\\\\\\\\", "oo"
 
 
-def _plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
+def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
     figure = new_figure(7.2, 4.8, layout="constrained")
     axes = figure.add_subplot(xlabel=across, ylabel=up, axisbelow=True)
     axes.set_title(wrapped(title, 64), loc="left", weight="bold", **LITERAL)
@@ -40,7 +40,7 @@ def _plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _legend(owner: Any, entries: Sequence[tuple[Any, str]], loc: str = "upper left") -> None:
+def add_legend(owner: Any, entries: Sequence[tuple[Any, str]], loc: str = "upper left") -> None:
     if entries:
         labels = [wrapped(label, 55, 2) for _, label in entries]
         handles, columns = [handle for handle, _ in entries], 1 + loc.startswith("outside")
@@ -98,7 +98,7 @@ def radius_figure(
 
     series = {name: sorted(points, key=lambda point: point[0]) for name, points in radii.items()}
     sizes = sorted({point[0] for points in series.values() for point in points})
-    figure, axes = _plot(title, "code distance d" if toric else "size of the code", "radius")
+    figure, axes = new_plot(title, "code distance d" if toric else "size of the code", "radius")
     entries: list[tuple[Any, str]] = []
     highest, dashes = 1.0, cycle(["--", ":", "-."])
     for (name, points), style in zip(series.items(), _styles(), strict=False):
@@ -137,7 +137,7 @@ def radius_figure(
     else:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_ylim(min(lowest, 0) - 0.2, 1.2 * highest + 0.5)
-    _legend(figure, entries, "outside lower center")
+    add_legend(figure, entries, "outside lower center")
     return figure
 
 
@@ -163,7 +163,7 @@ def failures_figure(
     rows = sorted(counts, key=lambda row: row[0])
     kinds = list(dict.fromkeys(kind for _, _, found in rows for kind in found if found[kind]))
     shares = [n / total for _, total, found in rows for n in found.values() if n]
-    figure, axes = _plot(title, "weight of the error", "share of errors that fail")
+    figure, axes = new_plot(title, "weight of the error", "share of errors that fail")
     floor = min(shares, default=0.01) / 8
     axes.set(yscale="log", ylim=(floor, min(3.0, 12 * max(shares, default=1))))
     axes.grid(False, axis="x")
@@ -187,7 +187,7 @@ def failures_figure(
             axes.bar_label(bars[kind], [_short(found[kind])], padding=2, size=9)
     axes.set_xticks(range(len(rows)), [f"{w}\n{_short(total)} in all" for w, total, _ in rows])
     axes.set_xlim(-0.8, max(1, len(rows)) - 0.2)
-    _legend(axes, [(bars[kind], kind) for kind in kinds])
+    add_legend(axes, [(bars[kind], kind) for kind in kinds])
     return figure
 
 
@@ -220,7 +220,7 @@ def threshold_figure(
     from matplotlib.ticker import FuncFormatter
 
     rows = sorted(point for point in points if point[2])
-    figure, axes = _plot(title, "physical error rate p", "failure rate, with 95% intervals")
+    figure, axes = new_plot(title, "physical error rate p", "failure rate, with 95% intervals")
     entries: list[tuple[Any, str]] = []
     for size, style in zip(sorted({row[0] for row in rows}), _styles(), strict=False):
         own = [row[1:] for row in rows if row[0] == size]
@@ -248,5 +248,5 @@ def threshold_figure(
         axes.set_yscale("log")
     for scale in (axes.xaxis, axes.yaxis):
         scale.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
-    _legend(axes, entries)
+    add_legend(axes, entries)
     return figure

@@ -14,6 +14,7 @@ from ...runtime.errors import InputError
 from ..matrix import RECORD_VERSION, MatrixCode
 from .channels import channel_notes, name_herald
 from .gates import Cause, find_causes
+from .gauge import gauge_notes, gauge_remedy
 from .parsing import check_size, circuit_lines, parse, stim_reason
 
 if TYPE_CHECKING:
@@ -120,7 +121,7 @@ class DetectorCode(MatrixCode):
                 ) from None
             raise InputError(
                 f"stim finds no error model for {self.name}: {stim_reason(error)} "
-                "Run `stim analyze_errors` on the circuit for the details."
+                f"Run `stim analyze_errors` on the circuit for the details.{gauge_remedy(error)}"
             ) from None
 
     @cached_property
@@ -130,7 +131,8 @@ class DetectorCode(MatrixCode):
         return {detector: tuple(point) for detector, point in found.items() if point}
 
     def notes(self) -> tuple[str, ...]:
-        return channel_notes(self._source, self._text) if self._is_circuit else ()
+        channels = channel_notes(self._source, self._text) if self._is_circuit else ()
+        return *channels, *gauge_notes(self._text)
 
     def describe(self, fault: int) -> str:
         """The fault's index and effect and, on a circuit, one noisy gate that causes it."""
