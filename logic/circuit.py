@@ -216,7 +216,7 @@ class Bit(_Symbolic):
 
 
 class Int(_Symbolic):
-    """An exact integer in a circuit, with +, -, abs, comparisons, and * and % by a constant."""
+    """An exact integer in a circuit, with +, -, abs, comparisons, and *, //, % by a constant."""
 
     __slots__ = ("circuit", "node")
 
@@ -269,15 +269,28 @@ class Int(_Symbolic):
     __rmul__ = __mul__
 
     def __mod__(self, modulus: int) -> Int:
-        """The remainder in [0, modulus), by long division."""
-        modulus = modulus.__index__()
-        if modulus < 1:
-            raise ValueError(f"the modulus must be positive, but it is {modulus}")
-        rest = self - self.low // modulus * modulus
-        for shift in reversed(range((rest.high // modulus).bit_length())):
-            step = modulus << shift  # rest < 2 * step here, and rest < step afterwards
-            rest = (rest < step)._select_within(rest, rest - step, 0, step - 1)
-        return rest
+        """The remainder in [0, modulus)."""
+        return self._long_division(modulus.__index__())[1]
+
+    def __floordiv__(self, divisor: int) -> Int:
+        """The quotient, rounded down."""
+        divisor = divisor.__index__()
+        if divisor == 1:
+            return self
+        short = self._long_division(divisor)[0]
+        digits = (bit.select(0, 1 << place) for place, bit in enumerate(reversed(short)))
+        return self.circuit.sum(digits) + self.low // divisor
+
+    def _long_division(self, divisor: int) -> tuple[list[Bit], Int]:
+        """Whether each step fell short, from the quotient's highest digit, and the remainder."""
+        if divisor < 1:
+            raise ValueError(f"the modulus or divisor must be positive, but it is {divisor}")
+        rest, short = self - self.low // divisor * divisor, []
+        for shift in reversed(range((rest.high // divisor).bit_length())):
+            step = divisor << shift  # rest < 2 * step here, and rest < step afterwards
+            short.append(rest < step)
+            rest = short[-1]._select_within(rest, rest - step, 0, step - 1)
+        return short, rest
 
     def __lt__(self, other: Int | int) -> Bit:
         other = self.circuit.as_int(other)
