@@ -90,8 +90,9 @@ class StarLayout(Layout):
 
 
 def _drawn(frames: Sequence[Frame]) -> list[int]:
-    """Every fault in any frame: the error's first, then the last frames'."""
-    vectors = (vector for frame in (frames[0], *reversed(frames)) for vector in frame.vectors)
+    """Every fault in any frame: the error's, then the unsettled, then the last frames'."""
+    vectors = [*frames[0].vectors, *(frame.unsettled for frame in frames)]
+    vectors += [vector for frame in reversed(frames) for vector in frame.vectors]
     return list(dict.fromkeys(fault for vector in vectors for fault in vector))
 
 

@@ -28,10 +28,18 @@ class BlowupKernel(SlicedKernel):
         self._on_edges = Program(circuit, model.on_edges(scan, flipped))
 
     def decode(self, syndromes: Words, effort: int) -> tuple[Words, Words | None]:
-        with_middles = self._lit(len(syndromes))
-        with_middles[:, : syndromes.shape[1]] = syndromes  # the middle checks stay dark
-        flipped, unmet = self._minsum.decode(with_middles, effort, self._scan(syndromes))
+        lit, present = self._with_middles(syndromes), self._scan(syndromes)
+        flipped, unmet = self._minsum.decode(lit, effort, present)
         return self._on_edges(flipped), unmet
 
     def asymmetric(self, syndromes: Words) -> Words:
-        return self._scan(syndromes)[:, -1].copy()
+        present = self._scan(syndromes)
+        contested = present[:, -1].copy()
+        if self.event:  # OSD breaks ties by index
+            contested |= self._minsum.unmet(self._with_middles(syndromes), present)
+        return contested
+
+    def _with_middles(self, syndromes: Words) -> Words:
+        lit = self._lit(len(syndromes))
+        lit[:, : syndromes.shape[1]] = syndromes  # the middle checks stay dark
+        return lit

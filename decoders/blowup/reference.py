@@ -46,10 +46,11 @@ def decode(
         for plaquette, (x1, x2, x3, _) in zip(blown, spokes, strict=True):
             # A spoke is the sum of the two sides at its corner. The top side is taken as 0,
             # which fixes the others; the other choice differs by the plaquette's stabilizer.
+            # The fourth spoke is not read: where the middle check is met, the others fix it.
             _, right, bottom, left = plaquette.sides
             for side, terms in ((left, {x1}), (right, {x2}), (bottom, {x2, x3})):
                 if len(flipped & terms) % 2:
                     edges.add(side)
         soft = {bit: values[bit] for bit in range(graph.num_bits) if bit not in removed}
         stages.append(Stage(name, dict.fromkeys(sorted(edges), 1), corners, soft))
-    return decoding(stages)
+    return decoding(graph, syndrome, stages)

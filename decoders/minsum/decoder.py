@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Integral
 
 from ...codes import Code, InputError, Torus, Vector
 from ...logic import Bit, Circuit
@@ -24,15 +25,20 @@ class MessagePassing(Decoder):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scale", Fraction(str(self.scale)))  # so that 0.1 means 1/10
-        if not 1 <= self.iterations <= MAX_ITERATIONS:
-            raise InputError(
-                f"{self.name}: iterations must be from 1 to {MAX_ITERATIONS}, "
-                f"but it is {self.iterations}."
-            )
+        self._require_range("iterations", 1, MAX_ITERATIONS)
         if not 0 < self.scale <= 1:
             raise InputError(
                 f"{self.name}: scale must be above 0 and at most 1, but it is {self.scale}."
             )
+
+    def _require_range(self, option: str, low: int, high: int) -> None:
+        value = getattr(self, option)
+        if not isinstance(value, Integral) or not low <= int(value) <= high:
+            raise InputError(
+                f"{self.name}: {option} must be from {low} to {high}, and a whole number, but it "
+                f"is {value}."
+            )
+        object.__setattr__(self, option, int(value))
 
     @property
     def options(self) -> MinSumOptions:
@@ -51,15 +57,25 @@ class MessagePassing(Decoder):
             self.iterations.bit_length()
             + self.iterations * (self.scale.denominator - 1).bit_length()
         )
-        return 35.0 * _num_messages(code) * self.iterations * bits
+        return 35.0 * num_messages(code) * self.iterations * bits
 
     def seconds_per_error(self, code: Code) -> float:
         narrow = isinstance(code, Torus) and self.scale == 1
-        return 1e-8 + _num_messages(code) * (1e-10 if narrow else 2e-9)
+        return 1e-8 + num_messages(code) * (1e-10 if narrow else 1e-9)
 
 
-def _num_messages(code: Code) -> int:
+def num_messages(code: Code) -> int:
+    """The number of edges of the Tanner graph."""
     return 2 * code.num_faults if isinstance(code, Torus) else int(code.checks.nnz)
+
+
+def flooding_symmetry(code: Code, priors: Sequence[int] = ()) -> Symmetry:
+    """Flooding in exact integers treats alike all checks, and all bits of one prior. So it commutes
+    with every automorphism of the Tanner graph that keeps the priors. Those of the torus are known
+    without a search, and keep trivial cycles trivial."""
+    colours = tuple(priors) if len(set(priors)) > 1 else ()
+    lattice = isinstance(code, Torus) and not colours
+    return Symmetry(lattice, lattice, lattice, automorphisms=True, colours=colours)
 
 
 @dataclass(frozen=True)
@@ -68,6 +84,18 @@ class MinSum(MessagePassing):
 
     It stops once the syndrome is met, or after `iterations`. `scale` is the normalisation factor,
     applied in exact arithmetic.
+
+    Args:
+        iterations: The limit on iterations.
+        scale: A number above 0 and at most 1, such as 0.75 or `Fraction(3, 4)`.
+
+    Raises:
+        InputError: An option is out of range.
+
+    Example:
+        >>> from qradius.codes import ring
+        >>> MinSum().reference(ring(5))({1: 1, 2: 1}).correction
+        {1: 1}
     """
 
     name = "minsum"
@@ -88,7 +116,7 @@ class MinSum(MessagePassing):
                 Stage(name, dict.fromkeys(sorted(flipped), 1), values=dict(enumerate(values)))
                 for name, flipped, values in reference.estimates(graph, self.options, syndrome)
             ]
-            return reference.decoding(stages)
+            return reference.decoding(graph, syndrome, stages)
 
         return decode
 
@@ -106,7 +134,4 @@ class MinSum(MessagePassing):
             return None  # the model and the reference have no limit on width
 
     def symmetry(self, code: Code) -> Symmetry:
-        """Flooding treats all bits alike and all checks alike, so it commutes with every
-        automorphism of the Tanner graph. Those of the torus also keep trivial cycles trivial."""
-        lattice = isinstance(code, Torus)
-        return Symmetry(translations=lattice, mirrors=lattice, transpose=lattice)
+        return flooding_symmetry(code)

@@ -107,7 +107,7 @@ def _iterate(
             estimate[bit] = simd.less(simd.load64(new, bit), one)
             if here is not None:
                 estimate[bit] &= here[bit]
-        unmet = _unmet(starts, bits, lit, estimate, open_lanes)
+        unmet = unmet_lanes(starts, bits, lit, estimate, open_lanes)
         settled = open_lanes if step + 1 == len(rounds) else open_lanes & ~unmet
         if settled:
             for bit in range(len(result)):
@@ -120,7 +120,7 @@ def _iterate(
 
 
 @inlined
-def _unmet(
+def unmet_lanes(
     starts: _Indices, bits: _Indices, lit: Words, estimate: Words, lanes: np.uint64
 ) -> np.uint64:
     """Those of `lanes` in which the estimate has another syndrome."""
@@ -163,7 +163,8 @@ def _send(
 
 
 @inlined
-def _size(message: Any) -> Any:
+def magnitude(message: Any) -> Any:
+    """The absolute value in each lane."""
     return simd.maximum(message, simd.subtract(simd.splat(message, 0), message))
 
 
@@ -184,14 +185,14 @@ def _check(
     for edge in range(first, last):
         incoming = _incoming(bits, edge, certainty, here, messages, old)
         simd.store(messages, edge, incoming)
-        second = simd.minimum(second, simd.maximum(least, _size(incoming)))
-        least = simd.minimum(least, _size(incoming))
+        second = simd.minimum(second, simd.maximum(least, magnitude(incoming)))
+        least = simd.minimum(least, magnitude(incoming))
         signs = simd.bit_xor(signs, incoming)
     both = simd.bit_xor(least, second)
     for edge in range(first, last):
         incoming = simd.load64(messages, edge)
         # The minimum here is `least` for the least input and `second` for the rest.
-        size = simd.bit_xor(both, simd.minimum(_size(incoming), second))
+        size = simd.bit_xor(both, simd.minimum(magnitude(incoming), second))
         _send(bits, edge, size, simd.bit_xor(signs, incoming), factor, messages, new)
 
 
@@ -214,8 +215,16 @@ def _check_of_four(
     c = _incoming(bits, third, certainty, here, messages, old)
     d = _incoming(bits, fourth, certainty, here, messages, old)
     signs = simd.bit_xor(simd.bit_xor(simd.bit_xor(signs, a), b), simd.bit_xor(c, d))
-    ab, cd = simd.minimum(_size(a), _size(b)), simd.minimum(_size(c), _size(d))
-    _send(bits, first, simd.minimum(_size(b), cd), simd.bit_xor(signs, a), factor, messages, new)
-    _send(bits, second, simd.minimum(_size(a), cd), simd.bit_xor(signs, b), factor, messages, new)
-    _send(bits, third, simd.minimum(_size(d), ab), simd.bit_xor(signs, c), factor, messages, new)
-    _send(bits, fourth, simd.minimum(_size(c), ab), simd.bit_xor(signs, d), factor, messages, new)
+    ab, cd = simd.minimum(magnitude(a), magnitude(b)), simd.minimum(magnitude(c), magnitude(d))
+    _send(
+        bits, first, simd.minimum(magnitude(b), cd), simd.bit_xor(signs, a), factor, messages, new
+    )
+    _send(
+        bits, second, simd.minimum(magnitude(a), cd), simd.bit_xor(signs, b), factor, messages, new
+    )
+    _send(
+        bits, third, simd.minimum(magnitude(d), ab), simd.bit_xor(signs, c), factor, messages, new
+    )
+    _send(
+        bits, fourth, simd.minimum(magnitude(c), ab), simd.bit_xor(signs, d), factor, messages, new
+    )

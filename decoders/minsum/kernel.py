@@ -1,51 +1,105 @@
-"""Min-sum on 64 syndromes per vector, in the narrowest integers that provably hold every value."""
+"""Min-sum on many syndromes per vector, in the narrowest integers that provably hold every value.
 
+Values grow with each iteration, but most errors stop early. So each pass starts again in wider
+integers, with more iterations, on the errors that the pass before left open.
+"""
+
+from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...logic import simd
 from ..forms.kernels import SlicedKernel, Words
 from .flooding import decode_words
+from .limbs import LimbFlooding, limb_bits
 from .schedule import OSD, MinSumOptions, TannerGraph
 
 EARLY_LIMIT = 2
 """The iterations of the first pass. A vector runs until its slowest lane stops, and most light
 errors stop at once, so it pays to retire those first and regroup the rest."""
 
+MAX_LANE_BYTES = 2**27
+"""Where 64 lanes of a type would take more than this, the 8 lanes of `limbs` do its work."""
 
-def message_type(graph: TannerGraph, options: MinSumOptions) -> type[np.integer[Any]]:
-    """The narrowest type that cannot overflow. Raises `OverflowError` if 64 bits might."""
-    kinds: list[type[np.integer[Any]]] = [np.int8, np.int16, np.int32, np.int64]
-    for step in islice(graph.rounds(options.scale), options.iterations):
+_TYPES = (np.int8, np.int16, np.int32, np.int64)
+
+
+class Pass(NamedTuple):
+    """`kind` is the type of the messages, or None for integers of several words."""
+
+    iterations: int
+    kind: type[np.integer[Any]] | None
+
+
+def plan_passes(graph: TannerGraph, options: MinSumOptions) -> list[Pass]:
+    """Ever longer passes, none of which can overflow. The last has every iteration."""
+    rows = sum(map(len, graph.rows)) + 2 * graph.num_bits
+    kinds = [k for k in _TYPES if k is np.int8 or 64 * rows * k().itemsize <= MAX_LANE_BYTES]
+    longest: dict[type[np.integer[Any]] | None, int] = {}
+    for number, step in enumerate(islice(graph.rounds(options.scale), options.iterations), 1):
         kinds = [kind for kind in kinds if step.largest <= np.iinfo(kind).max]
         if not kinds:
-            raise OverflowError("these min-sum messages need more than 64 bits")
-    return kinds[0]
+            longest.pop(np.int64, None)  # limbs start at one word, so that pass would save nothing
+            longest[None] = options.iterations
+            break
+        longest[kinds[0]] = number
+    passes = [Pass(iterations, kind) for kind, iterations in longest.items()]
+    if passes[0].iterations >= 2 * EARLY_LIMIT:
+        passes.insert(0, Pass(EARLY_LIMIT, passes[0].kind))
+    return passes
 
 
 class MinSumKernel(SlicedKernel):
+    """Raises `OverflowError` for a scale whose numerator nearly fills a machine word."""
+
     def __init__(self, graph: TannerGraph, options: MinSumOptions):
-        kind, (scale, iterations, osd) = message_type(graph, options), options
-        self._limits = [EARLY_LIMIT, iterations] if iterations >= 2 * EARLY_LIMIT else [iterations]
-        self.efforts, self.event = len(self._limits), OSD if osd else ""
-        self._rounds = np.array(list(islice(graph.rounds(scale), iterations)), np.int64)
-        self._starts = np.cumsum([0, *map(len, graph.rows)]).astype(np.uint32)
-        self._bits = np.array([bit for row in graph.rows for bit in row], np.uint32)
-        self._messages = simd.aligned_zeros((len(self._bits) + 1, 64), kind)
-        self._totals = simd.aligned_zeros((2, graph.num_bits, 64), kind)
+        self._graph, self._options, self._passes = graph, options, plan_passes(graph, options)
+        if self._passes[-1].kind is None:
+            limb_bits(graph, options.scale)
+        self.efforts, self.event = len(self._passes), OSD if options.osd else ""
+        longest = max((each.iterations for each in self._passes if each.kind), default=0)
+        self._rounds = np.array(list(islice(graph.rounds(options.scale), longest)), np.int64)
+        self._starts, self._bits = graph.arrays()
+        self._lanes: dict[object, tuple[NDArray[Any], NDArray[Any]]] = {}
         self._flips = simd.Scratch(graph.num_bits)
 
     def decode(
         self, syndromes: Words, effort: int, present: Words | None = None
     ) -> tuple[Words, Words | None]:
         """With `present`, each lane runs on its own subgraph, in which no check has a lone bit."""
-        flips = self._flips(len(syndromes))
-        unmet = np.empty((len(syndromes), 8), np.uint64)
         last = effort + 1 == self.efforts
-        decode_words(
-            self._starts, self._bits, self._rounds[: self._limits[effort]], self._messages,
-            self._totals, syndromes, present, flips, unmet, last if self.event else None,
-        )  # fmt: skip
+        flips, unmet = self._run(self._passes[effort], syndromes, present, osd=last)
         return flips, unmet if self.event or not last else None
+
+    def unmet(self, syndromes: Words, present: Words | None = None) -> Words:
+        """The mask of syndromes that min-sum itself never meets."""
+        return self._run(self._passes[-1], syndromes, present, osd=False)[1]
+
+    def asymmetric(self, syndromes: Words) -> Words:
+        return self.unmet(syndromes)
+
+    @cached_property
+    def _limbs(self) -> LimbFlooding:
+        return LimbFlooding(self._graph, self._options)
+
+    def _run(
+        self, step: Pass, syndromes: Words, present: Words | None, osd: bool
+    ) -> tuple[Words, Words]:
+        flips, unmet = self._flips(len(syndromes)), np.empty((len(syndromes), 8), np.uint64)
+        finish = True if osd and self.event else None
+        if step.kind is None:
+            self._limbs.decode(syndromes, present, flips, unmet, finish)
+            return flips, unmet
+        if step.kind not in self._lanes:
+            self._lanes[step.kind] = (
+                simd.aligned_zeros((len(self._bits) + 1, 64), step.kind),
+                simd.aligned_zeros((2, self._graph.num_bits, 64), step.kind),
+            )
+        decode_words(
+            self._starts, self._bits, self._rounds[: step.iterations], *self._lanes[step.kind],
+            syndromes, present, flips, unmet, finish,
+        )  # fmt: skip
+        return flips, unmet

@@ -30,7 +30,7 @@ def flipped_bits(
             signs = [present[bit] & (message < 0) for bit, message in pairs]
             sizes = [present[bit].select(abs(message), certainty) for bit, message in pairs]
             odd = syndrome[check] ^ circuit.parity(signs)
-            least = _least_of_others(sizes, circuit.constant(certainty))
+            least = least_of_others(sizes, circuit.constant(certainty))
             for bit, sign, size in zip(row, signs, least, strict=True):
                 received[bit][check] = (odd ^ sign).select(-(size * factor), size * factor)
 
@@ -39,10 +39,7 @@ def flipped_bits(
             for here, messages in zip(present, received, strict=True)
         ]
         result = [done.select(old, new) for old, new in zip(result, flipped, strict=True)]
-        done |= circuit.all(
-            ~(lit ^ circuit.parity(flipped[bit] for bit in row))
-            for lit, row in zip(syndrome, graph.rows, strict=True)
-        )
+        done |= meets(circuit, graph, flipped, syndrome)
         to_check = [
             [
                 circuit.sum([prior, *(m for other, m in received[bit].items() if other != check)])
@@ -53,7 +50,17 @@ def flipped_bits(
     return result
 
 
-def _least_of_others(sizes: Sequence[Int], empty: Int) -> list[Int]:
+def meets(
+    circuit: Circuit, graph: TannerGraph, flipped: Sequence[Bit], syndrome: Sequence[Bit]
+) -> Bit:
+    """Whether the flipped bits have this syndrome."""
+    return circuit.all(
+        ~(lit ^ circuit.parity(flipped[bit] for bit in row))
+        for lit, row in zip(syndrome, graph.rows, strict=True)
+    )
+
+
+def least_of_others(sizes: Sequence[Int], empty: Int) -> list[Int]:
     """For each place the minimum of the other places, from running minima in both directions."""
     if len(sizes) < 2:
         return [empty] * len(sizes)

@@ -1,11 +1,33 @@
 """Flooded min-sum with every prior 1, in Python integers, which cannot overflow."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from heapq import nsmallest
+from itertools import islice, pairwise
 
 from ..base import Decoding, Stage
 from .schedule import OSD, MinSumOptions, TannerGraph
+
+RESTLESS = 2 / 3
+"""An unsettled bit changes at least this often, as a share of the bit that changes most."""
+
+SUSPECTS = 8
+
+
+def check_replies(incoming: Sequence[int], lit: bool, certainty: int) -> list[int]:
+    """What a check tells each of its bits, before scaling.
+
+    The size is the least among the other bits' messages, or `certainty` if there are none. It is
+    negative if the syndrome bit and the number of negative others add up to an odd number.
+    """
+    least, second = nsmallest(2, [*map(abs, incoming), certainty, certainty])
+    odd = (lit + sum(message < 0 for message in incoming)) % 2
+    replies = []
+    for message in incoming:
+        size = second if abs(message) == least else least
+        replies.append(-size if odd != (message < 0) else size)
+    return replies
 
 
 def posteriors(
@@ -14,16 +36,10 @@ def posteriors(
     """Each iteration's a posteriori values, as numerators and their one denominator."""
     to_check = [[1] * len(row) for row in graph.rows]
     for prior, factor, certainty, _ in graph.rounds(scale):
-        to_bit = []
-        for check, incoming in enumerate(to_check):
-            outgoing = []
-            for place in range(len(incoming)):
-                others = incoming[:place] + incoming[place + 1 :]
-                odd = ((check in lit) + sum(message < 0 for message in others)) % 2
-                size = factor * min(map(abs, others), default=certainty)
-                outgoing.append(-size if odd else size)
-            to_bit.append(outgoing)
-
+        to_bit = [
+            [factor * reply for reply in check_replies(incoming, check in lit, certainty)]
+            for check, incoming in enumerate(to_check)
+        ]
         totals = [prior] * graph.num_bits
         for row, outgoing in zip(graph.rows, to_bit, strict=True):
             for bit, message in zip(row, outgoing, strict=True):
@@ -47,14 +63,18 @@ def estimates(
         flipped = {bit for bit, total in enumerate(totals) if total <= 0}
         limit = denominator << 1000  # the values are for display, so they stop at a float's range
         values = [max(-limit, min(limit, total)) / denominator for total in totals]
-        yield f"iteration {number}", flipped, values
-        if all(
-            len(flipped.intersection(row)) % 2 == (check in lit)
-            for check, row in enumerate(graph.rows)
-        ):
+        yield iteration_name(number), flipped, values
+        if meets(graph, flipped, lit):
             return
     if options.osd:
         yield OSD, ordered_statistics(graph, totals, lit), values
+
+
+def meets(graph: TannerGraph, flipped: set[int], lit: Collection[int]) -> bool:
+    """Whether the flipped bits have this syndrome."""
+    return all(
+        len(flipped.intersection(row)) % 2 == (check in lit) for check, row in enumerate(graph.rows)
+    )
 
 
 def ordered_statistics(graph: TannerGraph, totals: Sequence[int], lit: Collection[int]) -> set[int]:
@@ -70,13 +90,45 @@ def ordered_statistics(graph: TannerGraph, totals: Sequence[int], lit: Collectio
             checks, bits = checks ^ basis[pivot][0], bits ^ basis[pivot][1]
         return checks, bits
 
+    unexplained, solution = set(lit), set[int]()
     for bit in sorted(range(graph.num_bits), key=totals.__getitem__):
         checks, bits = reduced(columns[bit], {bit})
         if checks:
             basis[min(checks)] = checks, bits
-    return reduced(set(lit), set())[1]
+            unexplained, solution = reduced(unexplained, solution)
+            if not unexplained:
+                break
+    return solution
 
 
-def decoding(stages: Sequence[Stage]) -> Decoding:
-    last = stages[-1]
-    return Decoding(last.correction, stages=tuple(stages), events=(OSD,) * (last.name == OSD))
+def unsettled(estimates: Sequence[Collection[int]]) -> tuple[int, ...]:
+    """The core of an oscillation: of the bits that still change in the second half of a run of
+    estimates, those that changed most often in all of it."""
+    steps = [set(before) ^ set(after) for before, after in pairwise(estimates)]
+    late = set[int]().union(*steps[len(steps) // 2 :])
+    changes = Counter(bit for step in steps for bit in step & late)
+    most = max(changes.values(), default=0)
+    return tuple(sorted(bit for bit, count in changes.items() if count >= RESTLESS * most))
+
+
+def most_suspect(stages: Sequence[Stage]) -> list[tuple[int, float]]:
+    """The bits with the lowest last totals, and those. Empty unless the stages are iterations."""
+    if not stages or stages[0].name != iteration_name(1):
+        return []
+    return nsmallest(SUSPECTS, stages[-1].values.items(), key=lambda item: item[1])
+
+
+def iteration_name(number: int) -> str:
+    """What the stage of an iteration is called."""
+    return f"iteration {number}"
+
+
+def decoding(graph: TannerGraph, lit: Collection[int], stages: Sequence[Stage]) -> Decoding:
+    """The answer after these stages: iterations, and perhaps OSD."""
+    estimates = [stage.correction for stage in stages if stage.name != OSD]
+    return Decoding(
+        stages[-1].correction,
+        stages=tuple(stages),
+        events=(OSD,) if stages[-1].name == OSD else (),
+        unsettled=() if meets(graph, set(estimates[-1]), lit) else unsettled(estimates),
+    )

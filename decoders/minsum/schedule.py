@@ -10,6 +10,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...codes import Code
 
 OSD = "osd"
@@ -43,6 +46,7 @@ class TannerGraph:
 
     @classmethod
     def of(cls, code: Code) -> "TannerGraph":
+        """The graph of a binary code, with each check's bits in order."""
         rows: list[list[int]] = [[] for _ in range(code.num_checks)]
         for fault in range(code.num_faults):
             for check in code.effect(fault)[0]:
@@ -57,7 +61,13 @@ class TannerGraph:
                 counts[bit] += 1
         return max([1, *counts])
 
+    def arrays(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+        """`starts` and `bits` for compiled loops: check c has `bits[starts[c]:starts[c + 1]]`."""
+        starts = np.cumsum([0, *map(len, self.rows)]).astype(np.uint32)
+        return starts, np.array([bit for row in self.rows for bit in row], np.uint32)
+
     def rounds(self, scale: Fraction) -> Iterator[Round]:
+        """The constants of iterations 1, 2, ..., without end."""
         lone = any(len(row) == 1 for row in self.rows)
         prior = to_check = 1
         while True:

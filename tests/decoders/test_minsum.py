@@ -19,7 +19,8 @@ from support import (
 from qradius.codes import InputError, from_matrices, load_code, toric
 from qradius.decoders import Blowup, MinSum, load_decoder
 from qradius.decoders.blowup import model as blowup_model
-from qradius.decoders.minsum import kernel
+from qradius.decoders.minsum import kernel, limbs
+from qradius.decoders.minsum.reference import check_replies
 from qradius.decoders.minsum.schedule import TannerGraph
 from qradius.search.judging.batch import Errors
 from qradius.search.judging.form import ReferenceForm
@@ -133,12 +134,11 @@ def unit_ratio_prior():
 
 
 def test_the_message_type_widens_before_it_could_overflow():
-    graph = TannerGraph.of(toric(3))
-    kinds = [kernel.message_type(graph, MinSum(n).options) for n in (63, 64)]
-    assert kinds == [np.int8, np.int16]
+    passes = kernel.plan_passes(TannerGraph.of(toric(3)), MinSum(64).options)
+    assert passes == [(2, np.int8), (63, np.int8), (64, np.int16)]
     quiet = next(islice(MinSum().posteriors(toric(3), {}), 62, None))
     assert max(quiet) == np.iinfo(np.int8).max  # so the bound is tight
-    assert MinSum(100, Fraction(1, 16)).kernel(toric(3)) is None
+    assert MinSum(100, Fraction(2**61, 2**61 + 1)).kernel(toric(3)) is None
 
 
 def test_a_planted_narrow_type_is_caught(monkeypatch):
@@ -146,8 +146,55 @@ def test_a_planted_narrow_type_is_caught(monkeypatch):
     syndromes = syndromes_of(code, random_errors(code, 40, 8))
     expected = by_reference(code, decoder, syndromes)
     assert np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
-    monkeypatch.setattr(kernel, "message_type", lambda graph, options: np.int8)
+    monkeypatch.setattr(kernel, "plan_passes", lambda graph, options: [kernel.Pass(12, np.int8)])
     assert not np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "spec"),
+    [
+        ("bb:72", "minsum:iterations=50,scale=3/4"),
+        ("bb:72", "minsum.osd:iterations=31,scale=0.9"),
+        ("toric:5", "minsum.osd:iterations=100,scale=1/16"),
+        ("toric:5", "blowup:iterations=40,scale=7/8"),
+        ("toric:5", "blowup.osd:iterations=30,scale=0.999"),
+        ("irregular", "minsum:iterations=40"),
+        ("irregular", "minsum.osd:iterations=9,scale=0.3333333333333333"),
+    ],
+)
+def test_integers_of_several_words_are_exact(name, spec):
+    code, decoder = irregular() if name == "irregular" else load_code(name), load_decoder(spec)
+    syndromes = syndromes_of(code, random_errors(code, 40, 12))
+    fast = decoder.kernel(code)
+    assert getattr(fast, "_minsum", fast)._passes[-1].kind is None
+    assert np.array_equal(by_kernel(fast, syndromes), by_reference(code, decoder, syndromes))
+
+
+def test_planted_limbs_with_no_room_for_carries_are_caught(monkeypatch):
+    code, decoder = load_code("bb:72"), MinSum(50, Fraction(3, 4))
+    syndromes = syndromes_of(code, random_errors(code, 20, 12))
+    monkeypatch.setattr(limbs, "limb_bits", lambda graph, scale: 62)
+    expected = by_reference(code, decoder, syndromes)
+    assert not np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
+
+
+def test_a_check_replies_with_the_least_of_the_others():
+    rng = np.random.default_rng(0)
+    for degree in [*range(7)] * 20:
+        incoming, lit = rng.integers(-3, 4, degree).tolist(), bool(rng.integers(2))
+        others = [incoming[:place] + incoming[place + 1 :] for place in range(degree)]
+        assert check_replies(incoming, lit, 9) == [
+            (-1) ** (lit + sum(v < 0 for v in rest)) * min(map(abs, rest), default=9)
+            for rest in others
+        ]
+
+
+def test_blowup_passes_56_estimates_that_never_met_the_changed_graph():
+    code, plain, with_osd = toric(7), Blowup(), load_decoder("blowup.osd")
+    failed = count(code, plain, 4)
+    assert failed.failures == 46_949
+    # OSD runs exactly where min-sum does not converge.
+    assert count(code, with_osd, 4).events["osd"] - failed.by_kind["unmatched"] == 56
 
 
 def test_a_planted_bug_in_the_blowups_way_back_is_caught(monkeypatch):
