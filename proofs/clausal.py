@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..codes import Code
+from ..codes.automorphisms import Automorphism
 from ..decoders import Decoder
 from ..logic.cnf import dimacs_lines
 from ..runtime.files import Chunks
@@ -15,6 +18,7 @@ from .errors import Rejected
 from .formula import FailureModel, Formula, require_version
 
 MAX_CUBES = 4096
+MAX_GENERATORS = 64
 
 
 @dataclass(frozen=True)
@@ -117,9 +121,33 @@ class ClausalChecker(RadiusChecker):
         ]
         if self._formula is None:
             symmetry = entry(evidence, "symmetry", bool)
-            model = FailureModel(claim.code, claim.decoder, symmetry=symmetry, version=version)
+            model = FailureModel(
+                claim.code,
+                claim.decoder,
+                symmetry=symmetry,
+                version=version,
+                generators=_read_generators(evidence),
+            )
             self._formula = Formula(model)
         return self._formula, proofs
+
+
+def generator_records(generators: Sequence[Automorphism]) -> list[dict[str, list[int]]]:
+    """The symmetries that a proof rests on, as a certificate stores them."""
+    return [{"faults": each.faults.tolist(), "checks": each.checks.tolist()} for each in generators]
+
+
+def _read_generators(evidence: Mapping[str, Any]) -> list[Automorphism]:
+    records = entry(evidence, "generators", list) if "generators" in evidence else []
+    if len(records) > MAX_GENERATORS or not all(isinstance(each, dict) for each in records):
+        raise Rejected(f"the generators must be a list of at most {MAX_GENERATORS} records.")
+    generators = []
+    for record in records:
+        faults, checks = entry(record, "faults", list), entry(record, "checks", list)
+        if not all(type(index) is int and 0 <= index < 2**31 for index in (*faults, *checks)):
+            raise Rejected("a generator must list indices of faults and of checks.")
+        generators.append(Automorphism(np.array(faults, np.int32), np.array(checks, np.int32)))
+    return generators
 
 
 def _is_cube(cube: object) -> bool:

@@ -11,11 +11,13 @@ from itertools import pairwise
 from typing import Any
 
 from ..codes import Code, InputError, Torus, Vector, vector
+from ..codes.automorphisms import Automorphism, AutomorphismTest, fault_orbits
 from ..decoders import Decoder, Symmetry
 from ..decoders.forms.model import checked_model, input_wires
 from ..logic import Bit, Circuit
 from ..logic.cardinality import Totalizer
 from ..logic.cnf import Cnf
+from .errors import Rejected
 
 FORMULA_VERSION = 1
 MAX_GATES = 2e7
@@ -26,6 +28,8 @@ class FailureModel:
 
     With `unless`, that decoder must also succeed. With `symmetry`, only some member of each orbit
     of non-zero errors need satisfy it. `support` has a bit per fault, neighbours close together.
+    Off the torus the orbits are those of `generators`, which are verified here. They are an input
+    that certificates store, so a change in how they are found renumbers nothing.
     `version` picks an older encoding than today's.
     """
 
@@ -37,6 +41,7 @@ class FailureModel:
         symmetry: bool,
         unless: Decoder | None = None,
         version: int | None = None,
+        generators: Sequence[Automorphism] = (),
     ):
         for each in (decoder, unless or decoder):
             _require_model(code, each)
@@ -56,10 +61,27 @@ class FailureModel:
                 self.require.append(self.circuit.any(present[axis] for axis in axes))
             elif shared.transpose:
                 flipped = flipped[:1]  # a vertical winding has a horizontal mirror image
+        if generators and symmetry and unless is None:
+            _require_symmetries(code, decoder, generators)
+            self.require.append(self._starts_on_a_leader(present, generators))
         self.require.append(self.circuit.any([*unmatched, *flipped]))
         if unless is not None:
             unmatched, flipped = self._failure(unless)
             self.require.append(~self.circuit.any([*unmatched, *flipped]))
+
+    def _starts_on_a_leader(self, present: list[Bit], generators: Sequence[Automorphism]) -> Bit:
+        """The first orbit of faults that the error touches holds that orbit's least fault.
+
+        Some symmetry moves a fault there, and none changes which orbits are touched.
+        """
+        orbits: dict[int, list[Bit]] = {}
+        for fault, leader in enumerate(fault_orbits(len(present), generators).tolist()):
+            orbits.setdefault(leader, []).append(present[fault])
+        untouched, cases = self.circuit.true, []
+        for members in orbits.values():
+            cases.append(untouched & members[0])
+            untouched &= ~self.circuit.any(members)
+        return self.circuit.any(cases)
 
     def _nonzero(self, wire: Any) -> Bit:
         return wire if isinstance(wire, Bit) else ~wire.equals(0)
@@ -123,6 +145,7 @@ class Formula:
         ]
 
     def error(self, model: Iterable[int]) -> Vector:
+        """The error in a solver's model."""
         return vector(enumerate(self.cnf.read(model)), self._modulus)
 
 
@@ -141,6 +164,17 @@ def too_large(code: Code, decoder: Decoder) -> str:
         f"the model of {decoder.spec} on {code.name} would have about {gates:.0e} gates, and the "
         f"limit is {MAX_GATES:.0e}"
     )
+
+
+def _require_symmetries(code: Code, decoder: Decoder, generators: Sequence[Automorphism]) -> None:
+    declared = decoder.symmetry(code)
+    on_lattice = isinstance(code, Torus) and (declared.translations or declared.transpose)
+    if not declared.automorphisms or declared.conditional or code.modulus != 2 or on_lattice:
+        raise Rejected(f"generators of a symmetry do not apply to {decoder.spec} on {code.name}.")
+    test = AutomorphismTest(code.checks, code.logicals, declared.colours_on(code))
+    for number, generator in enumerate(generators):
+        if not test.passes(generator):
+            raise Rejected(f"generator {number} is no symmetry of the code and the decoder.")
 
 
 def _require_model(code: Code, decoder: Decoder) -> None:

@@ -8,17 +8,17 @@ from contextlib import closing
 from functools import cached_property, partial
 from typing import Any
 
-from ...codes import Code, Vector
-from ...decoders import Decoder
-from ...proofs.clausal import CubeProof, proof_name
+from ...codes import Vector
+from ...proofs.clausal import CubeProof, generator_records, proof_name
 from ...proofs.formula import FORMULA_VERSION, FailureModel, Formula
 from ...runtime.child import Child
 from ...runtime.errors import InternalError, MachineError
 from ...runtime.progress import Progress
 from ..execution.context import Context
 from ..execution.shards import Job, run_shards
+from ..symmetry.permutations import digest_of
 from .base import Advance, Evidence, Task
-from .solver import SolverEngine
+from .solver import SolverEngine, SolverQuestion
 
 SOLVER = "cadical195"
 CONFLICT_BUDGET = 60_000
@@ -30,6 +30,7 @@ _SHORTEST_TRIAL = 0.5
 
 
 def new_solver(clauses: list[list[int]], with_proof: bool = False) -> Any:
+    """CaDiCaL with these clauses, set up for sparse solutions."""
     from pysat.solvers import Solver
 
     solver = Solver(name=SOLVER, with_proof=with_proof)
@@ -42,8 +43,8 @@ def new_solver(clauses: list[list[int]], with_proof: bool = False) -> Any:
 class Incremental:
     """One solver that keeps what it has learnt as the weight rises. It runs in a child."""
 
-    def __init__(self, code: Code, decoder: Decoder, symmetry: bool):
-        self._formula = Formula(FailureModel(code, decoder, symmetry=symmetry))
+    def __init__(self, question: SolverQuestion):
+        self._formula = Formula(question.model())
         self._solver = new_solver([])
         self._given = 0
 
@@ -65,10 +66,8 @@ class Cubes(Job):
     blocking = True
     seconds = 0.0
 
-    def __init__(
-        self, code: Code, decoder: Decoder, weight: int, *, symmetry: bool, split: bool, prove: bool
-    ):
-        self._question, self._weight = (code, decoder, symmetry), weight
+    def __init__(self, question: SolverQuestion, weight: int, *, split: bool, prove: bool):
+        self._question, self._weight = question, weight
         self._split, self._prove = split, prove
         self.key = f"sat weight {weight}"
         if split:
@@ -76,14 +75,15 @@ class Cubes(Job):
         if prove:
             self.key += ", with proof"
         self.key += f"; formula {FORMULA_VERSION}"
+        if question.generators:
+            self.key += f", group {digest_of(question.generators)}"
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_formula"}
 
     @cached_property
     def _formula(self) -> Formula:
-        code, decoder, symmetry = self._question
-        return Formula(FailureModel(code, decoder, symmetry=symmetry))
+        return Formula(self._question.model())
 
     def shards(self) -> int:
         return Formula.CUBES if self._split else 1
@@ -177,29 +177,27 @@ class SatEngine(SolverEngine):
             return super().prove(cleared)
         if cleared not in self._proofs and self._by_cubes(cleared, prove=True) is not None:
             raise InternalError(f"two SAT runs disagree about weight {cleared}.")
-        proofs = self._proofs[cleared]
+        proofs, generators = self._proofs[cleared], self.question.generators
         record = {
             "kind": "clausal",
             "formula_version": FORMULA_VERSION,
             "symmetry": self.task.symmetry,
             "cubes": [list(proof.cube) for proof in proofs],
         }
+        if generators:
+            record["generators"] = generator_records(generators)
         return Evidence(record, {proof_name(n): proof.steps for n, proof in enumerate(proofs)})
 
     def _attempt(self, weight: int, conflicts: int) -> tuple[bool, Vector | None]:
         """Whether that many conflicts decide the weight, and if so a failure or None."""
-        task = self.task
         self.context.report(Progress(f"sat weight {weight}"))
         if self._child is None:
-            self._child = Child(partial(Incremental, task.code, task.decoder, task.symmetry))
+            self._child = Child(partial(Incremental, self.question))
         decided, error = self.context.call(self._child, "solve", weight, conflicts)
         return decided, error
 
     def _by_cubes(self, weight: int, prove: bool) -> Vector | None:
-        task = self.task
-        job = Cubes(
-            task.code, task.decoder, weight, symmetry=task.symmetry, split=self._split, prove=prove
-        )
+        job = Cubes(self.question, weight, split=self._split, prove=prove)
         proofs = []
         with closing(run_shards(job, self.context)) as results:
             for result in results:

@@ -85,9 +85,9 @@ class SmtEngine(SolverEngine):
         return False
 
     def failure(self, weight: int) -> Vector | None:
-        code, decoder, symmetry = self.task.code, self.task.decoder, self.task.symmetry
+        question = self.question
         if self._child is None:
-            self._child = Child(lambda: Z3Search(FailureModel(code, decoder, symmetry=symmetry)))
+            self._child = Child(lambda: Z3Search(question.model()))
         self.context.report(Progress(f"smt weight {weight}"))
         error: Vector | None = self.context.call(self._child, "solve", weight)
         return error

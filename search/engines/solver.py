@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from contextlib import closing
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from math import exp, log
 from typing import Any, ClassVar
 
 from ...codes import Code, Vector
+from ...codes.automorphisms import Automorphism
 from ...decoders import Decoder
 from ...proofs.formula import FailureModel, too_large
 from ...runtime.child import Child
@@ -25,6 +27,22 @@ _SLOWDOWN_PER_WEIGHT = 3
 _LARGEST_EXPONENT = 200
 
 
+@dataclass(frozen=True)
+class SolverQuestion:
+    """What a `FailureModel` is built from. It is small enough to send to a worker."""
+
+    code: Code
+    decoder: Decoder
+    symmetry: bool
+    generators: tuple[Automorphism, ...] = ()
+
+    def model(self) -> FailureModel:
+        """Build the circuit."""
+        return FailureModel(
+            self.code, self.decoder, symmetry=self.symmetry, generators=self.generators
+        )
+
+
 class SolverEngine(Engine, ABC):
     """An engine that gives the decoder's model to a solver, in a child process."""
 
@@ -37,6 +55,12 @@ class SolverEngine(Engine, ABC):
     def why_not(cls, task: Task) -> str:
         reasons = (too_large(task.code, judge.decoder) for judge in task.judges)
         return super().why_not(task) or next(filter(None, reasons), "")
+
+    @cached_property
+    def question(self) -> SolverQuestion:
+        """Whether the task's decoder fails, with the symmetries that the task allows."""
+        task = self.task
+        return SolverQuestion(task.code, task.decoder, task.symmetry, task.group.generators)
 
     @property
     def gates(self) -> float:

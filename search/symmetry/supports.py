@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...logic.jit import compiled, inlined
 from .group import Group
+from .permutations import Anchors
 
 _Indices = NDArray[np.int32]
 
@@ -20,8 +21,8 @@ _Indices = NDArray[np.int32]
 def rank_limit(num_faults: int, weight: int, group: Group) -> int:
     """How many supports, from the first, hold every orbit's representative."""
     total = comb(num_faults, weight)
-    if weight and group.lattice and group.symmetry.translations:
-        return total - comb(num_faults - group.lattice.dimension, weight)  # those that touch site 0
+    if weight and group.last_leader is not None:
+        return total - comb(num_faults - 1 - group.last_leader, weight)
     return total
 
 
@@ -57,6 +58,10 @@ def supports(
         found, sizes = np.empty((batch, weight), np.int32), np.ones(batch, np.int64)
         if group.order == 1:
             count = _fill_all(num_faults, current, end, found)
+        elif group.found:
+            count = _fill_by_table(
+                group.found.table, group.found.anchors, current, end, found, sizes
+            )
         else:
             count = _fill_representatives(
                 group.places, side, dimension, group.symmetry.translations, group.order, current,
@@ -110,6 +115,14 @@ def _fill_all(num_faults: int, current: _Indices, end: _Indices, found: _Indices
 
 
 @inlined
+def _insert(image: _Indices, filled: int, fault: int) -> None:
+    """One step of an insertion sort, without branches."""
+    for slot in range(filled):
+        image[slot], fault = min(image[slot], fault), max(image[slot], fault)
+    image[filled] = fault
+
+
+@inlined
 def _stabiliser(
     places: NDArray[np.int32], side: int, dimension: int, translations: bool, support: _Indices,
     size: int, image: _Indices,
@@ -133,9 +146,7 @@ def _stabiliser(
                 dt = places[point, fault, 3] - t
                 dx, dy, dt = dx + side * (dx < 0), dy + side * (dy < 0), dt + side * (dt < 0)
                 index = ((dt * side + dy) * side + dx) * dimension + places[point, fault, 0]
-                for slot in range(filled):  # an insertion sort without branches
-                    image[slot], index = min(image[slot], index), max(image[slot], index)
-                image[filled] = index
+                _insert(image, filled, index)
             for slot in range(size):
                 if image[slot] != support[slot]:
                     if image[slot] < support[slot]:
@@ -167,4 +178,61 @@ def _fill_representatives(
             sizes[count] = order // fixing
             count += 1
         accepted = _advance(places.shape[1], current, min(accepted, weight - 1))
+    return count
+
+
+@inlined
+def _stabiliser_by_table(
+    table: _Indices, anchors: Anchors, support: _Indices, size: int, image: _Indices
+) -> int:
+    """As `_stabiliser`. An image can only come first if one of its faults lands on a leader."""
+    leaders, starts, members = anchors
+    fixing = 0
+    for anchor in range(size - 1, -1, -1):
+        moved = np.uint32(support[anchor])
+        if leaders[moved] < support[0]:
+            return 0
+        if leaders[moved] > support[0]:
+            continue
+        for entry in range(starts[moved], starts[moved + 1]):
+            member, second = members[entry], len(leaders)
+            for place in range(size):
+                index = table[member, np.uint32(support[place])]
+                second = min(second, index if place != anchor else len(leaders))
+            # Most images differ from the support by their second fault, and need no sorting.
+            if size > 1 and second != support[1]:
+                if second < support[1]:
+                    return 0
+                continue
+            for filled in range(size):
+                _insert(image, filled, table[member, np.uint32(support[filled])])
+            for slot in range(size):
+                if image[slot] != support[slot]:
+                    if image[slot] < support[slot]:
+                        return 0
+                    break
+            else:
+                fixing += 1
+    return fixing
+
+
+@compiled
+def _fill_by_table(
+    table: _Indices, anchors: Anchors, current: _Indices, end: _Indices, found: _Indices,
+    sizes: NDArray[np.int64],
+) -> int:  # fmt: skip
+    weight, count, accepted, fixing = len(current), 0, 0, 0
+    image = np.empty(weight, np.int32)
+    while count < len(found) and _precedes(current, end):
+        while accepted < weight:
+            fixing = _stabiliser_by_table(table, anchors, current, accepted + 1, image)
+            if not fixing:
+                break
+            accepted += 1
+        if fixing:
+            for place in range(weight):
+                found[count, place] = current[place]
+            sizes[count] = len(table) // fixing
+            count += 1
+        accepted = _advance(table.shape[1], current, min(accepted, weight - 1))
     return count
