@@ -2,6 +2,7 @@
 
 from .base import Decoder, Decoding, Stage, Symmetry
 from .blowup import Blowup
+from .bp import BeliefPropagation
 from .foreign import Function, LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind, PyMatching, Sinter
 from .foreign.exact import ExactMatcher
 from .forms.model import ModelDecoder
@@ -11,14 +12,17 @@ from .likelihood import MaximumLikelihood
 from .lookup import Lookup
 from .matching import Matching, MatchingGraph
 from .minsum import MinSum
-from .osd import BlowupOSD, MinSumOSD
+from .osd import BeliefPropagationOSD, BlowupOSD, MinSumOSD
 from .outcome import Outcome, outcome_of, replay
 from .registry import DECODERS, DecoderLike, as_decoder, decoder_from_record, load_decoder
+from .relay import Relay
 from .rg import Renormalisation, RuleTable
 from .soft import QuditSoftRenormalisation, SoftRenormalisation
 
 __all__ = [
     "DECODERS",
+    "BeliefPropagation",
+    "BeliefPropagationOSD",
     "BlockRenormalisation",
     "Blowup",
     "BlowupOSD",
@@ -44,6 +48,7 @@ __all__ = [
     "PassingRenormalisation",
     "PyMatching",
     "QuditSoftRenormalisation",
+    "Relay",
     "Renormalisation",
     "RuleTable",
     "Sinter",

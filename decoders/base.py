@@ -68,6 +68,7 @@ class Decoding:
         detail: What happened, in words.
         stages: Its state along the way, for `decode` and pictures.
         events: Things worth counting, such as a fallback.
+        unsettled: Where message passing gave up, the faults whose estimate was still changing.
 
     Example:
         >>> Decoding(correction={3: 1}).prediction is None
@@ -80,6 +81,7 @@ class Decoding:
     detail: str = ""
     stages: tuple[Stage, ...] = ()
     events: tuple[str, ...] = ()
+    unsettled: tuple[int, ...] = ()
 
 
 Reference = Callable[[Vector], Decoding]
@@ -91,7 +93,9 @@ class Symmetry:
 
     `translations`: every shift of the torus. `mirrors`: reversing any axis. `transpose`: swapping
     x and y. `scaling`: multiplying the error by a non-zero constant, for prime q.
-    `conditional`: the lattice symmetries hold only for the syndromes that the kernel's
+    `automorphisms`: on a binary code, every permutation of faults and checks that keeps the check
+    matrix, the harmless residues and `colours`, which has a number for each fault or is empty.
+    `conditional`: the maps other than scaling hold only for the syndromes that the kernel's
     `asymmetric` does not flag; the orbits it flags are searched member by member.
     """
 
@@ -100,6 +104,17 @@ class Symmetry:
     transpose: bool = False
     scaling: bool = False
     conditional: bool = False
+    automorphisms: bool = False
+    colours: tuple[int, ...] = field(default=(), repr=False)
+
+    def colours_on(self, code: Code) -> Sequence[int] | None:
+        """The colour of each fault of `code`, or None if all are alike."""
+        if len(self.colours) not in (0, code.num_faults):
+            raise InputError(
+                f"a symmetry has {len(self.colours)} colours, but {code.name} has "
+                f"{code.num_faults} faults. Give one for each fault, or none."
+            )
+        return self.colours if len(self.colours) else None
 
 
 class Decoder(ABC):

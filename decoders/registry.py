@@ -11,13 +11,15 @@ from ..runtime.spelling import spelled
 from . import foreign
 from .base import Decoder
 from .blowup import Blowup
+from .bp import BeliefPropagation
 from .fractal import BlockRenormalisation, PassingRenormalisation
 from .hdrg import Broom, Clustering
 from .likelihood import MaximumLikelihood
 from .lookup import Lookup
 from .matching import Matching
 from .minsum import MinSum
-from .osd import BlowupOSD, MinSumOSD
+from .osd import BeliefPropagationOSD, BlowupOSD, MinSumOSD
+from .relay import Relay
 from .rg import Renormalisation
 from .soft import QuditSoftRenormalisation, SoftRenormalisation
 
@@ -31,6 +33,9 @@ DECODERS: dict[str, type[Decoder]] = {
         MinSumOSD,
         Blowup,
         BlowupOSD,
+        BeliefPropagation,
+        BeliefPropagationOSD,
+        Relay,
         Clustering,
         Broom,
         QuditSoftRenormalisation,

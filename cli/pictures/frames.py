@@ -33,10 +33,11 @@ class Frame:
     clusters: Sequence[Sequence[int]] = ()
     suspicion: Mapping[int, float] = field(default_factory=dict)
     spacing: int = 0
+    unsettled: Vector = field(default_factory=dict)
 
     @property
     def vectors(self) -> tuple[Vector, ...]:
-        return self.error, self.harmful, self.fresh, self.earlier, self.harmless
+        return self.error, self.harmful, self.fresh, self.earlier, self.harmless, self.unsettled
 
 
 def residue(code: Code, error: Mapping[int, int], correction: Mapping[int, int]) -> Vector:
@@ -178,6 +179,12 @@ def _stage_frames(code: Code, error: Vector, stages: Sequence[Stage]) -> list[Fr
     return frames
 
 
+def _unsettled_frame(error: Vector, decoding: Decoding) -> Frame:
+    """The faults whose estimate was still changing when message passing gave up."""
+    detail = f"{counted(len(decoding.unsettled), 'fault')} changed most often"
+    return Frame("Does not settle", detail, error, unsettled=dict.fromkeys(decoding.unsettled, 1))
+
+
 def frames(code: Code, error: Vector, decoding: Decoding) -> list[Frame]:
     """The error, the stages, the correction unless the last stage shows it, and the residue."""
     lit, correction = code.syndrome(error), decoding.correction
@@ -186,11 +193,14 @@ def frames(code: Code, error: Vector, decoding: Decoding) -> list[Frame]:
     crossing = [fault for fault in error if alone and code.effect(fault)[1]]
     result = [Frame("Error", detail, error, lit, flipping=crossing)]
     result += _stage_frames(code, error, decoding.stages)
+    shown = result[-1]
+    if decoding.unsettled:
+        result.append(_unsettled_frame(error, decoding))
     if correction is None or alone:
         return result
     rest = residue(code, error, correction)
     lit = code.syndrome(rest)
-    if len(result) == 1 or result[-1].earlier | result[-1].fresh != correction:
+    if shown is result[0] or shown.earlier | shown.fresh != correction:
         detail = f"weight {len(correction):,}, {counted(len(lit), 'check')} lit"
         result.append(Frame("Correction", detail, error, lit, fresh=correction))
     if not rest:

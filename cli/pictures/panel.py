@@ -37,6 +37,7 @@ FRESH = Pen("correction", BLUE, 0.5, (0, (2.2, 0.9)), "D", 4)
 EARLIER = Pen("correction from earlier stages", SKY, 0.32, "solid", "d", 3.5)
 HARMFUL = Pen("residue", "#8E2F6B", 0.8, "solid", "o", 3)
 HARMLESS = Pen("residue with no effect", GREY, 0.45, (0, (1, 1.2)), "v", 3)
+UNSETTLED = Pen("does not settle", GREEN, 0.55, (0, (3, 1, 1, 1)), "h", 4)
 
 
 def _scatter(axes: Axes, points: Iterable[Point], size: Any, marker: str, **style: Any) -> None:
@@ -70,7 +71,7 @@ class Panel:
         self._layout.backdrop(self._axes, self._unit, frame.spacing)
         self._suspicion(frame)
         self._clusters(frame.clusters)
-        pens = ERROR, HARMFUL, FRESH, EARLIER, HARMLESS
+        pens = ERROR, HARMFUL, FRESH, EARLIER, HARMLESS, UNSETTLED
         for pen, faults in zip(pens, frame.vectors, strict=True):
             if faults:
                 self._faults(pen, faults)

@@ -21,6 +21,9 @@ class SlicedKernel(ABC):
     efforts = 1
     """The number of passes. Each pass is given only the syndromes that earlier ones left open."""
 
+    fewest_blocks = 1
+    """The size below which a batch leaves the kernel idle, for those that pick a size."""
+
     event = ""
     """What the mask of the last pass stands for, if that pass returns one."""
 

@@ -76,7 +76,8 @@ class Task:
         """The symmetries that a search may use."""
         if not self.symmetry or self.code.num_faults > _MAX_SYMMETRIC_FAULTS:
             return Group.of(self.code)
-        return Group.of(self.code, *(side.symmetry for side in self.sides))
+        # Splitting a probability weighs each failure against its rivals, by the priors.
+        return Group.of(self.code, *(side.symmetry for side in self.sides), keep_priors=self.split)
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ class Enumeration(Job):
         self.code = classifier.judges[0].code
         self._scaled = group.symmetry.scaling and weight > 0
         reduction = group.order * (self.code.modulus - 1 if self._scaled else 1)
-        self.key = f"enumerate weight {weight}; reduced by {reduction}"
+        self.key = f"enumerate weight {weight}; reduced by {reduction}{group.label}"
         each = classifier.seconds_per_error + (_SECONDS_PER_ORBIT if group.order > 8 else 0)
         self.seconds = exp(min(700, log10_errors(self.code, weight) * log(10))) / reduction * each
 
@@ -66,9 +66,9 @@ class Enumeration(Job):
         return log_odds(self.code)
 
     def shards(self) -> int:
-        # With translations the representatives crowd into the first ranks, so divide more finely.
+        # Representatives crowd into the ranks that start on a leader, so divide more finely.
         shards = super().shards()
-        crowded = self.group.symmetry.translations and shards > 1
+        crowded = self.group.last_leader is not None and shards > 1
         return min(shards * (8 if crowded else 1), MAX_SHARDS)
 
     def prepare(self) -> None:
@@ -108,8 +108,8 @@ class Enumeration(Job):
     def _probability(self, indices: NDArray[np.int32], sizes: Any, rows: NDArray[Any]) -> float:
         if self._odds is None:
             return 0.0
-        none, odds = self._odds
-        return float((np.exp(none + odds[indices[rows]].sum(axis=1)) * sizes[rows]).sum())
+        group = self.group if (sizes[rows] > 1).any() else Group()  # a flagged error stands alone
+        return float((group.chances(indices[rows], *self._odds) * sizes[rows]).sum())
 
     def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
         """Errors on the supports with ranks in [start, stop), and the size of each one's orbit."""
@@ -158,8 +158,8 @@ class Enumeration(Job):
                 yield found[~flagged], sizes[~flagged]
             rows, step = np.flatnonzero(flagged), max(1, batch // self.group.order)
             for first in range(0, len(rows), step):
-                orbits = [self.group.orbit(found[r], sizes[r]) for r in rows[first : first + step]]
-                members = np.concatenate(orbits)
+                chosen = rows[first : first + step]
+                members = self.group.orbits(found[chosen], sizes[chosen])
                 for part in np.array_split(members, -(-len(members) // batch)):
                     yield part, np.ones(len(part), np.int64)
 

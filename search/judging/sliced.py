@@ -31,6 +31,7 @@ class SlicedForm(Form):
         self.batch = LANES * min(
             64, max(8 if block_bytes < _CACHE_BYTES else 1, _CACHE_BYTES // block_bytes)
         )
+        self.batch = max(self.batch, LANES * kernel.fewest_blocks)
 
     def _sliced(self, errors: Errors) -> tuple[Words, Words]:
         """The errors and their syndromes."""

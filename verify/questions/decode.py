@@ -13,6 +13,7 @@ from ...codes import (
     vector,
 )
 from ...decoders import DecoderLike, Decoding, Outcome, replay
+from ...decoders.minsum.reference import most_suspect
 from ...runtime.options import Options
 from ...runtime.progress import Progress
 from ...search.execution.context import Context
@@ -31,6 +32,8 @@ class Trace(Result):
         syndrome: The checks that it lights, with their values.
         correction: The decoder's estimate as text, or None if it predicts logicals only.
         stages: Each stage's name, its correction so far, and the number of checks still lit.
+        lowest: For message passing, the faults with the lowest last totals, and those totals.
+        unsettled: Where message passing gave up, the faults whose estimate was still changing.
         decoding: The decoder's whole answer.
     """
 
@@ -39,6 +42,8 @@ class Trace(Result):
     syndrome: Vector
     correction: str | None = None
     stages: tuple[tuple[str, str, int], ...] = ()
+    lowest: tuple[tuple[str, float], ...] = ()
+    unsettled: str = ""
     decoding: Decoding = Decoding()  # noqa: RUF009
 
     def headline(self) -> str:
@@ -55,6 +60,11 @@ class Trace(Result):
             ("error", self.error.text or "none"),
             ("syndrome", f"{len(self.syndrome)} checks lit"),
             *((name, f"{lit} lit after {brief(text)}") for name, text, lit in self.stages),
+            (
+                "lowest soft values",
+                ", ".join(f"{name}: {v:.4g}" for name, v in self.lowest) or None,
+            ),
+            ("does not settle", brief(self.unsettled) if self.unsettled else None),
             ("correction", None if self.correction is None else brief(self.correction)),
             ("predicted logicals", None if prediction is None else prediction or "none"),
             ("detail", self.decoding.detail),
@@ -62,7 +72,7 @@ class Trace(Result):
 
     def to_json(self) -> dict[str, Any]:
         data = super().to_json()
-        del data["decoding"]
+        del data["decoding"], data["lowest"]
         keys = ("name", "correction", "checks_lit")
         return data | {
             "syndrome": sorted(self.syndrome.items()),
@@ -122,6 +132,8 @@ def decode(
                 (stage.name, format_error(code, stage.correction), still_lit(stage.correction))
                 for stage in decoding.stages
             ),
+            lowest=tuple((code.label(f), total) for f, total in most_suspect(decoding.stages)),
+            unsettled=format_error(code, dict.fromkeys(decoding.unsettled, 1)),
             decoding=decoding,
         )
 
