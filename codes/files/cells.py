@@ -109,7 +109,7 @@ def _comment_start(line: str, separator: str | None) -> re.Match[str] | None:
 
 
 def _find_separator(lines: list[str]) -> str | None:
-    """The separator that brings out the most numbers in the last lines."""
+    """The separator that brings out the most numbers in one of the last lines."""
     sample: list[str] = []
     for line in reversed(lines):
         marker = _comment_start(line, None)
@@ -118,8 +118,14 @@ def _find_separator(lines: list[str]) -> str | None:
             sample.append(content[:_SAMPLED_CHARACTERS])
         if len(sample) == _SAMPLED_LINES:
             break
-    present = [s for s in _SEPARATORS if not s or any(s in line.rstrip(";") for line in sample)]
-    return max(present, key=lambda s: sum(is_number(c) for row in sample for c in _split(row, s)))
+    best, most = None, 0
+    for line in sample:
+        for separator in _SEPARATORS:
+            if separator is None or separator in line.rstrip(";"):
+                numbers = sum(map(is_number, _split(line, separator)))
+                if numbers > most:
+                    best, most = separator, numbers
+    return best
 
 
 def _numbered_lines(text: str, name: str) -> list[tuple[int, str]]:

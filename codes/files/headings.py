@@ -11,6 +11,7 @@ _INDEX_NAME = re.compile(r"|#|index|id|n[or]\.?|rows?|checks?|unnamed: 0", re.IG
 _NOTES_NAME = re.compile(r"(note|remark|comment|description|label|name)s?", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub)?(total|sum)\b", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D*?)([0-9]{1,9})[\])]?")
+_LABEL = re.compile(r"[^\W\d]+[0-9]+:?|[^\W\d]+:")
 _PUNCTUATION = re.compile(r"[-+.,0-9]+")
 _SLIP = re.compile(r"[^\W\d]?|[\W\d_]+|[01OolI]+")
 """A cell that may be a mistyped entry: one letter, no letter, or digits and their look-alikes."""
@@ -69,7 +70,8 @@ def _numbers_the_columns(rows: Sequence[Row], modulus: int) -> bool:
     if not counts(numbers):
         return False
     below = [row.cells[0] for row in rows[1:]]
-    if _INDEX_NAME.fullmatch(first[0]) and first[0] not in below:
+    is_corner = _INDEX_NAME.fullmatch(first[0]) or _NOTES_NAME.fullmatch(first[0])
+    if is_corner and first[0] not in below:
         labelled = all(below) and not any(map(is_number, below))
         return labelled or counts(below) or float(numbers[-1]) >= modulus
     return float(numbers[-1]) >= modulus and (len(numbers) > 2 or len(numbers) == len(first))
@@ -199,8 +201,12 @@ class Columns:
         if heading and self._series is not None:
             return _series(heading) != self._series
         filled = [cell for cell in cells if cell]
-        if not filled or any(map(is_missing, filled)) or not (self.headings or cells[1:]):
+        if not filled or any(map(is_missing, filled)):
             return False
+        if len(cells) == 1 and not self.headings:  # with no other row to go by
+            return bool(
+                column == 0 and _LABEL.fullmatch(cells[0]) and not _SLIP.fullmatch(cells[0])
+            )
         if column == 0:
             return not any(_PUNCTUATION.fullmatch(cell) for cell in filled)
         return not any(_SLIP.fullmatch(cell) for cell in filled) or all(

@@ -80,7 +80,7 @@ def _label_and_operators(line: str) -> tuple[str, list[_PauliString] | None]:
         for cell in re.split(r"[,;\t]" if re.search(r"[,;\t]", line) else " ", line)
     ]
     strings = [cell for cell in cells if _resembles_paulis(cell)]
-    if len(strings) != 1 or not _DENSE.fullmatch(strings[0]):
+    if len(strings) != 1 or sum(map(is_number, cells)) > 1 or not _DENSE.fullmatch(strings[0]):
         return line, None
     return " ".join(cell for cell in cells if cell != strings[0]), _parsed(strings[0])
 
@@ -95,11 +95,9 @@ def looks_like_paulis(text: str) -> bool:
     found = False
     for _, line in content_lines(text[: 2**16]):
         words = re.split(r"[\s,;|\[\]\"]+", line)
-        if sum(map(is_number, words)) > 2 or any(re.fullmatch("[01]{3,}", word) for word in words):
-            return False
         if operators := _label_and_operators(line)[1]:
             found = found or operators[0].qubits > 1
-        elif sum(map(is_number, words)) == sum(map(bool, words)) > 1:
+        elif sum(map(is_number, words)) > 1 or any(re.fullmatch("[01]{3,}", w) for w in words):
             return False
     return found
 
