@@ -49,6 +49,7 @@ class SectorCode(DetectorCode):
 
     def notes(self) -> tuple[str, ...]:
         return (
+            *super().notes(),
             f"Only the {self.num_checks:,} detectors of the observables' basis are kept, of "
             f"{self._whole_checks:,}. A verdict is about the decoder of that sector, and not "
             "about one that reads every detector.",

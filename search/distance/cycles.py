@@ -33,11 +33,14 @@ class CheckGraph:
     the shortest such cycle is a lightest logical operator among the edges.
     """
 
-    def __init__(self, checks: csr_matrix, logicals: csr_matrix, modulus: int):
+    def __init__(
+        self, checks: csr_matrix, logicals: csr_matrix, modulus: int, *, twins: bool = False
+    ):
+        """Of faults with the very same effect only the first is kept, unless `twins` is set."""
         self.modulus = q = modulus
         self.arcs: dict[int, list[Arc]] = defaultdict(list)
-        self._zero: Any = 0 if q == 2 else (0,) * logicals.shape[0]
-        self._add: Callable[[Any, Any], Any] = int.__xor__ if q == 2 else self._add_classes
+        self.zero: Any = 0 if q == 2 else (0,) * logicals.shape[0]
+        self.add: Callable[[Any, Any], Any] = int.__xor__ if q == 2 else self._add_classes
         columns, classes = checks.tocsc(), logicals.tocsc()
         starts, rows, entries = (
             a.tolist() for a in (columns.indptr, columns.indices, columns.data)
@@ -54,10 +57,10 @@ class CheckGraph:
                 continue
             value = pow(entry, -1, q)
             forward, backward = (
-                self._class(classes, fault, sign * value) if flips[fault] else self._zero
+                self._class(classes, fault, sign * value) if flips[fault] else self.zero
                 for sign in (1, -1)
             )
-            if (tail, head, forward) not in seen:
+            if twins or (tail, head, forward) not in seen:
                 seen.add((tail, head, forward))
                 self.arcs[tail].append((head, fault, value, forward))
                 self.arcs[head].append((tail, fault, q - value, backward))
@@ -74,10 +77,10 @@ class CheckGraph:
         )
         if self.modulus == 2:
             return sum(1 << row for row in entries)
-        return tuple(entries.get(row, 0) * value % self.modulus for row in range(len(self._zero)))
+        return tuple(entries.get(row, 0) * value % self.modulus for row in range(len(self.zero)))
 
     def _add_classes(self, left: tuple[int, ...], right: tuple[int, ...]) -> tuple[int, ...]:
-        if right is self._zero:
+        if right is self.zero:
             return left
         return tuple((a + b) % self.modulus for a, b in zip(left, right, strict=True))
 
@@ -95,7 +98,7 @@ class CheckGraph:
         """
         settled: dict[int, tuple[float, Any, int, int, int]] = {}
         tentative: dict[int, float] = {}
-        queue = [(0.0, root, self._zero, root, -1, 0)]
+        queue = [(0.0, root, self.zero, root, -1, 0)]
         best = None
         while queue and 2 * queue[0][0] < below:
             distance, node, total, parent, fault, value = heapq.heappop(queue)
@@ -105,7 +108,7 @@ class CheckGraph:
             for other, fault, value, flip in self.arcs[node]:
                 if other in avoid:
                     continue
-                reach, moved = distance + length(fault), self._add(total, flip)
+                reach, moved = distance + length(fault), self.add(total, flip)
                 if other in settled:
                     if moved != settled[other][1] and reach + settled[other][0] < below:
                         below, best = reach + settled[other][0], (node, other, fault, value)

@@ -94,7 +94,7 @@ def test_what_has_no_sector_is_refused(code, cause):
 def test_a_verdict_names_the_sector_and_its_gates_and_is_certified(tmp_path):
     result = radius(surface_circuit(3), "lookup", sector=True, certificate=tmp_path / "c", jobs=1)
     assert "on the sector of circuit: radius 1" in str(result)
-    assert "decoder of that sector" in as_code(surface_circuit(3), sector=True).notes()[0]
+    assert "decoder of that sector" in str(result)
     assert all(" at tick " in label for label in result.witness.labels)
     checked = check(tmp_path / "c", jobs=1)
     assert checked

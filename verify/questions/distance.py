@@ -1,23 +1,34 @@
-"""`distance`: the weight of the code's lightest logical operator."""
+"""`distance`: the weight of the code's lightest logical operators, and how many there are."""
 
-from collections.abc import Iterator
-from contextlib import closing
+import os
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Unpack
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
 
-from ...codes import (
-    Code,
-    CodeLike,
-    InternalError,
-    format_error,
-)
-from ...runtime.child import Child, notify
+from ...codes import Code, CodeLike, InputError, InternalError, Vector, format_error
+from ...proofs.distance import ENGINES, DistanceClaim, distance_record, distance_words
+from ...proofs.errors import Rejected
+from ...proofs.registry import trusted
+from ...runtime.files import require_vacant, require_writable, write_file
 from ...runtime.options import Options
-from ...runtime.progress import Progress
+from ...runtime.spelling import spelled
+from ...search.distance.problem import MAX_HELD_FAULTS, TooManyOperatorsError
+from ...search.engines.base import Evidence
+from ...search.execution.checkpoint import Checkpoint
 from ...search.execution.context import Context
-from ..results import Result, Verdict, Witness
-from ..runner import answer
-from ..settings import read_code, settings_for
+from ..certify import certified
+from ..results import INTERRUPTED, Result, Verdict, Witness
+from ..runner import Delivery, Question, answer
+from ..settings import read_code, settings_for, whole
+
+if TYPE_CHECKING:
+    from ...search.distance.method import DistanceMethod
+    from ...search.distance.narrowing import DistanceSearch
+
+_MOST_NAMED = 32
+"""A heavier witness of an unfinished search is not worth the wait for its gates' names."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,74 +36,249 @@ class Distance(Result):
     """What `distance` returns.
 
     Attributes:
-        verdict: Proved if the search ended.
+        verdict: Proved if the distance is known, and so is the count if that was asked for.
         distance: The weight of a lightest logical operator, or None if unknown or there is none.
-        lower: The distance is at least this.
-        witness: A lightest logical operator.
+        lower: The distance is at least this. If there is no logical operator, it is one more than
+            the number of faults.
+        upper: The distance is at most this, or None if no operator is known.
+        witness: A logical operator of weight `upper`.
+        count: The number of lightest logical operators, if it was asked for and is complete.
+            Operators on the same faults count as one.
+        counted: How many had been counted when the search stopped, if it stopped while counting.
+        engine: The method that the lower bound rests on.
+        operators: The file of operators that was written, if any.
+        certificate: The folder that was written, if any.
     """
 
     verdict: Verdict = Verdict.UNKNOWN
     distance: int | None = None
     lower: int = 1
+    upper: int | None = None
     witness: Witness | None = None
+    count: int | None = None
+    counted: int | None = None
+    engine: str = "none"
+    operators: str | None = None
+    certificate: str | None = None
 
     def headline(self) -> str:
-        if self.distance is not None:
-            return f"distance {self.distance}"
-        if self.verdict:
-            return "no error flips a logical undetected, so there is no distance"
-        return f"distance at least {self.lower}, unknown"
+        empty = bool(self.verdict) and self.distance is None
+        words = distance_words(self.lower, self.upper, self.count, empty)
+        if self.counted is not None:
+            return f"{words}; the number of lightest logical operators is unknown"
+        return words if empty or self.distance is not None else f"{words}, unknown"
 
     def rows(self) -> list[tuple[str, object]]:
-        return [("lightest logical", self.witness)]
+        return [
+            ("a logical" if self.distance is None else "lightest logical", self.witness),
+            ("counted", f"at least {self.counted:,}" if self.counted else None),
+            ("engine", self.engine),
+            ("operators", self.operators),
+            ("certificate", self.certificate),
+        ]
 
 
-class _DistanceSearch:
-    def __init__(self, code: Code):
-        self._code = code
-
-    def run(self) -> None:
-        """Notifies each lower bound, and then the operator or None."""
-        from ...search.distance.logicals import lightest_logical
-
-        notify(lightest_logical(self._code, report=notify))
-
-
-def distance(code: CodeLike, **options: Unpack[Options]) -> Distance:
+def distance(
+    code: CodeLike,
+    *,
+    count: bool = False,
+    operators: str | os.PathLike[str] | None = None,
+    max_weight: int | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    **options: Unpack[Options],
+) -> Distance:
     """The code's exact distance, with a lightest logical operator.
 
     Args:
         code: As for `radius`.
-        **options: The shared options.
+        count: Count the lightest logical operators too.
+        operators: A file for all of them, one a line, in the form that `decode` reads. They are
+            counted as well.
+        max_weight: Search no weight above this.
+        certificate: A new folder, for evidence that `check` verifies.
+        **options: The shared options. `engine` is "auto", or "sat" for a second opinion.
 
     Returns:
-        The distance, or after a timeout a lower bound.
+        The distance, or after a timeout both bounds on it.
 
     Raises:
-        InputError: The code cannot be read.
+        InputError: The code cannot be read, or an option does not fit.
 
     Example:
         >>> distance("rotated:5").distance
         5
+        >>> distance("toric:4", count=True).count
+        8
     """
+    if (engine := options.get("engine", ENGINES[0])) not in ENGINES:
+        raise InputError(
+            f"distance has no engine {engine!r}. Use {spelled('engine', 'auto')}, or "
+            f"{spelled('engine', 'sat')} for a second opinion."
+        )
     settings = settings_for("distance", options)
+    limit = None if max_weight is None else whole("the maximum weight", max_weight)
+    file, folder = (None if path is None else Path(path) for path in (operators, certificate))
+    if file:
+        require_writable(file)
+    if folder:
+        require_vacant(folder)
     code = read_code(code, settings)
-    start = Distance(code=code.name, decoder="")
+    asked = _DistanceRequest(code, settings, limit, bool(count or file), file, folder)
+    start = Distance(code=code.name, decoder="", notes=code.notes())
+    question = _DistanceQuestion("distance", (), {}, code)
+    result = _named(code, answer(question, settings, start, partial(asked.steps, start)))
+    if file and result.operators is None:
+        result = result.stopped(f"{result.reason}; {file} was not written")
+    if folder and result.certificate is None:
+        result = result.stopped(f"{result.reason}; no certificate was written")
+    return result
 
-    def steps(context: Context) -> Iterator[Distance]:
-        context.report(Progress("distance"))
-        with closing(Child(lambda: _DistanceSearch(code))) as child:
-            child.send("run")
-            for logical in context.notes(child):
-                if isinstance(logical, int):
-                    yield replace(start, lower=logical)
-                    context.report(Progress(f"distance at least {logical}"))
-        if logical is None:
-            yield replace(start, verdict=Verdict.PROVED)
+
+def _unnamed(code: Code, operator: Vector) -> Witness:
+    """Finding a fault's gate takes a pass over the circuit, so only the last witness gets that."""
+    faults, values = zip(*sorted(operator.items()), strict=True)
+    labels = tuple(map(code.label, faults))
+    return Witness("logical", faults, values, labels, format_error(code, operator))
+
+
+def _named(code: Code, result: Distance) -> Distance:
+    witness = result.witness
+    if witness is None or witness != _unnamed(code, witness.error):
+        return result
+    if result.distance is None and (witness.weight > _MOST_NAMED or result.reason == INTERRUPTED):
+        return result
+    return replace(result, witness=Witness.of(code, witness.error, witness.kind))
+
+
+def search_again(claim: DistanceClaim, options: Options) -> str:
+    """Raise `Rejected` if a new search contradicts the claim. Say why if it did not finish."""
+    again = distance(
+        claim.code,
+        count=claim.count is not None,
+        max_weight=claim.lower - 1 if claim.count is None else None,
+        **options,
+    )
+    if again.witness and again.witness.weight < claim.lower:
+        raise Rejected(f"running the search again finds a lighter operator, {again.witness.text}.")
+    if again.lower < claim.lower or (claim.count is not None and again.count is None):
+        return again.reason
+    if again.count != claim.count:
+        raise Rejected(f"counting again gives {again.count:,} lightest operators.")
+    return ""
+
+
+@dataclass(frozen=True)
+class _DistanceQuestion(Question):
+    """It has no decoder. Each job's key says what it is after, so one checkpoint serves a search
+    for the distance and a later count."""
+
+    code: Code
+
+    def open_checkpoint(self, path: Path, symmetry: bool) -> Checkpoint:
+        content = {"question": self.name, "code": self.code.fingerprint, "symmetry": symmetry}
+        return Checkpoint(path, content, f"{self.name} {self.code.name}")
+
+
+@dataclass(frozen=True)
+class _DistanceRequest:
+    code: Code
+    settings: Options
+    limit: int | None
+    counting: bool
+    file: Path | None
+    folder: Path | None
+
+    @property
+    def _evidence(self) -> Evidence:
+        return Evidence(distance_record(self.settings["engine"], self.settings["symmetry"]))
+
+    def steps(self, result: Distance, context: Context) -> Iterator[Distance | Delivery[Distance]]:
+        from ...search.distance.narrowing import DistanceSearch
+
+        search = DistanceSearch(
+            self.code,
+            context,
+            by_solver=self.settings["engine"] == "sat",
+            symmetry=self.settings["symmetry"],
+            seed=self.settings["seed"],
+        )
+        for _ in search.narrow(self.code.num_faults if self.limit is None else self.limit):
+            result = self._so_far(result, search)
+            yield result
+        if not search.is_settled:
+            yield self._delivery(result.stopped("the maximum weight was reached"), None)
+        elif self.counting and result.distance:
+            yield replace(result, counted=0)
+            yield from self._count(result, search.lister(), context)
+        else:
+            result = replace(result, verdict=Verdict.PROVED, count=0 if self.counting else None)
+            yield self._delivery(result, [])
+
+    def _so_far(self, result: Distance, search: "DistanceSearch") -> Distance:
+        operator = search.operator
+        if operator and len(operator) != result.upper:
+            result = replace(result, upper=len(operator), witness=_unnamed(self.code, operator))
+        return replace(
+            result,
+            lower=search.lower,
+            distance=result.upper if search.is_settled else None,
+            engine=search.method_name,
+            assumptions=trusted(self._evidence.record, self.code, None),
+        )
+
+    def _count(
+        self, result: Distance, method: "DistanceMethod", context: Context
+    ) -> Iterator[Distance | Delivery[Distance]]:
+        number = 0
+        try:
+            for number in method.counts(result.lower):
+                yield replace(result, counted=number)
+        except TooManyOperatorsError:
+            reason = "the count would hold too many operators in memory"
+            yield self._delivery(replace(result, counted=number).stopped(reason), None)
             return
-        if code.syndrome(logical) or not code.logical_class(logical):
-            raise InternalError(f"{format_error(code, logical)} is not a logical operator.")
-        witness, weight = Witness.of(code, logical, "logical"), len(logical)
-        yield replace(start, verdict=Verdict.PROVED, distance=weight, lower=weight, witness=witness)
+        result = replace(result, count=number)
+        yield result
+        lines = None
+        if self.file:
+            try:
+                if number * result.lower > MAX_HELD_FAULTS:
+                    raise TooManyOperatorsError
+                lines = self._lines(method.operators(result.lower), number, context)
+            except TooManyOperatorsError:
+                reason = f"a list of operators may hold at most {MAX_HELD_FAULTS:,} faults"
+                yield self._delivery(result.stopped(reason), None)
+                return
+        yield self._delivery(replace(result, verdict=Verdict.PROVED), lines)
 
-    return answer(None, settings, start, steps)
+    def _lines(self, operators: Iterable[Vector], number: int, context: Context) -> list[str]:
+        lines = []
+        for operator in operators:
+            context.tick()
+            lines.append(format_error(self.code, operator) + "\n")
+        if len(lines) != number:
+            raise InternalError(f"{number} operators were counted, but {len(lines)} are listed.")
+        return lines
+
+    def _delivery(self, result: Distance, lines: list[str] | None) -> Delivery[Distance]:
+        """Write the certificate if one is wanted, and the lines if there are any to write."""
+        if self.folder:
+            result = _named(self.code, result)
+            claim = {"lower": result.lower, "upper": result.upper, "count": result.count}
+            parts = self.code, None, claim, result.witness, self._evidence
+            return _with_file(certified(result, self.folder, *parts), self.file, lines)
+        return _with_file(Delivery(partial(replace, result)), self.file, lines)
+
+
+def _with_file(
+    delivery: Delivery[Distance], file: Path | None, lines: list[str] | None
+) -> Delivery[Distance]:
+    if file is None or lines is None:
+        return delivery
+    return Delivery(partial(_file_written, delivery, file, "".join(lines)))
+
+
+def _file_written(delivery: Delivery[Distance], file: Path, text: str) -> Distance:
+    result = delivery.finish()
+    write_file(file, [text])
+    return replace(result, operators=str(file))

@@ -5,10 +5,11 @@ import pytest
 import scipy.sparse as sp
 import stim
 
-from qradius.codes import InternalError, as_code, load_code
+from qradius import distance
+from qradius.codes import InternalError, as_code, as_error, load_code
 from qradius.codes.matrix import MatrixCode
 from qradius.codes.sparse import as_matrix
-from qradius.search.distance import cycles, logicals as distance
+from qradius.search.distance import cycles, evident, narrowing
 from qradius.search.distance.logicals import light_logicals, lightest_logical
 
 
@@ -25,10 +26,17 @@ def random_code(rng, q, graphlike):
     return MatrixCode("random", as_matrix(checks, q, ""), as_matrix(logicals, q, ""), modulus=q)
 
 
-def brute_force(code):
+def lightest_supports(code):
     errors = np.array(list(product(range(code.modulus), repeat=code.num_faults))).T
     tripped, flipped = ((m @ errors % code.modulus).any(0) for m in (code.checks, code.logicals))
-    return min(np.count_nonzero(errors, axis=0)[flipped & ~tripped], default=None)
+    found = errors.T[flipped & ~tripped]
+    weights = np.count_nonzero(found, axis=1)
+    lightest = found[weights == weights.min(initial=code.num_faults)]
+    return sorted({tuple(np.flatnonzero(error)) for error in lightest})
+
+
+def brute_force(code):
+    return min(map(len, lightest_supports(code)), default=None)
 
 
 def compare_with_brute_force(q, graphlike, trials=60):
@@ -51,15 +59,28 @@ def test_the_distance_is_that_of_brute_force(q, graphlike):
     compare_with_brute_force(q, graphlike, 60 if q == 2 or graphlike else 25)
 
 
+@pytest.mark.parametrize("graphlike", [True, False])
+@pytest.mark.parametrize(("q", "engine"), [(2, "auto"), (2, "sat"), (3, "auto"), (4, "auto")])
+def test_the_operators_are_those_of_brute_force(tmp_path, q, engine, graphlike):
+    rng, file = np.random.default_rng(q), tmp_path / "operators.txt"
+    for _ in range(40 if q == 2 and engine == "auto" else 10):
+        code = random_code(rng, q, graphlike)
+        result = distance(code, operators=file, engine=engine, jobs=1)
+        listed = [as_error(code, line) for line in file.read_text().splitlines()]
+        assert (result.verdict, result.distance) == ("proved", brute_force(code))
+        assert sorted(map(tuple, listed)) == lightest_supports(code)
+        assert result.count == len(listed)
+        assert all(code.logical_class(each) and not code.syndrome(each) for each in listed)
+
+
 @pytest.mark.parametrize("q", [2, 3])
 def test_sat_alone_finds_the_distance(monkeypatch, q):
-    monkeypatch.setattr(distance, "can_reduce", lambda *_: False)
-    monkeypatch.setattr(distance, "relaxed_distance", lambda code: 1)
+    monkeypatch.setattr(narrowing, "can_reduce", lambda *_: False)
     monkeypatch.setattr(cycles.CheckGraph, "shortest", lambda graph: None)
-    monkeypatch.setattr(
-        cycles.CheckGraph, "is_whole", property(lambda _: False, lambda *_: 0), False
-    )
-    compare_with_brute_force(q, graphlike=False, trials=25)
+    rng = np.random.default_rng(q)
+    for _ in range(15):
+        code = random_code(rng, q, graphlike=False)
+        assert distance(code, engine="sat").distance == brute_force(code)
 
 
 def test_the_relaxed_distance_is_a_lower_bound_and_often_tight():
@@ -74,9 +95,9 @@ def test_the_relaxed_distance_is_a_lower_bound_and_often_tight():
 
 def test_a_planted_wrong_bound_is_caught(monkeypatch):
     monkeypatch.setattr(
-        distance, "relaxed_distance", lambda code: cycles.relaxed_distance(code) + 1
+        narrowing, "relaxed_distance", lambda code: cycles.relaxed_distance(code) + 1
     )
-    with pytest.raises(AssertionError):
+    with pytest.raises((AssertionError, InternalError)):
         compare_with_brute_force(2, graphlike=False)
 
 
@@ -98,15 +119,23 @@ def test_a_witness_that_is_no_logical_operator_is_an_internal_error(monkeypatch)
 
 
 @pytest.mark.parametrize("spec", ["ring:7", "toric:2", "toric:6,q=4", "toric3d:4,q=3"])
-def test_the_written_down_line_is_as_light_as_the_search_finds(monkeypatch, spec):
+def test_the_written_down_line_is_as_light_as_the_search_finds(monkeypatch, tmp_path, spec):
     code = load_code(spec)
-    searched = lightest_logical(code)
-    monkeypatch.setattr(distance, "MAX_SEARCHED_TORUS", 0)
-    assert len(searched) == len(lightest_logical(code)) == code.side
+    searched = distance(code, operators=tmp_path / "searched")
+    monkeypatch.setattr(evident, "MAX_SEARCHED_TORUS", 0)
+    written = distance(code, operators=tmp_path / "written")
+    assert (searched.engine, written.engine) == ("cycles", "lines")
+    assert (searched.distance, searched.count) == (code.side, written.count)
+    assert written.distance == code.side
+    first, second = (
+        sorted(tuple(as_error(code, line)) for line in (tmp_path / name).read_text().splitlines())
+        for name in ("searched", "written")
+    )
+    assert first == second
 
 
-def test_surface_code_circuits_need_no_solver(monkeypatch):
-    monkeypatch.setattr(distance, "_solve", None)
+def test_surface_code_circuits_need_no_search(monkeypatch):
+    monkeypatch.setattr(narrowing.DistanceSearch, "_grow", None)
     assert len(lightest_logical(memory("surface_code:rotated_memory_x", 11))) == 11
     assert len(lightest_logical(load_code("pauli_toric:8"))) == 8
 

@@ -1,0 +1,80 @@
+"""A binary code's distance by connected search, after Cheng, Guo and Pan (arXiv:2611.08247)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...codes import Code, DetectorCode, Vector
+from ...codes.algebra import can_reduce, rank
+from ..execution.context import Context
+from .levels import Level
+from .method import DistanceMethod
+from .problem import Problem
+from .reductions import reductions
+from .scouting import Scout
+
+FIRST_SCOUTING = 0.03
+"""Seconds on each level, before any weight is searched."""
+
+_SCOUTING_SHARE, _LONGEST_SCOUTING = 0.02, 5.0
+_QUICK_WEIGHT = 0.2
+
+
+class ByConnectedSets(DistanceMethod):
+    """Searches the code, its sector and the collapse of that, as far as these exist.
+
+    Attributes:
+        scout: Collects light operators of the code.
+    """
+
+    name = "connected"
+
+    def __init__(self, code: Code, context: Context, symmetry: bool, rng: np.random.Generator):
+        problem = Problem.of(code.checks, code.logicals)
+        chain = reductions(problem, code.coordinates if isinstance(code, DetectorCode) else {})
+        self._context, self._top = context, Level(problem, chain, symmetry)
+        self.scout = Scout(self._top, rng)
+        # A sector whose faults all occur in the code has the code's distance, and decides it.
+        self._twins = chain[0].twins if chain else None
+        self._deciding = self._top
+        if self._twins is not None and self._top.below:
+            self._deciding = self._top.below
+
+    def is_empty(self) -> bool:
+        """Whether ranks show that every logical is a sum of checks."""
+        problem = self._deciding.problem
+        height, width = problem.effects.shape
+        return can_reduce(height, width, 2) and rank(problem.effects) == rank(problem.checks)
+
+    def guess(self, seconds: float, enough: int) -> Vector | None:
+        """The lightest operator so far, after that much more scouting on each level."""
+        self.scout.search(seconds, enough)
+        return _as_vector(next(iter(self.scout.lightest()), ()))
+
+    def scouting_seconds(self, weight: int) -> float:
+        """The scouting that is worthwhile before this weight, judged by the smallest level."""
+        level = self._top
+        while level.below:
+            level = level.below
+        seconds = level.plain(weight).seconds
+        if seconds < _QUICK_WEIGHT:
+            return 0
+        return min(max(_SCOUTING_SHARE * seconds, FIRST_SCOUTING), _LONGEST_SCOUTING)
+
+    def search(self, weight: int) -> Vector | None:
+        """An operator of this weight, or None if there is none. None may be lighter."""
+        faults = self._deciding.first(weight, self._context)
+        return _as_vector(faults if self._twins is None else self._twins[faults].tolist())
+
+    def counts(self, distance: int) -> Iterator[int]:
+        self._top.floor = self._deciding.floor = distance
+        return self._top.count(distance, self._context)
+
+    def operators(self, distance: int) -> Iterator[Vector]:
+        self._top.floor = self._deciding.floor = distance
+        for some in self._top.group.orbits(self._top.operators(distance, self._context)):
+            yield from (dict.fromkeys(faults, 1) for faults in some.tolist())
+
+
+def _as_vector(faults: Sequence[int]) -> Vector | None:
+    return dict.fromkeys(sorted(faults), 1) or None

@@ -1,0 +1,161 @@
+"""Chooses how to find a code's distance, and narrows the bounds on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...codes import Code, InternalError, Torus, Vector, format_error
+from ...codes.algebra import can_reduce
+from ...runtime.progress import Progress
+from ..execution.context import Context
+from .cycles import CheckGraph, relaxed_distance
+from .elimination import a_few_logicals
+from .evident import ByLines, BySingleFaults, is_large_torus
+from .geodesics import ByCycles
+from .method import DistanceMethod
+from .solving import BySolver
+
+if TYPE_CHECKING:
+    from .connected import ByConnectedSets
+
+MAX_RELAXED_LOGICALS = 64
+
+
+class DistanceSearch:
+    """The bounds on one code's distance.
+
+    Attributes:
+        lower: No logical operator is lighter. If there is none, it exceeds the number of faults.
+        operator: The lightest one so far.
+        method_name: What the lower bound rests on.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        context: Context,
+        *,
+        by_solver: bool = False,
+        symmetry: bool = True,
+        seed: int = 0,
+    ):
+        self._code, self._context, self._by_solver = code, context, by_solver
+        self._symmetry, self._rng = symmetry, np.random.default_rng(seed)
+        self._method: DistanceMethod | None = None
+        self.lower, self.method_name = 1, "none"
+        self.operator: Vector | None = None
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the bounds meet, or there is no operator."""
+        return self.lower == self._upper
+
+    @property
+    def _upper(self) -> int:
+        return len(self.operator) if self.operator else self._code.num_faults + 1
+
+    def narrow(self, limit: int) -> Iterator[None]:
+        """Search no weight above `limit`, and pause whenever a bound may have changed."""
+        code = self._code
+        self._context.report(Progress("distance"))
+        if not self._by_solver and (evident := _evident(code)):
+            self._use(evident)
+            self._note(next(evident.operators(0)))
+            self.lower = self._upper
+            yield
+            return
+        if not is_large_torus(code):
+            self._try_cycles()
+            yield
+        if self._by_solver or (code.modulus != 2 and not self._method):
+            yield from self._solve(limit)
+        elif not self.is_settled:
+            yield from self._grow(limit)
+
+    def lister(self) -> DistanceMethod:
+        """What counts and lists the lightest operators, once the search is settled."""
+        return self._method or self._connected()
+
+    def _use(self, method: DistanceMethod) -> None:
+        self._method, self.method_name = method, method.name
+
+    def _note(self, operator: Vector | None) -> None:
+        if operator is None or len(operator) >= self._upper:
+            return
+        code = self._code
+        if code.syndrome(operator) or not code.logical_class(operator):
+            raise InternalError(f"{format_error(code, operator)} is not a logical operator.")
+        if len(operator) < self.lower:
+            raise InternalError(f"{format_error(code, operator)} is lighter than the lower bound.")
+        self.operator = operator
+
+    def _try_cycles(self) -> None:
+        code = self._code
+        graph = CheckGraph(code.checks, code.logicals, code.modulus)
+        self._note(graph.shortest())
+        if self._by_solver:
+            return
+        if graph.is_whole:
+            self.lower = self._upper
+            # A loop has no second direction, which counting by cycles relies on.
+            self._use(ByCycles(code, self._context) if self.lower > 1 else BySingleFaults(code))
+        elif self.operator and code.modulus == 2 and code.num_logicals <= MAX_RELAXED_LOGICALS:
+            self.lower, self.method_name = relaxed_distance(code), ByCycles.name
+            if self.lower > self._upper:
+                raise InternalError(f"the lower bound {self.lower} exceeds an operator's weight.")
+
+    def _solve(self, limit: int) -> Iterator[None]:
+        code, solver = self._code, BySolver(self._code, self._context)
+        self._use(solver)
+        if can_reduce(code.num_checks, code.num_faults, code.modulus) and not self.is_settled:
+            for operator in a_few_logicals(code, self._rng):
+                self._note(operator)
+            if self.operator is None:
+                self.lower = self._upper
+        yield
+        for found in solver.rising(range(self.lower, min(limit + 1, self._upper))):
+            self._note_weight(found)
+            yield
+
+    def _connected(self) -> ByConnectedSets:
+        from .connected import ByConnectedSets
+
+        return ByConnectedSets(self._code, self._context, self._symmetry, self._rng)
+
+    def _grow(self, limit: int) -> Iterator[None]:
+        from .connected import FIRST_SCOUTING
+
+        search = self._connected()
+        self._use(search)
+        self._note(search.guess(0, self.lower))  # this one needs little compiling
+        if self.operator is None and search.is_empty():
+            self.lower = self._upper
+        yield
+        seconds = FIRST_SCOUTING
+        while self.lower <= limit and not self.is_settled:
+            if seconds:
+                self._context.report(Progress("looking for a light operator"))
+                self._note(search.guess(seconds, self.lower))
+                yield
+            if not self.is_settled:
+                self._note_weight(search.search(self.lower))
+                yield
+            if not self.is_settled:
+                seconds = search.scouting_seconds(self.lower)
+
+    def _note_weight(self, found: Vector | None) -> None:
+        """Take the outcome of a search of the weight `lower`."""
+        if found is None:
+            self.lower += 1
+        self._note(found)
+
+
+def _evident(code: Code) -> DistanceMethod | None:
+    if isinstance(code, Torus) and is_large_torus(code):
+        return ByLines(code)
+    if code.modulus == 2 and len((singles := BySingleFaults(code)).faults):
+        return singles
+    return None

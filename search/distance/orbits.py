@@ -1,0 +1,152 @@
+"""Sets of faults up to symmetry: one of each orbit is kept, and stands for all."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codes.automorphisms import find_automorphisms
+from ...logic.jit import inlined
+from .problem import Indices, Operators, Problem
+
+MAX_ELEMENTS, MAX_CELLS = 2**11, 2**24
+"""A group is listed in full, so a subgroup is used where it would be larger than this."""
+
+_CHUNK_CELLS = 2**22
+
+
+class Permutations:
+    """A group that acts on faults. Row g of `elements` takes fault f to `elements[g, f]`."""
+
+    def __init__(self, elements: Indices):
+        self.elements = np.ascontiguousarray(elements)
+
+    @classmethod
+    def generated(cls, num_faults: int, generators: Iterable[NDArray[np.int32]]) -> Permutations:
+        """The group that the generators make, without those that would make it too large."""
+        most = min(MAX_ELEMENTS, MAX_CELLS // num_faults)
+        elements, used = [np.arange(num_faults, dtype=np.uint32)], list[Indices]()
+        for generator in generators:
+            wider = [*used, generator.astype(np.uint32)]
+            if closed := _closure(elements, wider, most):
+                elements, used = closed, wider
+        return cls(np.array(elements))
+
+    @classmethod
+    def of(cls, problem: Problem) -> Permutations:
+        """Verified symmetries of the problem, which take logical operators to logical operators."""
+        found = find_automorphisms(problem.checks.tocsr(), problem.logicals.tocsr())
+        # The last generators move faults furthest, so they matter most if not all can be used.
+        return cls.generated(problem.num_faults, (each.faults for each in reversed(found)))
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    @cached_property
+    def digest(self) -> str:
+        """Tells this group from another in a checkpoint."""
+        return hashlib.sha256(self.elements.astype("<u4").tobytes()).hexdigest()[:16]
+
+    def on_images(self, images: NDArray[np.int64], num_images: int) -> Permutations:
+        """How the group acts on a reduced problem, leaving out elements that tear an image apart.
+
+        The image `num_images` stands for no effect at all, and must stay where it is.
+        """
+        kept = {}
+        for element in self.elements:
+            moved = np.full(num_images + 1, num_images, np.uint32)
+            moved[images] = images[element]
+            if moved[-1] == num_images and np.array_equal(moved[images], images[element]):
+                kept[moved.tobytes()] = moved[:-1]
+        return Permutations(np.array(list(kept.values())))
+
+    def contains(self, other: Permutations) -> bool:
+        """Whether every element of the other group is one of this."""
+        return set(map(bytes, other.elements)) <= set(map(bytes, self.elements))
+
+    def least(self, operators: Operators) -> Operators:
+        """The least member of each orbit that these meet, once each and in rising order."""
+        return distinct(self._least_and_fixers(operators)[0])
+
+    def orbit_sizes(self, operators: Operators) -> NDArray[np.int64]:
+        """How many sets each of these stands for."""
+        return len(self) // self._least_and_fixers(operators)[1]
+
+    def orbits(self, operators: Operators) -> Iterator[Operators]:
+        """Every member of the orbits of these, a few orbits at a time."""
+        step = max(1, _CHUNK_CELLS // (len(self) * operators.shape[1]))
+        for start in range(0, len(operators), step):
+            moved = self.elements[:, operators[start : start + step]]
+            yield distinct(np.sort(moved.reshape(-1, operators.shape[1]), axis=1))
+
+    def _least_and_fixers(self, operators: Operators) -> tuple[Operators, NDArray[np.int64]]:
+        least, fixers = np.sort(operators, axis=1), np.ones(len(operators), np.int64)
+        if len(self) > 1 and len(operators):
+            scratch = np.empty(operators.shape[1], np.uint32)
+            _minimise(self.elements, np.ascontiguousarray(operators), least, fixers, scratch)
+        return least, fixers
+
+
+def distinct(operators: Operators) -> Operators:
+    """The rows in rising order, once each."""
+    weight = operators.shape[1]
+    # As big-endian bytes, whole rows sort in one pass.
+    rows = np.ascontiguousarray(operators, ">u4").view(f"V{4 * weight}").ravel()
+    return np.unique(rows).view(">u4").reshape(-1, weight).astype(np.uint32)
+
+
+def _closure(start: list[Indices], generators: list[Indices], most: int) -> list[Indices] | None:
+    elements, seen = list(start), set(map(bytes, start))
+    for element in elements:  # the list grows meanwhile
+        for generator in generators:
+            product = generator[element]
+            if (key := bytes(product)) not in seen:
+                seen.add(key)
+                elements.append(product)
+        if len(elements) > most:
+            return None
+    return elements
+
+
+@inlined
+def _sorted_image(element: Indices, operator: Indices, image: Indices) -> None:
+    for size in range(len(operator)):
+        place, fault = size, element[operator[size]]
+        while place > 0 and image[place - 1] > fault:
+            image[place] = image[place - 1]
+            place -= 1
+        image[place] = fault
+
+
+@inlined
+def _minimise(
+    elements: Indices,
+    operators: Operators,
+    least: Operators,
+    fixers: NDArray[np.int64],
+    image: Indices,
+) -> None:
+    """As many elements take a set to its least image as leave it in place."""
+    weight = operators.shape[1]
+    for row in range(len(operators)):
+        fixers[row] = 0
+        for element in elements:
+            lowest = element[operators[row, 0]]
+            for fault in operators[row]:
+                lowest = min(lowest, element[fault])
+            if lowest > least[row, 0]:
+                continue
+            _sorted_image(element, operators[row], image)
+            place = 0
+            while place < weight and image[place] == least[row, place]:
+                place += 1
+            if place == weight:
+                fixers[row] += 1
+            elif image[place] < least[row, place]:
+                fixers[row] = 1
+                for rest in range(place, weight):
+                    least[row, rest] = image[rest]

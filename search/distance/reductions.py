@@ -1,0 +1,141 @@
+"""Smaller problems whose distance is no greater: one sector, and all rounds added up.
+
+Both replace the checks by sums of checks. An error with no syndrome still has none, and flips the
+same logicals. So each is sound whatever rows it picks, and only its use depends on picking well.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codes import InternalError
+from ...codes.circuits.sector import inseparable_parts
+from .problem import Problem, column_keys
+
+_LIGHTEST_SHARE, _FEW_FAULTS = 1 / 5, 10_000
+"""The lightest faults usually show the sectors. Among many faults, those are tried first."""
+
+_LEAST_SHRINKING = 0.9
+"""A reduction that keeps a greater share of the faults is not worth its time."""
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A smaller problem, and how the faults of the larger one map onto it.
+
+    Attributes:
+        problem: The smaller problem. Its faults have distinct effects.
+        images: For each larger fault its smaller one, or `problem.num_faults` if it has no effect.
+        sums: For each larger check the smaller one that it is added to, or -1 if it is dropped.
+        unchanged: The larger faults that trip no dropped check.
+    """
+
+    problem: Problem
+    images: NDArray[np.int64]
+    sums: NDArray[np.int64]
+    unchanged: NDArray[np.bool_]
+
+    @cached_property
+    def twins(self) -> NDArray[np.int64] | None:
+        """For each smaller fault a larger one with the very same effect, if all have one.
+
+        Then every smaller operator is a larger one too, and the two distances are equal.
+        """
+        if np.count_nonzero(self.sums >= 0) > self.problem.num_checks:
+            return None
+        images, first = np.unique(self.images[self.unchanged], return_index=True)
+        size = self.problem.num_faults
+        if np.count_nonzero(images < size) < size:
+            return None
+        return np.flatnonzero(self.unchanged)[first[:size]]
+
+
+def summed(problem: Problem, sums: NDArray[np.int64], name: str) -> Reduction:
+    """Add check c to the new check `sums[c]`, or drop it if that is -1, and merge equal faults."""
+    from scipy.sparse import csr_matrix
+
+    num_checks, num_logicals = int(sums.max(initial=-1)) + 1, problem.logicals.shape[0]
+    rows = np.append(sums, num_checks + np.arange(num_logicals))
+    kept = np.flatnonzero(rows >= 0)
+    shape = num_checks + num_logicals, len(rows)
+    adding = csr_matrix((np.ones(len(kept), np.uint8), (rows[kept], kept)), shape).tocsc()
+    effects = adding @ problem.effects
+    effects.data %= 2
+    effects.eliminate_zeros()
+    _, first, kinds = np.unique(column_keys(effects), return_index=True, return_inverse=True)
+    if (effects[:, first[kinds]] != effects).nnz:
+        raise InternalError("two faults with different effects have the same hash.")
+    chosen = np.sort(first[np.diff(effects.indptr)[first] > 0])
+    numbers = np.full(problem.num_faults, len(chosen))
+    numbers[chosen] = np.arange(len(chosen))
+    unchanged = problem.checks[np.flatnonzero(sums < 0)].getnnz(axis=0) == 0
+    smaller = Problem(name, effects[:, chosen], num_checks)
+    return Reduction(smaller, numbers[first[kinds]], sums, unchanged)
+
+
+def sector(problem: Problem) -> Reduction | None:
+    """Drop the checks that meet the logicals only through sums of two faults, such as Y errors."""
+    by_size = np.argsort(np.diff(problem.effects.indptr), kind="stable")
+    if len(by_size) > _FEW_FAULTS:
+        guess = _sector_shown_by(problem, by_size[: int(len(by_size) * _LIGHTEST_SHARE)])
+        if guess and guess.twins is not None:
+            return guess
+    return _sector_shown_by(problem, by_size)
+
+
+def _sector_shown_by(problem: Problem, faults: NDArray[np.intp]) -> Reduction | None:
+    columns = problem.effects[:, faults]
+    rows = columns.indices.tolist()
+    effects = [tuple(rows[start:end]) for start, end in pairwise(columns.indptr.tolist())]
+    labels = inseparable_parts(effects, columns.shape[0])
+    inside = np.isin(labels[: problem.num_checks], labels[problem.num_checks :])
+    if inside.all():
+        return None
+    return _if_smaller(problem, np.where(inside, np.cumsum(inside) - 1, -1), "sector")
+
+
+def collapse(problem: Problem, points: Sequence[Sequence[float] | None]) -> Reduction | None:
+    """Add up the checks that have the same coordinates but for time. Any without stay apart."""
+    axis = _time_axis([point for point in points if point])
+    if axis is None:
+        return None
+    places: dict[object, int] = {}
+    sums = [
+        places.setdefault((*point[:axis], *point[axis + 1 :]) if point else check, len(places))
+        for check, point in enumerate(points)
+    ]
+    return _if_smaller(problem, np.array(sums), "collapsed")
+
+
+def _time_axis(points: list[Sequence[float]]) -> int | None:
+    """Of the coordinates that vary, the one that falls least often from a detector to the next."""
+    width = min(map(len, points), default=0)
+    if not width:
+        return None
+    steps = np.diff([point[:width] for point in points], axis=0)
+    varying = np.flatnonzero(steps.any(axis=0)).tolist()
+    return min(varying, key=lambda axis: np.count_nonzero(steps[:, axis] < 0), default=None)
+
+
+def _if_smaller(problem: Problem, sums: NDArray[np.int64], name: str) -> Reduction | None:
+    reduction = summed(problem, sums, name)
+    is_smaller = 0 < reduction.problem.num_faults <= _LEAST_SHRINKING * problem.num_faults
+    return reduction if is_smaller else None
+
+
+def reductions(problem: Problem, coordinates: Mapping[int, Sequence[float]]) -> list[Reduction]:
+    """The sector of the problem and then the collapse of that, as far as they exist."""
+    chain, checks = [], range(problem.num_checks)
+    points = [coordinates.get(check) for check in checks]
+    if first := sector(problem):
+        chain.append(first)
+        problem, points = first.problem, [points[c] for c in checks if first.sums[c] >= 0]
+    if second := collapse(problem, points):
+        chain.append(second)
+    return chain

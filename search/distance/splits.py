@@ -1,0 +1,103 @@
+"""Faults that are the sum of two others, as a hook error is of two data errors.
+
+Where an operator holds both halves, one fault can replace them. So a search may skip such
+operators, and get them afterwards from those that are one fault lighter.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...logic.jit import compiled, inlined
+from .problem import IndexLists, Keys, Operators, Problem, column_keys
+
+
+class Splits:
+    """Every way to write a fault as the sum of two.
+
+    Attributes:
+        partners: For each fault, those with which it adds up to a third.
+    """
+
+    def __init__(self, problem: Problem):
+        from scipy.sparse import csr_matrix
+
+        size, keys = problem.num_faults, column_keys(problem.effects)
+        rows = IndexLists.of(problem.effects.tocsr())
+        whole, left, right = _triples(
+            IndexLists.of(problem.effects), rows, keys, np.argsort(keys)
+        ).T
+        effects = problem.effects
+        wrong = effects[:, whole] + effects[:, left] + effects[:, right]
+        wrong.data %= 2
+        wrong.eliminate_zeros()
+        true = wrong.getnnz(axis=0) == 0  # and not just a clash of hashes
+        whole, left, right = whole[true], left[true], right[true]
+        self._starts = np.searchsorted(whole, np.arange(size + 1))
+        self._halves = np.column_stack([left, right]).astype(np.uint32)
+        pairs = np.concatenate([left, right]), np.concatenate([right, left])
+        self.partners = IndexLists.of(
+            csr_matrix((np.ones(len(pairs[0]), bool), pairs), (size, size))
+        )
+
+    def number(self, operators: Operators) -> int:
+        """How many rows `heavier` makes, at most."""
+        return int(np.diff(self._starts)[operators].sum())
+
+    def heavier(self, operators: Operators) -> Operators:
+        """Each operator with each of its faults split in each way, where both halves are new."""
+        faults = operators.ravel()
+        ways = np.diff(self._starts)[faults]
+        entries = np.repeat(np.arange(len(faults)), ways)
+        way = np.arange(len(entries)) - (np.cumsum(ways) - ways)[entries]
+        halves = self._halves[self._starts[faults[entries]] + way]
+        rows, places = np.divmod(entries, max(1, operators.shape[1]))
+        split = np.column_stack([operators[rows], halves[:, 1]])
+        split[np.arange(len(split)), places] = halves[:, 0]
+        split.sort(axis=1)
+        distinct: Operators = split[(split[:, 1:] != split[:, :-1]).all(axis=1)]
+        return distinct
+
+
+@inlined
+def _rarest_row(columns: IndexLists, rows: IndexLists, fault: int) -> int:
+    best, fewest = -1, np.int64(len(columns.starts))
+    for entry in range(columns.starts[fault], columns.starts[fault + 1]):
+        row = columns.items[entry]
+        length = np.int64(rows.starts[row + 1] - rows.starts[row])
+        if length < fewest:
+            best, fewest = row, length
+    return best
+
+
+@inlined
+def _first_at_least(keys: Keys, order: NDArray[np.intp], key: int) -> int:
+    low, high = 0, len(order)
+    while low < high:
+        middle = (low + high) // 2
+        if keys[order[middle]] < key:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@compiled
+def _triples(
+    columns: IndexLists, rows: IndexLists, keys: Keys, order: NDArray[np.intp]
+) -> NDArray[np.int64]:
+    """Rows of a fault and two others with the same hash. Just one of these flips its rarest row."""
+    found = [np.int64(0) for _ in range(0)]  # an empty list whose type numba can tell
+    for fault in range(len(keys)):
+        row = _rarest_row(columns, rows, fault)
+        if row < 0:
+            continue
+        for entry in range(rows.starts[row], rows.starts[row + 1]):
+            left = np.int64(rows.items[entry])
+            rest = keys[fault] ^ keys[left]
+            place = _first_at_least(keys, order, rest)
+            while rest != 0 and place < len(order) and keys[order[place]] == rest:
+                found.append(np.int64(fault))
+                found.append(left)
+                found.append(order[place])
+                place += 1
+    return np.array(found).reshape(-1, 3)
