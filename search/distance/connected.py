@@ -7,7 +7,7 @@ import numpy as np
 from ...codes import Code, DetectorCode, Vector
 from ...codes.algebra import can_reduce, rank
 from ..execution.context import Context
-from .levels import Level
+from .levels import SearchLevel
 from .method import DistanceMethod
 from .problem import Problem
 from .reductions import reductions
@@ -32,7 +32,7 @@ class ByConnectedSets(DistanceMethod):
     def __init__(self, code: Code, context: Context, symmetry: bool, rng: np.random.Generator):
         problem = Problem.of(code.checks, code.logicals)
         chain = reductions(problem, code.coordinates if isinstance(code, DetectorCode) else {})
-        self._context, self._top = context, Level(problem, chain, symmetry)
+        self._context, self._top = context, SearchLevel(problem, chain, symmetry)
         self.scout = Scout(self._top, rng)
         # A sector whose faults all occur in the code has the code's distance, and decides it.
         self._twins = chain[0].twins if chain else None

@@ -38,7 +38,7 @@ _MOST_LIFT_ENTRIES = 10**7
 """A lift's table is built without asking whether it pays, so it is kept small."""
 
 
-class Level:
+class SearchLevel:
     """One problem of the chain.
 
     Attributes:
@@ -50,7 +50,7 @@ class Level:
     def __init__(self, problem: Problem, chain: Sequence[Reduction], symmetry: bool):
         self.problem, self._symmetry = problem, symmetry
         self.reduction = chain[0] if chain else None
-        self.below = Level(chain[0].problem, chain[1:], symmetry) if chain else None
+        self.below = SearchLevel(chain[0].problem, chain[1:], symmetry) if chain else None
         self.floor = 1
         self.known: dict[int, Operators] = {}
         self.tables = SyndromeTables(problem.syndrome_keys)
@@ -144,7 +144,7 @@ class Level:
                     return
                 yield lift
 
-    def _targets(self, below: Level, size: int, context: Context) -> Operators:
+    def _targets(self, below: SearchLevel, size: int, context: Context) -> Operators:
         """One operator below for each orbit of *this* level's group, which may be the smaller."""
         operators = below.operators(size, context)
         if not len(operators):

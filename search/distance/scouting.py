@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...logic.jit import inlined
-from .levels import Level
+from .levels import SearchLevel
 from .problem import IndexLists, Indices, Keys, Operators, Problem, column_keys, no_operators
 from .walks import SECONDS_PER_WORK
 
@@ -36,7 +36,7 @@ class Scout:
     Its course depends on the seed and the effort alone.
     """
 
-    def __init__(self, level: Level, rng: np.random.Generator):
+    def __init__(self, level: SearchLevel, rng: np.random.Generator):
         self._level, self._rng = level, rng
         self._below = level.below and Scout(level.below, rng)
         self._found: dict[int, dict[Faults, None]] = {}

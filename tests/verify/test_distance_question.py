@@ -101,7 +101,7 @@ def test_a_count_that_does_not_fit_is_not_given_as_complete(monkeypatch):
 
 
 def test_millions_of_columns_need_no_search(monkeypatch):
-    monkeypatch.setattr(levels.Level, "__init__", None)
+    monkeypatch.setattr(levels.SearchLevel, "__init__", None)
     identity = sp.identity(2**21, np.uint8, "csr")
     result = distance(MatrixCode("wide", identity[:2], identity[2:]), count=True)
     assert (result.distance, result.count) == (1, 2**21 - 2)

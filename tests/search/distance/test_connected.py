@@ -12,7 +12,7 @@ from qradius import distance
 from qradius.codes import InternalError, as_code
 from qradius.codes.algebra import nullspace, rank
 from qradius.search.distance import levels, orbits, tables, walks
-from qradius.search.distance.levels import Level
+from qradius.search.distance.levels import SearchLevel
 from qradius.search.distance.problem import Problem, no_operators
 from qradius.search.distance.reductions import reductions, summed
 from qradius.search.distance.splits import Splits
@@ -75,7 +75,7 @@ def compare(trials, *, reduced, symmetry=True):
         chain, errors = random_chain(rng, problem) if reduced else [], undetected(problem)
         if not len(errors):
             continue
-        least, level = int(errors.sum(1).min()), Level(problem, chain, symmetry)
+        least, level = int(errors.sum(1).min()), SearchLevel(problem, chain, symmetry)
         assert not any(level.first(weight, Context()) for weight in range(1, least))
         assert tuple(level.first(least, Context())) in supports(errors, least)
         assert list(level.count(least, Context()))[-1] == len(supports(errors, least))
@@ -135,7 +135,7 @@ def narrower(incidence):
 PLANTED = {
     "no splits": (Splits, "heavier", lambda _, some: no_operators(some.shape[1] + 1)),
     "empty table": (tables, "_fill", lambda *_: None),
-    "too narrow": (Level, "_graph", narrower(Level._graph.func)),
+    "too narrow": (SearchLevel, "_graph", narrower(SearchLevel._graph.func)),
     "all even": (Problem, "only_even_weights", True),
     "groups taken as equal": (orbits.Permutations, "contains", lambda *_: True),
     "logicals ignored": (
@@ -164,7 +164,7 @@ def test_a_level_with_too_many_operators_is_passed_over(always_lifting, monkeypa
     def too_many(*_):
         raise levels.TooManyOperatorsError
 
-    monkeypatch.setattr(Level, "_targets", too_many)
+    monkeypatch.setattr(SearchLevel, "_targets", too_many)
     compare(4, reduced=True)
 
 
@@ -228,8 +228,8 @@ def test_a_sector_that_lacks_its_own_faults_is_not_believed():
     problem = Problem.of(as_code(model).checks, as_code(model).logicals)
     dropped = summed(problem, np.array([0, 1, -1, 2]), "sector")
     assert dropped.twins is None
-    assert len(Level(dropped.problem, [], True).first(2, Context())) == 2
-    assert not Level(problem, [dropped], True).first(2, Context())
+    assert len(SearchLevel(dropped.problem, [], True).first(2, Context())) == 2
+    assert not SearchLevel(problem, [dropped], True).first(2, Context())
     assert distance(model).distance == 3
 
 
