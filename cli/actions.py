@@ -90,9 +90,9 @@ def _write_replay(code: Code, result: verify.Result, path: Path) -> None:
         write_file(path, faulty_circuit_text(code, witness.error))
 
 
-def distance(shared: Shared, code_name: str) -> int:
+def distance(shared: Shared, code_name: str, **keywords: Any) -> int:
     code = _code(shared, code_name)
-    result = _run(verify.distance, shared, code)
+    result = _run(verify.distance, shared, code, **keywords)
     status = _report(shared, result)
     drawing.draw_result(code, None, result, shared["plot"], lattice=not shared["json"])
     return status

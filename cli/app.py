@@ -191,12 +191,28 @@ def baseline(
 
 
 @app.command()
-@taking("distance", "jobs", "plot", "json")
-def distance(shared: Shared, code: CodeName) -> int:
-    """The code's own distance."""
+@taking("distance", "plot", "json")
+def distance(
+    shared: Shared,
+    code: CodeName,
+    count: Annotated[bool, Option("--count", help="Count the lightest logical operators.")] = False,
+    operators: Annotated[
+        Path | None, Option(metavar="FILE", help="Write them all, one a line.")
+    ] = None,
+    max_weight: MaxWeight = None,
+    certificate: CertificateFolder = None,
+) -> int:
+    """The code's own distance, and its lightest logical operators."""
     from . import actions
 
-    return actions.distance(shared, code)
+    return actions.distance(
+        shared,
+        code,
+        count=count,
+        operators=operators,
+        max_weight=max_weight,
+        certificate=certificate,
+    )
 
 
 @app.command()

@@ -11,6 +11,7 @@ from .certificate import entry
 from .chain.checkers import ChainChecker, InductionChecker
 from .checker import Checker
 from .clausal import ClausalChecker
+from .distance import DistanceChecker
 from .errors import Rejected
 from .paths import CandidatesChecker, PathsChecker
 from .replays import ReplayChecker, RerunChecker
@@ -25,6 +26,7 @@ _BUILT_IN: tuple[type[Checker[Any]], ...] = (
     InductionChecker,
     PathsChecker,
     CandidatesChecker,
+    DistanceChecker,
 )
 _CHECKERS = {checker.kind: checker for checker in _BUILT_IN}
 

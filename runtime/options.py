@@ -108,7 +108,7 @@ USES: dict[str, tuple[str, ...]] = {
     "save_baseline": (*CODE, *_SHARDS, *_WATCH),
     "decode": (*CODE, *_WATCH),
     "find": (*CODE, "seed", *_WATCH),
-    "distance": (*CODE, *_WATCH),
+    "distance": (*_SEARCH, "seed"),
     "export": CODE,
     "growth": _WATCH,
     "check": (*CODE, "symmetry", *_SHARDS, *_WATCH),

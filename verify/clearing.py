@@ -111,6 +111,7 @@ class Clearing:
 
     def _guess(self, plan: Plan, limit: int) -> Iterator[None]:
         """Look for any light failure, so that there is an upper bound before a slow search."""
+        from ..search.distance.halves import failing_half
         from ..search.engines.heuristic import Heuristic, affordable
 
         for engine in self._planner.guessing():
@@ -118,6 +119,10 @@ class Clearing:
                 self._note_failure(error)
                 yield
                 return
+        self._context.report(Progress("half of a logical operator"))
+        if (error := failing_half(self._task.judge, self._seed)) is not None:
+            self._note_failure(error)
+            yield
         seconds = min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
         if budget := affordable(self._task.code, self._task.decoder, seconds):
             heuristic = Heuristic(self._task.judge, self._seed)

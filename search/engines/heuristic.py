@@ -16,6 +16,7 @@ import numpy as np
 from ...codes import Code, Vector
 from ...decoders import Decoder
 from ...runtime.progress import Progress
+from ..distance.halves import OperatorHalves
 from ..distance.logicals import light_logicals
 from ..execution.context import Context
 from ..judging.batch import Errors
@@ -24,7 +25,7 @@ from ..judging.judge import Judge
 from ..paths.lead import NearDangerous
 from .leads import Lead
 
-LEADS: tuple[type[Lead], ...] = (NearDangerous,)
+LEADS: tuple[type[Lead], ...] = (NearDangerous, OperatorHalves)
 
 _LEADS_SHARE = 1 / 2
 _ROUND = 256

@@ -13,6 +13,7 @@ from ...decoders.subclass import vetted
 from ...proofs.certificate import Certificate, read_certificate
 from ...proofs.checker import Checker, Rerun
 from ...proofs.claim import Claim, RadiusClaim
+from ...proofs.distance import DistanceClaim
 from ...proofs.errors import Rejected
 from ...proofs.registry import checker_for
 from ...runtime.errors import InputError
@@ -29,6 +30,7 @@ from ...search.judging.judge import Judge
 from ..results import Result, Verdict
 from ..runner import answer
 from ..settings import read_code, settings_for
+from .distance import search_again
 from .radius import verify
 
 
@@ -206,15 +208,11 @@ def _check_by_search(claim: RadiusClaim, symmetry: bool) -> None:
             raise Rejected("the witness is degenerate, so it does not bound this radius.")
 
 
-def _run_again(claim: RadiusClaim, rerun: Rerun, settings: Options, context: Context) -> str:
+def _run_again(
+    claim: RadiusClaim | DistanceClaim, rerun: Rerun, settings: Options, context: Context
+) -> str:
     """Raise `Rejected` if a new search contradicts the claim. Say why if it did not finish."""
-    if rerun.engine not in (engine.name for engine in all_engines()):
-        raise Rejected(f"the evidence names an unknown engine, {rerun.engine!r}.")
-    bounds = verify(
-        claim.code,
-        claim.decoder,
-        max(claim.lower, 0),
-        non_degenerate=claim.non_degenerate,
+    options = Options(
         engine=rerun.engine,
         symmetry=rerun.symmetry,
         jobs=settings["jobs"],
@@ -223,6 +221,17 @@ def _run_again(claim: RadiusClaim, rerun: Rerun, settings: Options, context: Con
         executor=settings["executor"],
         timeout=settings["timeout"] if settings["executor"] else None,
         progress=context.listener,
+    )
+    if isinstance(claim, DistanceClaim):
+        return search_again(claim, options)
+    if rerun.engine not in (engine.name for engine in all_engines()):
+        raise Rejected(f"the evidence names an unknown engine, {rerun.engine!r}.")
+    bounds = verify(
+        claim.code,
+        claim.decoder,
+        max(claim.lower, 0),
+        non_degenerate=claim.non_degenerate,
+        **options,
     )
     if bounds.witness and bounds.witness.weight <= claim.lower:
         raise Rejected(f"running the search again finds a lighter failure, {bounds.witness.text}.")
