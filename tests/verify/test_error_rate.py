@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from support import failures, run, run_json, surface_circuit
 
-from qradius.codes import InputError, from_matrices, from_paulis, hamming, load_code
+from qradius.codes import InputError, from_matrices, from_paulis, hamming, load_code, repetition
 from qradius.decoders import as_decoder
 from qradius.search.engines import weights
 from qradius.verify import count, sample
@@ -19,6 +19,7 @@ from qradius.verify.error_rate import Counted, RateBounds, wilson_interval
 STEANE = hamming(3).checks
 CASES = {
     "uneven": (from_matrices(STEANE, stabilizers=STEANE, priors=np.linspace(0.01, 0.2, 7)), None),
+    "lopsided": (from_matrices(repetition(6).checks, priors=[0.4] * 3 + [0.01] * 3), None),
     "certain": (from_matrices(STEANE, priors=[0, 1, 0.1, 0.2, 0, 0.3, 0.1]), None),
     "rare": (from_matrices(STEANE, priors=np.geomspace(1e-12, 1e-8, 7)), None),
     "p over priors": (from_matrices(STEANE, priors=np.linspace(0.01, 0.2, 7)), 0.05),
