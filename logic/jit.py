@@ -1,10 +1,14 @@
 """The one way this project compiles a function."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import ParamSpec, TypeVar, cast
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from types import CodeType
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -13,8 +17,12 @@ R = TypeVar("R")
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """Compile with numba on the first call, and keep the machine code on disk.
 
-    numba watches only the file that defines a function. After editing a compiled function that
-    other files call, delete the `__pycache__` folders.
+    Args:
+        function: One that numba's nopython mode takes.
+
+    Returns:
+        The compiled function. It is compiled anew once its file changes, or that of a compiled
+        function that it calls by name.
     """
     return _dispatcher(function)
 
@@ -26,9 +34,53 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _dispatcher(function: Callable[P, R], **options: bool) -> Callable[P, R]:
-    jit = partial(numba.njit, nogil=True, error_model="numpy", **options)
-    try:
-        dispatcher = jit(cache=True)(function)
-    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        dispatcher = jit()(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # neither the install folder nor the user's cache is writable
+        dispatcher._cache = _Cache(function)
     return cast(Callable[P, R], dispatcher)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba's cache, which only saves time, so a full disk or a damaged file must stop nothing."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._forget()  # the index is written first, and may now point at older code
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """numba watches only a function's own file, though its callees are compiled into it."""
+        files = {callee.__code__.co_filename for callee in _callees(self._py_func)}
+        others = sorted(files - {self._py_func.__code__.co_filename})
+        stamps = [(stat.st_mtime, stat.st_size) for stat in map(Path.stat, map(Path, others))]
+        return *super()._index_key(signature, codegen), *stamps
+
+
+def _callees(function: Any) -> list[Any]:
+    """The function, and the compiled ones that it names, at any depth."""
+    found = [function]
+    for caller in found:
+        for name in _names(caller.__code__):
+            callee = getattr(caller.__globals__.get(name), "py_func", None)
+            if callee is not None and callee not in found:
+                found.append(callee)
+    return found
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)

@@ -12,8 +12,11 @@ from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from . import pausing
 from .errors import InputError, InternalError, NotReproducedError
+from .machine import death_by_machine, machine_trouble
 from .spelling import in_shell, shell_spelling
+from .stopwatch import LOOK_SECONDS, Stopwatch
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 """A forked child inherits compiled kernels. Other systems cannot fork safely, so there the
@@ -23,17 +26,44 @@ EXPECTED = (InputError, InternalError, NotReproducedError)
 """The exceptions that cross from a worker to its parent as they are."""
 
 _PR_SET_PDEATHSIG = 1
+_SECONDS_TO_DIE = 30
+"""A large process closes its pipe well before a busy machine has its exit status."""
 _parent: Connection | None = None
 
 
 class ChildDiedError(Exception):
-    """The process ended without answering. The message says how."""
+    """The process ended by its own doing, without answering. The message says how."""
 
 
 class Child:
-    """Runs `factory()` in a new process, then calls methods of the result on request."""
+    """Runs `factory()` in a new process, then calls methods of the result on request.
+
+    Args:
+        factory: Makes the object, in the new process.
+
+    Raises:
+        MachineError: The machine has no room for another process.
+
+    Example:
+        >>> child = Child(lambda: "text")
+        >>> child.send("upper")
+        >>> child.receive()
+        (True, 'TEXT')
+        >>> child.close()
+    """
 
     def __init__(self, factory: Callable[[], Any]):
+        self._kills_itself = False
+        try:
+            self._launch(factory)
+        except (OSError, MemoryError) as error:
+            raise machine_trouble(error) or error from None
+        if self._leads_group:
+            with contextlib.suppress(OSError):  # the child does so too, but perhaps later
+                os.setpgid(self._process.pid, 0)
+            pausing.pause_with_us(self._process.pid)
+
+    def _launch(self, factory: Callable[[], Any]) -> None:
         context: Any = multiprocessing.get_context(START_METHOD)
         self._pipe, theirs = context.Pipe()
         self._leads_group = _parent is None and hasattr(os, "setpgid")
@@ -60,23 +90,44 @@ class Child:
             self._pipe.send((method, arguments))
 
     def receive(self) -> tuple[bool, Any]:
-        """(True, a call's result), or (False, something the child passed to `notify`)."""
+        """(True, a call's result), or (False, something the child passed to `notify`).
+
+        Raises:
+            ChildDiedError: The process crashed or left.
+            MachineError: It was killed from outside, or the machine failed it.
+        """
         try:
             if not ready([self], None) or not self._pipe.poll():
                 raise EOFError
             kind, value = self._pipe.recv()
         except (EOFError, OSError):
-            self._process.join(1)
+            self._process.join(_SECONDS_TO_DIE)
             status = self._process.exitcode or 0
+            if not self._kills_itself and (trouble := death_by_machine(status)):
+                raise trouble from None
             how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
             raise ChildDiedError(how) from None
         if kind == "error":
             raise value
+        if kind == "kills itself":
+            self._kills_itself = True
+            return self.receive()
         return kind == "result", value
+
+    def speaks_within(self, seconds: float) -> bool:
+        """Wait for something to `receive`. Time that the machine withholds does not count."""
+        if ready([self], min(seconds, LOOK_SECONDS)):
+            return True
+        stopwatch = Stopwatch(self._process.pid)
+        while not ready([self], LOOK_SECONDS):
+            if stopwatch.read() >= seconds:
+                return False
+        return True
 
     def close(self) -> None:
         """Kill the process, and whatever it started."""
         if self._leads_group:
+            pausing.release(self._process.pid)
             with contextlib.suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
@@ -96,6 +147,18 @@ def notify(message: Any) -> None:
         _parent.send(("note", message))
 
 
+def own_up_to_kills() -> None:
+    """From now on, tell the parent before this process kills itself, which the machine might have
+    done just as well."""
+    own = os.getpid()
+
+    def watch(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "os.kill" and arguments == (own, signal.SIGKILL) and _parent is not None:
+            _parent.send(("kills itself", None))
+
+    sys.addaudithook(watch)
+
+
 def _start(
     recipe: Callable[[], Any] | bytes, pipe: Connection, parent: int, leads_group: bool, shell: bool
 ) -> None:
@@ -109,6 +172,7 @@ def _serve(
     global _parent
     _parent = pipe
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the top process decides what Ctrl-C means
+    pausing.release_all()
     if leads_group:
         os.setpgid(0, 0)
     if sys.platform == "linux":
@@ -131,7 +195,7 @@ def _serve(
             except Exception as error:
                 failure = InternalError(f"{type(error).__name__} in a worker process: {error}")
                 failure.add_note(traceback.format_exc())
-                answer = "error", failure
+                answer = "error", machine_trouble(error) or failure
             pipe.send(answer)
 
 

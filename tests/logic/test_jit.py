@@ -1,0 +1,32 @@
+"""The cache of compiled code saves time, and never changes or stops a result."""
+
+import os
+import subprocess
+import sys
+
+SCRIPT = """
+import resource, sys
+if len(sys.argv) > 1:
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]),) * 2)
+from caller import outer
+print(outer(), sum(outer.stats.cache_hits.values()))
+"""
+HEAD = "from qradius.logic.jit import compiled\n"
+
+
+def test_a_full_disk_an_edit_and_a_damaged_file_give_the_right_answer(tmp_path):
+    def answer(*limit):
+        command = [sys.executable, "-B", "-c", SCRIPT, *limit]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    callee, caller = tmp_path / "callee.py", tmp_path / "caller.py"
+    callee.write_text(HEAD + "@compiled\ndef inner(): return 1")
+    caller.write_text(HEAD + "from callee import inner\n@compiled\ndef outer(): return inner()")
+    assert [answer(), answer()] == [["1", "0"], ["1", "1"]]
+    callee.write_text(HEAD + "@compiled\ndef inner(): return 22")
+    assert answer("3000") == ["22", "0"]  # room for an index, but not for the code
+    assert answer() == ["22", "0"]
+    for index in (tmp_path / "cache").rglob("*.nbi"):
+        index.write_bytes(b"")
+    assert answer() == ["22", "0"]
