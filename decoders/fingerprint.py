@@ -1,4 +1,8 @@
-"""A hash of a user's Python objects that changes when their behaviour could."""
+"""The hash by which stored files name a user's Python objects.
+
+It must stay as it is, or those files would be disowned. It misses native state and more, so work
+is never reused on its word alone: see `identity`.
+"""
 
 import hashlib
 import inspect
@@ -11,6 +15,18 @@ import numpy as np
 
 
 def fingerprint(thing: object) -> str:
+    """A hash of an object's code and values.
+
+    Args:
+        thing: A function, a class or an instance.
+
+    Returns:
+        64 hexadecimal digits.
+
+    Example:
+        >>> fingerprint(lambda: 1) == fingerprint(lambda: 1) != fingerprint(lambda: 2)
+        True
+    """
     return hashlib.sha256(repr(_essence(thing, {})).encode()).hexdigest()
 
 

@@ -1,7 +1,6 @@
 """What all foreign decoders share: the sandbox as kernel and reference, and the probe."""
 
-import time
-import warnings
+import math
 from abc import abstractmethod
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,12 +13,11 @@ from numpy.typing import NDArray
 
 from ...codes import Code, InputError, Vector
 from ..base import Decoder, Decoding, Reference
-from ..forms.kernels import Answers
 from ..outcome import Outcome
-from .host import Runner
-from .sandbox import Sandbox
-
-_PROBES, _PROBE_STEP, _PROBE_SECONDS = 256, 16, 1.5
+from ..parts import Parts
+from .host import Host, Runner
+from .probe import unsteadiness
+from .sandbox import BUILD_ALLOWANCE, Sandbox, as_rows
 
 
 def library_version(package: str) -> str:
@@ -73,89 +71,50 @@ class Foreign(Decoder):
         sandbox = self.kernel(code)
 
         def decode(syndrome: Vector) -> Decoding:
-            dense = np.zeros((1, code.num_checks), np.int16)
-            dense[0, list(syndrome)] = list(syndrome.values())
-            answers = sandbox.decode(_rows(code, dense), singly=True)
+            answers = sandbox.decode(as_rows(code, [syndrome]), singly=True)
             if sandbox.details and answers.faults is not None:
                 hung = answers.faults[0] == Outcome.HANG
                 return Decoding(fault="hang" if hung else "crash", detail=sandbox.details[0])
-            row = (
-                np.unpackbits(answers.rows[0], bitorder="little")
-                if sandbox.packed
-                else answers.rows[0]
-            )
-            answer = {index: int(row[index]) for index in np.flatnonzero(row).tolist()}
             events = tuple(name for name, happened in answers.events.items() if happened[0])
-            if sandbox.predicts:
-                return Decoding(prediction=answer, events=events)
-            return Decoding(correction=answer, events=events)
+            return _decoding(code, answers.rows[0], sandbox.predicts, events)
+
+        return decode
+
+    def parts(self) -> Parts:
+        return Parts(
+            self._reference_here,
+            objects=[self],
+            modules=[self.package] if self.package else [],
+            seconds_to_build=BUILD_ALLOWANCE * self.hang_after,
+            seconds_to_answer=self.hang_after,
+        )
+
+    def _reference_here(self, code: Code) -> Reference:
+        """The reference without a sandbox, for a caller that is a child process itself."""
+        host = Host(self.spec, code, self.start, heartbeat=False)
+        predicts, _ = host.build()
+
+        def decode(syndrome: Vector) -> Decoding:
+            reply = host.decode(as_rows(code, [syndrome]))
+            if reply.raised:
+                return Decoding(fault="crash", detail=reply.raised[0])
+            return _decoding(code, reply.rows[0], predicts, ())
 
         return decode
 
     def probe(self, code: Code) -> str | None:
-        """Decode the same syndromes again in another order, singly, and in fresh processes."""
-        rng = np.random.default_rng(0)
+        return self.probe_before(code, math.inf)
+
+    def probe_before(self, code: Code, errors: float) -> str | None:
         with closing(self.kernel(code)) as sandbox:
-            syndromes, first = _first_pass(code, sandbox, rng)
-            if sandbox.changed_input:
-                warnings.warn(
-                    f"{self.spec} changes its input. It is given a copy here, so the results "
-                    "hold, but other callers may not be so careful.",
-                    stacklevel=1,
-                )
-            order = rng.permutation(len(first))
-
-            def agrees(rows: NDArray[Any], singly: bool) -> bool:
-                again = _comparable(sandbox.decode(syndromes[rows], singly=singly))
-                return bool(np.array_equal(again, first[rows]))
-
-            if not agrees(order, singly=False) or not agrees(order[::-1], singly=False):
-                return (
-                    f"{self.spec} gave other answers when the same syndromes came again in another "
-                    "order: it keeps state between calls or draws random numbers"
-                )
-            if not agrees(order, singly=True):
-                return f"{self.spec} gives other answers to single syndromes than to a batch"
-            for rows in (order, order[::-1]):
-                sandbox.close()
-                if not agrees(rows, singly=False):
-                    return (
-                        f"a fresh copy of {self.spec} answers otherwise than a used one: it keeps "
-                        "state between calls or is seeded at random"
-                    )
-        return None
+            return unsteadiness(self.spec, code, sandbox, errors)
 
 
-def _rows(code: Code, syndromes: NDArray[Any]) -> NDArray[Any]:
-    """Dense syndromes in the kernel's layout."""
-    rows = np.ascontiguousarray(syndromes, np.int16)
-    return np.packbits(rows, axis=1, bitorder="little") if code.modulus == 2 else rows
-
-
-def _comparable(answers: Answers) -> NDArray[Any]:
-    return np.column_stack([np.asarray(answers.faults), answers.rows])
-
-
-def _first_pass(
-    code: Code, sandbox: Sandbox, rng: np.random.Generator
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Syndromes of ever heavier errors, which bring ties, and the answers to them.
-
-    It stops before the first fault, which the search itself will report, and after a short time.
-    """
-    heaviest = min(code.num_faults, max(4, min(code.num_faults // 10, 24)))
-    syndromes, answers, started = [], [], time.monotonic()
-    for done in range(0, _PROBES, _PROBE_STEP):
-        errors = np.zeros((code.num_faults, _PROBE_STEP), np.int64)
-        for column in range(_PROBE_STEP):
-            weight = 1 + (done + column) * heaviest // _PROBES
-            faults = rng.integers(code.num_faults, size=weight)
-            errors[faults, column] = rng.integers(1, code.modulus, weight)
-        rows = _rows(code, (code.checks @ errors % code.modulus).T)
-        answer = _comparable(sandbox.decode(rows, until_fault=True))
-        good = min(sandbox.details, default=len(rows))
-        syndromes.append(rows[:good])
-        answers.append(answer[:good])
-        if sandbox.details or time.monotonic() - started > _PROBE_SECONDS:
-            break
-    return np.concatenate(syndromes), np.concatenate(answers)
+def _decoding(code: Code, row: NDArray[Any], predicts: bool, events: tuple[str, ...]) -> Decoding:
+    """One row of a kernel's answers, as a reference gives it."""
+    if code.modulus == 2:
+        row = np.unpackbits(row, bitorder="little")
+    answer = {index: int(row[index]) for index in np.flatnonzero(row).tolist()}
+    if predicts:
+        return Decoding(prediction=answer, events=events)
+    return Decoding(correction=answer, events=events)

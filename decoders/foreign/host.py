@@ -1,5 +1,6 @@
 """The inside of the sandbox: builds a foreign decoder, calls it, and vets what it returns."""
 
+import math
 import time
 import traceback
 from collections.abc import Callable
@@ -10,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InputError
-from ...runtime.child import notify
+from ...runtime.child import notify, own_up_to_kills
+from ...runtime.machine import machine_trouble
 
 _HEARTBEAT = 0.02
 
@@ -39,21 +41,34 @@ class Reply(NamedTuple):
     events: NDArray[np.bool_]
     raised: dict[int, str]
     changed_input: bool
+    cpu_seconds: float
 
 
 def describe(error: BaseException) -> str:
-    """An exception and where it was raised, on one line."""
+    """An exception of the decoder's and where it was raised, on one line.
+
+    Raises:
+        MachineError: It is the machine that failed.
+    """
+    if trouble := machine_trouble(error):
+        raise trouble from None
     frames = traceback.extract_tb(error.__traceback__)
     place = f" (line {frames[-1].lineno}, in {frames[-1].name})" if len(frames) > 1 else ""
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
 
 
 class Host:
-    def __init__(self, name: str, code: Code, start: Callable[[Code], Runner]):
+    """Lives in the sandbox's process, whose parent calls these methods."""
+
+    def __init__(
+        self, name: str, code: Code, start: Callable[[Code], Runner], heartbeat: bool = True
+    ):
         self._name, self._code, self._start = name, code, start
+        self._beat_seconds = _HEARTBEAT if heartbeat else math.inf
 
     def build(self) -> tuple[bool, str]:
         """Whether the decoder predicts logical classes, and the name of its event."""
+        own_up_to_kills()
         try:
             self._runner = self._start(self._code)
         except InputError:
@@ -86,11 +101,12 @@ class Host:
         rows = np.zeros((len(syndromes), width), np.uint8 if code.modulus == 2 else np.int64)
         events, given = np.zeros(len(syndromes), np.bool_), syndromes.copy()
         raised: dict[int, str] = {}
+        began = time.process_time()
         whole = runner.batched and len(syndromes) > 1
         if whole:
             try:
                 answer = runner.call(given)
-            except (Exception, SystemExit):
+            except (Exception, SystemExit):  # also for memory, of which one row needs less
                 whole, given = False, syndromes.copy()  # go one by one, to see which raise
             else:
                 rows[:] = self._vetted(answer, rows.shape)
@@ -104,7 +120,7 @@ class Host:
             else:
                 rows[place] = self._vetted(answer, rows[place].shape)
                 events[row] = runner.fell_back is not None and runner.fell_back()
-            if time.monotonic() - beat > _HEARTBEAT:
+            if time.monotonic() - beat > self._beat_seconds:
                 notify(None)
                 beat = time.monotonic()
 
@@ -112,7 +128,8 @@ class Host:
             rows = rows & 1 if code.modulus == 2 else (rows % code.modulus).astype(np.int16)
         elif size % 8:
             rows[:, -1] &= (1 << size % 8) - 1
-        return Reply(rows, events, raised, not np.array_equal(given, syndromes))
+        changed = not np.array_equal(given, syndromes)
+        return Reply(rows, events, raised, changed, time.process_time() - began)
 
     def _vetted(self, answer: Any, shape: tuple[int, ...]) -> Any:
         if type(answer) is np.ndarray and answer.shape == shape and answer.dtype.kind in "bui":

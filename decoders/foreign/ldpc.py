@@ -1,13 +1,18 @@
 """The decoders of the ldpc package."""
 
 import dataclasses
+import warnings
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ...codes import Code, InputError
 from ...codes.algebra import can_reduce, rank
+from ...codes.spec import format_value
 from ..base import DEFAULT_PRIOR, is_graphlike, require_binary
-from .base import Foreign
+from .base import Foreign, library_version
 from .host import Runner
 
 
@@ -26,6 +31,14 @@ class _Ldpc(Foreign):
     def arguments(self, code: Code) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         return {k: value for k, value in values.items() if value is not None and k != "hang_after"}
+
+    @abstractmethod
+    def settings(self, code: Code) -> dict[str, object]:
+        """What ldpc runs with on this code, defaults included."""
+
+    def notes(self, code: Code) -> tuple[str, ...]:
+        listed = ", ".join(f"{key}={format_value(v)}" for key, v in self.settings(code).items())
+        return (f"{self.spec} runs ldpc {library_version(self.package)} with {listed}.",)
 
     def start(self, code: Code) -> Runner:
         import ldpc
@@ -59,6 +72,34 @@ class LdpcBp(_Ldpc):
         if code.priors is None:
             return arguments | {"error_rate": DEFAULT_PRIOR}
         return arguments | {"error_channel": code.priors.tolist()}
+
+    def settings(self, code: Code) -> dict[str, object]:
+        """They are read back from a decoder for one check, which is quick and safe to build."""
+        import ldpc
+
+        given = self.arguments(code)
+        rate = "the code's priors" if given.pop("error_channel", None) else given["error_rate"]
+        order = max(0, given.get("osd_order", 0), given.get("lsd_order", 0))
+        check = np.ones((1, min(order, code.num_faults) + 2), np.uint8)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                built = getattr(ldpc, self.class_name)(check, **given | {"error_rate": 0.1})
+        except Exception:  # building the real one will say why
+            return given
+        names = [field.name for field in dataclasses.fields(self) if field.name != "hang_after"]
+        settings = {name: getattr(built, name, given.get(name)) for name in names}
+        settings |= {"error_rate": rate, "max_iter": self.max_iter or code.num_faults}
+        if settings["bp_method"] != "minimum_sum":
+            del settings["ms_scaling_factor"]
+        if settings["schedule"] == "parallel":
+            del settings["random_schedule_seed"], settings["random_serial_schedule"]
+        return {name: value for name, value in settings.items() if value is not None}
+
+    def notes(self, code: Code) -> tuple[str, ...]:
+        (settings,) = super().notes(code)
+        if self.bp_method == LdpcBp.bp_method:
+            settings += " Left to itself, ldpc would use bp_method=product_sum."
+        return (settings,)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +155,9 @@ class LdpcUnionFind(_Ldpc):
                 f"peeling needs every fault to trip at most two checks, unlike {code.name}. "
                 "Use uf_method=inversion."
             )
+
+    def settings(self, code: Code) -> dict[str, object]:
+        return {"uf_method": self.arguments(code)["uf_method"] or "peeling"}
 
     def arguments(self, code: Code) -> dict[str, Any]:
         peels = is_graphlike(code) and self.uf_method != "inversion"

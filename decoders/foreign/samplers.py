@@ -1,7 +1,7 @@
 """Decoders written for sinter, which predict observables from an error model."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from ...codes import Code, DetectorCode, InputError
 from ...runtime.errors import unknown_name
+from ...runtime.machine import require_room
 from ..base import DEFAULT_PRIOR, require_binary
+from ..parts import Parts
 from .base import Foreign, library_version
 from .host import Runner
 
@@ -58,21 +60,29 @@ def sinter_runner(decoder: Any, code: Code) -> Runner:
 
 
 def _via_files(decoder: Any, model: Any, shots: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Stim and NumPy do not report every write that fails, so Python writes the inputs, and an
+    answer that is missing or short is the disk's fault if the disk is full."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        model.to_file(folder / "model.dem")
-        shots.tofile(folder / "detectors.b8")
+        (folder / "model.dem").write_text(f"{model}\n")
+        (folder / "detectors.b8").write_bytes(shots.tobytes())
         (folder / "scratch").mkdir()
-        decoder.decode_via_files(
-            num_shots=len(shots),
-            num_dets=model.num_detectors,
-            num_obs=model.num_observables,
-            dem_path=folder / "model.dem",
-            dets_b8_in_path=folder / "detectors.b8",
-            obs_predictions_b8_out_path=folder / "observables.b8",
-            tmp_dir=folder / "scratch",
-        )
-        predictions = np.fromfile(folder / "observables.b8", np.uint8)
+        try:
+            decoder.decode_via_files(
+                num_shots=len(shots),
+                num_dets=model.num_detectors,
+                num_obs=model.num_observables,
+                dem_path=folder / "model.dem",
+                dets_b8_in_path=folder / "detectors.b8",
+                obs_predictions_b8_out_path=folder / "observables.b8",
+                tmp_dir=folder / "scratch",
+            )
+            predictions = np.fromfile(folder / "observables.b8", np.uint8)
+        except Exception:
+            require_room(name)
+            raise
+        if len(predictions) < len(shots) * -(-model.num_observables // 8):
+            require_room(name)
     return predictions if len(predictions) % len(shots) else predictions.reshape(len(shots), -1)
 
 
@@ -96,10 +106,17 @@ class Sinter(Foreign):
         if self.decoder not in BUILT_IN_DECODERS:
             raise unknown_name("sinter decoder", self.decoder, BUILT_IN_DECODERS)
 
-    def record(self) -> dict[str, Any]:
+    @property
+    def _behind(self) -> str:
+        """The package that does the decoding."""
         behind = {"pymatching": "pymatching", "fusion": "fusion_blossom", "vacuous": "sinter"}
-        package = next((p for key, p in behind.items() if self.decoder.startswith(key)), "mwpf")
-        return super().record() | {"behind": library_version(package)}
+        return next((p for key, p in behind.items() if self.decoder.startswith(key)), "mwpf")
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {"behind": library_version(self._behind)}
+
+    def parts(self) -> Parts:
+        return replace(super().parts(), modules=[self.package, self._behind])
 
     def start(self, code: Code) -> Runner:
         from sinter import BUILT_IN_DECODERS

@@ -1,28 +1,55 @@
 """The outside of the sandbox: survives a decoder's death, and finds the syndrome to blame."""
 
+import math
 import os
+import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes import Code
+from ...codes import Code, Vector
 from ...runtime.child import Child, ChildDiedError, ready
 from ...runtime.errors import NotReproducedError
+from ...runtime.machine import require_room
 from ..forms.kernels import Answers, BatchKernel
 from ..outcome import Outcome
 from .host import Host, Reply, Runner
 
 BUILD_ALLOWANCE = 12
-"""Building a decoder may take this many times the limit for one call."""
+"""Building a decoder may take this many times the limit for one call. So may the calls that warm
+it up, since many decoders put off their building or compiling until they are first used."""
 
 
 class _FaultError(Exception):
     def __init__(self, kind: Outcome, detail: str):
         self.kind, self.detail = kind, detail
+
+
+@dataclass
+class _SlowStart:
+    """What is known of a decoder whose first call outlasted the limit."""
+
+    suspected: bool = False
+    ruled_out: bool = False
+
+
+_SLOW_STARTS: weakref.WeakKeyDictionary[Code, dict[object, _SlowStart]] = (
+    weakref.WeakKeyDictionary()
+)
+"""By code and decoder, so that each new sandbox need not wait to find it out again."""
+
+
+def as_rows(code: Code, syndromes: Sequence[Vector]) -> NDArray[Any]:
+    """Sparse syndromes in the layout that a sandbox takes, which is packed on a binary code."""
+    rows = np.zeros((len(syndromes), code.num_checks), np.int16)
+    for row, syndrome in zip(rows, syndromes, strict=True):
+        row[list(syndrome)] = list(syndrome.values())
+    return np.packbits(rows, axis=1, bitorder="little") if code.modulus == 2 else rows
 
 
 def _close(child: Child, owner: int) -> None:
@@ -40,7 +67,9 @@ class Sandbox(BatchKernel):
         self._unbuildable: _FaultError | None = None
         self.packed = code.modulus == 2
         self.details: dict[int, str] = {}
-        self.changed_input = False
+        self.changed_input, self.cpu_seconds = False, 0.0
+        self._cold, self._deadline = True, math.inf
+        self._slow_start = _SLOW_STARTS.setdefault(code, {}).setdefault(start, _SlowStart())
         try:
             self._running()
         except _FaultError as fault:
@@ -52,11 +81,29 @@ class Sandbox(BatchKernel):
             self._finalize = weakref.finalize(self, _close, self._child, self._owner)
             self._child.send("build")
             self.predicts, self._event = self._next(BUILD_ALLOWANCE * self._limit)[1]
+            self._cold = True
+            if self._slow_start.suspected and not self._slow_start.ruled_out:
+                self._warm_up()
         return self._child
 
-    def _next(self, limit: float) -> tuple[bool, Any]:
+    def _warm_up(self) -> None:
+        """Decode a light syndrome, with the time that building gets."""
+        code = self._code
+        lit = next(filter(None, (code.effect(fault)[0] for fault in range(code.num_faults))), {})
+        self._child.send("decode", as_rows(code, [lit]))
         try:
-            if ready([self._child], limit):
+            while not self._next(BUILD_ALLOWANCE * self._limit)[0]:
+                continue
+        except _FaultError:  # so this is no slow start, and the search will come to it
+            self._slow_start.ruled_out = True
+            self._running()
+
+    def _next(self, limit: float) -> tuple[bool, Any]:
+        left = self._deadline - time.monotonic()
+        try:
+            if left < limit and (left <= 0 or not ready([self._child], left)):
+                raise TimeoutError
+            if self._child.speaks_within(limit):
                 return self._child.receive()
             fault = _FaultError(Outcome.HANG, f"no answer within {limit:g} s")
         except ChildDiedError as death:
@@ -73,16 +120,25 @@ class Sandbox(BatchKernel):
         self._owner = 0
 
     def decode(
-        self, syndromes: NDArray[Any], *, singly: bool = False, until_fault: bool = False
+        self,
+        syndromes: NDArray[Any],
+        *,
+        singly: bool = False,
+        until_fault: bool = False,
+        deadline: float = math.inf,
     ) -> Answers:
-        """With `until_fault`, the rows after the first death or hang are left unanswered."""
+        """With `until_fault`, the rows after the first death or hang are left unanswered.
+
+        At the `deadline`, on the monotonic clock, it raises `TimeoutError`.
+        """
+        self._deadline = deadline
         size = self._code.num_logicals if self.predicts else self._code.num_faults
         shape = len(syndromes), -(-size // 8) if self.packed else size
         events = np.zeros(len(syndromes), np.bool_)
         self._answers = Answers(
             np.zeros(shape, syndromes.dtype), np.zeros(len(syndromes), np.uint8)
         )
-        self._events, self.details = events, {}
+        self._events, self.details, self._has_room = events, {}, False
         done = 0
         while done < len(syndromes) and not self._unbuildable:
             part = syndromes[done : done + self._chunk]
@@ -90,6 +146,7 @@ class Sandbox(BatchKernel):
             if singly or fault:
                 blamed = self._one_by_one(part, done, until_fault)
                 if fault and not blamed and fault.kind == Outcome.CRASH:
+                    require_room()
                     raise NotReproducedError(
                         f"{self._name} died on a batch ({fault.detail}) but on none of its "
                         "syndromes alone, so it may corrupt its memory; nothing can be proved"
@@ -110,7 +167,7 @@ class Sandbox(BatchKernel):
                 continue  # a heartbeat between two calls
         except _FaultError as fault:
             return fault
-        self._accept(message[1], offset)
+        self._accept(syndromes, message[1], offset)
         return None
 
     def _one_by_one(self, syndromes: NDArray[Any], offset: int, until_fault: bool) -> bool:
@@ -129,10 +186,12 @@ class Sandbox(BatchKernel):
                             f"{self._name} died on a syndrome that a fresh copy survives, so it "
                             "keeps state or corrupts its memory; nothing can be proved"
                         )
-                    self._accept(message[1], offset + row)
+                    self._accept(syndromes[row], message[1], offset + row)
                     row += 1
             except _FaultError as fault:
-                if row < len(syndromes) and (
+                if fault.kind == Outcome.HANG and self._cold and not self._slow_start.suspected:
+                    self._slow_start.suspected = True  # try again, after warming up
+                elif row < len(syndromes) and (
                     fault.kind == Outcome.HANG or (fresh and row == first)
                 ):
                     self._blame(offset + row, fault)
@@ -141,13 +200,18 @@ class Sandbox(BatchKernel):
                     suspect = row
         return blamed
 
-    def _accept(self, reply: Reply, offset: int) -> None:
+    def _accept(self, syndromes: NDArray[Any], reply: Reply, offset: int) -> None:
+        self._cold = self._cold and not syndromes.any()
         self._answers.rows[offset : offset + len(reply.rows)] = reply.rows
         self._events[offset : offset + len(reply.rows)] = reply.events
         self.changed_input |= reply.changed_input
+        self.cpu_seconds += reply.cpu_seconds
         for row, detail in reply.raised.items():
             self._blame(offset + row, _FaultError(Outcome.CRASH, detail))
 
     def _blame(self, row: int, fault: Any) -> None:
         assert self._answers.faults is not None
+        if fault.kind == Outcome.CRASH and not self._has_room:
+            require_room()  # a full disk shows as any kind of crash
+            self._has_room = True
         self._answers.faults[row], self.details[row] = fault.kind, fault.detail

@@ -10,22 +10,24 @@ import re
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ...codes import Code, InputError
 from ...codes.spec import parse_spec, parse_value
-from ...runtime.child import Child, ChildDiedError, ready
+from ...runtime.child import Child, ChildDiedError, own_up_to_kills
 from ...runtime.errors import unknown_name
 from ..base import Decoder
+from ..parts import Parts
 from .base import Foreign
 from .host import Runner, describe
 from .samplers import is_sinter_decoder
 from .users import Function, user_runner
 
 IMPORT_SECONDS = 120
+_IS_MAIN = "__name__ == '__main__'"
 _SPEC = re.compile(r"(?P<path>.*\.py):(?P<name>\w+)(?:[:,](?P<options>.*))?", re.DOTALL)
 
 
@@ -59,6 +61,26 @@ class Sources(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def digest(self) -> str:
         others = sorted((name, text) for name, text in self.texts.items() if name != self.main)
         return hashlib.sha256(repr((self.texts[self.main], others)).encode()).hexdigest()
+
+    def outside_modules(self) -> list[str]:
+        """The top-level modules that the texts import, other than each other."""
+        tops = {
+            file.partition("/")[0].removesuffix(".py")
+            for name, text in self.texts.items()
+            for file in _imported(ast.parse(text), Path(name).parent)
+        }
+        return sorted(tops - {name.partition("/")[0].removesuffix(".py") for name in self.texts})
+
+    def words(self) -> list[str]:
+        """The strings in the texts, but for those that only run in a script's main part."""
+        statements = (part for text in self.texts.values() for part in ast.parse(text).body)
+        return [
+            node.value
+            for part in statements
+            if not (isinstance(part, ast.If) and ast.unparse(part.test) == _IS_MAIN)
+            for node in ast.walk(part)
+            if isinstance(node, ast.Constant) and isinstance(node.value, str)
+        ]
 
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> Any:
         stem = fullname.replace(".", "/")
@@ -142,12 +164,22 @@ class FileFunction(Foreign):
             "sha256": self.sources.digest,
         }
 
+    def parts(self) -> Parts:
+        return replace(
+            super().parts(),
+            objects=[dict(self.options)],
+            modules=self.sources.outside_modules(),
+            words=self.sources.words(),
+            folders=[self.sources.folder],
+        )
+
     def start(self, code: Code) -> Runner:
         return user_runner(self.sources.load(self.attribute), code, self.options)
 
 
 class _Inspector:
     def is_decoder(self, sources: Sources, name: str) -> bool:
+        own_up_to_kills()
         found = sources.load(name)
         if not callable(found) and not isinstance(found, Decoder) and not is_sinter_decoder(found):
             raise InputError(
@@ -170,7 +202,7 @@ def load_file_decoder(text: str) -> Decoder:
     with closing(Child(_Inspector)) as child:
         child.send("is_decoder", sources, name)
         try:
-            if not ready([child], IMPORT_SECONDS):
+            if not child.speaks_within(IMPORT_SECONDS):
                 raise ChildDiedError(f"still running after {IMPORT_SECONDS} s")
             is_decoder = child.receive()[1]
         except ChildDiedError as death:

@@ -3,24 +3,40 @@
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...codes import InputError
+from ...decoders.identity.stored import WEAKER_TIE
+from ...decoders.identity.tie import Tie
+from ...runtime.errors import InputError, MachineError
+from .pieces import Piece
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"qrad")
 
-_SCHEMA = (
+_SCHEMA_1 = (
     "CREATE TABLE question (fingerprint TEXT NOT NULL, summary TEXT NOT NULL)",
     "CREATE TABLE jobs (job TEXT PRIMARY KEY, shards INTEGER NOT NULL)",
     "CREATE TABLE shards (job TEXT NOT NULL, shard INTEGER NOT NULL, result TEXT NOT NULL, "
     "digest TEXT NOT NULL, PRIMARY KEY (job, shard))",
     f"PRAGMA application_id = {_APPLICATION_ID}",
+)
+_ADDED_IN_2 = (
+    "CREATE TABLE ties (prefix TEXT PRIMARY KEY, tie TEXT)",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
+_INHERITED = ""
+"""The prefix of the jobs that format 1 stored. Their tie is null until a decoder takes them up."""
+_DISCREDITED = "[]"
+"""The tie of work that did not come out the same again, which no decoder has."""
+_CUT_INTO = " #"
+"""Stands between a job's name and the number of pieces that each of its shards was cut into."""
+
+
+class StaleWorkError(Exception):
+    """Stored work was run again, and came out otherwise."""
 
 
 def _digest(*parts: Any) -> str:
@@ -30,13 +46,35 @@ def _digest(*parts: Any) -> str:
 class Checkpoint:
     """One question's file, locked against other writers until `close`.
 
-    Each shard is committed as it arrives, with a digest that ties it to the question, the job and
-    the job's division into shards. A shard whose digest is wrong is never used.
+    Each piece is committed as it arrives, with a digest that ties it to the question, the job and
+    the job's division. A piece whose digest is wrong is never used. Work is filed under the ties
+    of its decoders, so that of one behaviour is neither used for another nor lost.
+
+    Args:
+        path: The file, which need not exist.
+        question: JSON data that says what is asked.
+        summary: The same in a few words.
+
+    Attributes:
+        notes: What a result should say about the stored work, after `tie_to`.
+        keeps_work: False if the decoders cannot be identified, so that nothing is stored or used.
+
+    Raises:
+        InputError: The file is damaged, in use, or belongs to another question.
+
+    Example:
+        >>> checkpoint = Checkpoint(Path("example.db"), {"weight": 2}, "an example")
+        >>> checkpoint.tie_to([])
+        >>> checkpoint.resume("count", 8)
+        (8, {})
+        >>> checkpoint.close()
     """
 
     def __init__(self, path: Path, question: Mapping[str, Any], summary: str):
         self._path, self._fingerprint = path, _digest(question)
         self._shards: dict[str, int] = {}
+        self.notes: tuple[str, ...] = ()
+        self.keeps_work = False
         with self._explained():
             self._db = sqlite3.connect(path, timeout=0.5, isolation_level=None)
             try:
@@ -49,14 +87,14 @@ class Checkpoint:
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
         self._db.execute("BEGIN EXCLUSIVE")
         if not self._one("SELECT count(*) FROM sqlite_master"):
-            for statement in _SCHEMA:
+            for statement in (*_SCHEMA_1, *_ADDED_IN_2):
                 self._db.execute(statement)
             self._db.execute("INSERT INTO question VALUES (?, ?)", (self._fingerprint, summary))
         elif self._one("PRAGMA application_id") != _APPLICATION_ID:
             raise InputError(f"{self._path} is some other database. Name a new checkpoint file.")
-        elif (version := self._one("PRAGMA user_version")) != FORMAT_VERSION:
+        elif (version := self._one("PRAGMA user_version")) not in (1, FORMAT_VERSION):
             raise InputError(
-                f"{self._path} has checkpoint format {version}, and this qradius reads format "
+                f"{self._path} has checkpoint format {version}, and this qradius reads up to "
                 f"{FORMAT_VERSION}. Upgrade qradius, or name a new checkpoint file."
             )
         elif self._one("PRAGMA quick_check") != "ok":
@@ -67,32 +105,98 @@ class Checkpoint:
                 f"({self._one('SELECT summary FROM question')}), or the code, the decoder's source "
                 "or its library has changed since. Name a new checkpoint file."
             )
+        elif version == 1:
+            for statement in _ADDED_IN_2:
+                self._db.execute(statement)
+            self._db.execute("INSERT INTO ties VALUES (?, NULL)", (_INHERITED,))
         self._db.execute("COMMIT")
 
     def _one(self, query: str) -> Any:
         return (self._db.execute(query).fetchone() or [None])[0]
 
-    def resume(self, job: str, shards: int) -> tuple[int, dict[int, Any]]:
-        """The job's number of shards, which its first run fixed, and the finished ones' results."""
+    def tie_to(self, ties: Sequence[Tie]) -> None:
+        """Choose the stored work that was done with these ties, or begin new work for them."""
+        self._tie = json.dumps([tie.to_json() for tie in ties], sort_keys=True)
         with self._explained():
-            self._db.execute("INSERT OR IGNORE INTO jobs VALUES (?, ?)", (job, shards))
-            (shards,) = self._db.execute("SELECT shards FROM jobs WHERE job = ?", (job,)).fetchone()
+            rows = self._db.execute("SELECT tie, prefix FROM ties ORDER BY rowid").fetchall()
+            prefix = dict(rows).get(self._tie, dict(rows).get(None))
+            self._opaque = sorted({name for tie in ties for name in tie.opaque})
+            if prefix is None:
+                self._begin(self._changes(ties, rows[-1][0]) if rows else "")
+                return
+            self._db.execute("UPDATE ties SET tie = ? WHERE prefix = ?", (self._tie, prefix))
+        self._prefix, self.keeps_work = prefix, True
+        if prefix == _INHERITED:
+            self.notes = (
+                f"The checkpoint {self._path} {WEAKER_TIE}, nor the version of qradius. Its work "
+                "is reused, with only a sample of it run again. For the full tie, name a new file.",
+            )
+
+    def set_aside(self) -> None:
+        """Never use the chosen work again, and begin anew."""
+        with self._explained():
+            update = "UPDATE ties SET tie = ? WHERE prefix = ?"
+            self._db.execute(update, (_DISCREDITED, self._prefix))
+            self._begin("a sample of it came out otherwise when it was run again")
+
+    def _begin(self, why: str) -> None:
+        self.keeps_work = not self._opaque
+        if self._opaque:
+            self.notes = (
+                f"The checkpoint {self._path} is neither read nor added to, because the decoder "
+                f"holds native state that cannot be identified ({', '.join(self._opaque)}). Build "
+                "such objects inside the function that receives the code.",
+            )
+            return
+        self._prefix = f"{self._one('SELECT count(*) FROM ties') + 1}: "
+        self._db.execute("INSERT INTO ties VALUES (?, ?)", (self._prefix, self._tie))
+        if why:
+            self.notes = (f"The earlier work in {self._path} is kept but not used, as {why}.",)
+
+    @staticmethod
+    def _changes(ties: Sequence[Tie], stored: str) -> str:
+        try:
+            pairs = zip(ties, map(Tie.from_json, json.loads(stored)), strict=True)
+            changes = [change for now, before in pairs for change in now.changes(before)]
+        except (ValueError, TypeError):
+            return "it cannot be tied to this decoder"
+        return f"these have changed: {'; '.join(dict.fromkeys(changes))}"
+
+    def resume(self, job: str, shards: int) -> tuple[int, dict[Piece, Any]]:
+        """The job's number of shards, which its first run fixed, and the finished pieces."""
+        if not self.keeps_work:
+            return shards, {}
+        name = self._prefix + job
+        with self._explained():
+            self._db.execute("INSERT OR IGNORE INTO jobs VALUES (?, ?)", (name, shards))
+            (shards,) = self._db.execute(
+                "SELECT shards FROM jobs WHERE job = ?", (name,)
+            ).fetchone()
             if not isinstance(shards, int) or shards < 1:
                 raise sqlite3.DatabaseError(f"job {job!r} has no shards")
             self._shards[job] = shards
             finished = {}
-            query = "SELECT shard, result, digest FROM shards WHERE job = ?"
-            for shard, result, digest in self._db.execute(query, (job,)):
-                if digest != _digest(self._fingerprint, job, shards, shard, result):
-                    raise sqlite3.DatabaseError(f"shard {shard} does not match its digest")
-                finished[shard] = json.loads(result)
+            query = (
+                "SELECT job, shard, result, digest FROM shards WHERE job = ? OR instr(job, ?) = 1"
+            )
+            for row, number, result, digest in self._db.execute(query, (name, name + _CUT_INTO)):
+                if digest != _digest(self._fingerprint, row, shards, number, result):
+                    raise sqlite3.DatabaseError(f"shard {number} does not match its digest")
+                cuts = int(row.removeprefix(name).removeprefix(_CUT_INTO) or 1)
+                finished[Piece(number, shards * cuts)] = json.loads(result)
         return shards, finished
 
-    def store(self, job: str, shard: int, result: Any) -> None:
-        text = json.dumps(result)
-        digest = _digest(self._fingerprint, job, self._shards[job], shard, text)
+    def store(self, job: str, piece: Piece, result: Any) -> None:
+        """Commit the result of a piece of a job that was resumed."""
+        if not self.keeps_work:
+            return
+        text, shards, name = json.dumps(result), self._shards[job], self._prefix + job
+        if piece.count > shards:
+            name += f"{_CUT_INTO}{piece.count // shards}"
+        digest = _digest(self._fingerprint, name, shards, piece.number, text)
         with self._explained():
-            self._db.execute("INSERT INTO shards VALUES (?, ?, ?, ?)", (job, shard, text, digest))
+            row = name, piece.number, text, digest
+            self._db.execute("INSERT INTO shards VALUES (?, ?, ?, ?)", row)
 
     def close(self) -> None:
         self._db.close()
@@ -106,10 +210,11 @@ class Checkpoint:
             if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
                 problem = "is in use by another search. Wait for that one, or name another file."
             elif name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-                problem = (
-                    f"cannot be written ({error}); the disk may be full. The shards stored so far "
-                    "are safe: free some space and run the same command again."
-                )
+                raise MachineError(
+                    f"the checkpoint {self._path} cannot be written ({error}); the disk may be "
+                    "full. The shards stored so far are safe: free some space and run the same "
+                    "command again."
+                ) from None
             elif name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):
                 problem = "cannot be opened for writing. Name a file in a folder you can write to."
             else:

@@ -5,13 +5,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...codes import InternalError
 from ...runtime.child import Child, ChildDiedError, ready
 from ...runtime.progress import Progress
-from ...runtime.spelling import spelled
 from .checkpoint import Checkpoint
 
 TICK = 0.2
@@ -35,10 +34,18 @@ class Context:
     """Unwound when the question ends."""
     _latest: Progress = field(default=Progress("starting"), init=False)
     _told: float = field(default=0.0, init=False)
+    _began: tuple[float, float] = field(default=(0.0, 0.0), init=False)
+    """The time and the fraction at the first report of this stage."""
 
     def report(self, progress: Progress) -> None:
+        """Tell the listener. A fraction without an estimate gets one, from the pace so far."""
+        now, fraction = time.monotonic(), progress.fraction or 0.0
         if progress.stage != self._latest.stage:
-            self._told = 0.0
+            self._told, self._began = 0.0, (now, fraction)
+        began, before = self._began
+        if progress.seconds_left is None and fraction > before:
+            left = (now - began) * (1 - fraction) / (fraction - before)
+            progress = replace(progress, seconds_left=left)
         self._latest = progress
         self.tick()
 
@@ -59,10 +66,7 @@ class Context:
                 try:
                     return child, *child.receive()
                 except ChildDiedError as death:
-                    raise InternalError(
-                        f"a worker process ended early ({death}). If memory ran out, try a smaller "
-                        f"question, or fewer workers with {spelled('jobs')}."
-                    ) from None
+                    raise InternalError(f"a worker process ended early ({death}).") from None
 
     def notes(self, child: Child) -> Iterator[Any]:
         """What a child passes to `notify`, until its call returns."""

@@ -1,30 +1,34 @@
-"""Runs a job's shards here, on local cores or on an executor, and hands them back in order."""
+"""Runs a job in pieces, from a checkpoint where it can, and hands the results back in order."""
 
-import pickle
-import threading
+import json
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Generator, Mapping
 from contextlib import closing
-from itertools import islice
 from typing import Any
 
-from ...codes import InputError, InternalError
-from ...runtime.child import EXPECTED, Child
+from ...runtime.errors import InternalError
 from ...runtime.progress import Progress
-from ...runtime.spelling import spelled
-from .context import TICK, Context
+from .checkpoint import StaleWorkError
+from .context import Context
+from .pieces import Cutter, Piece
+from .workers import run_pieces
 
 SHARD_SECONDS = 0.1
 MAX_SHARDS = 2**16
-_IN_FLIGHT = 512
-
-_Results = Generator[tuple[int, Any], None, None]
 
 
 class Job(ABC):
-    """Work that divides into shards, each with a JSON result that depends on nothing else."""
+    """Work that divides into shards, each with a JSON result that depends on nothing else.
+
+    Example:
+        >>> class Squares(Job):
+        ...     key, seconds = "squares", 0.3
+        ...     def run(self, shard, shards):
+        ...         return shard**2
+        >>> list(run_shards(Squares(), Context()))
+        [0, 1, 4]
+    """
 
     key: str
     """Names the job in a checkpoint, so it must change whenever its shards' meaning does. What
@@ -34,6 +38,15 @@ class Job(ABC):
     blocking = False
     """Whether a shard may run for long without returning to Python, so needs its own process."""
 
+    @property
+    def units(self) -> int:
+        """How many indivisible things the job has, or 0 if its shards must be run whole.
+
+        With units, shards are cut into pieces by the time that they are seen to take. So
+        `run(2 * n, 2 * m)` and `run(2 * n + 1, 2 * m)` must add up to exactly `run(n, m)`.
+        """
+        return 0
+
     def shards(self) -> int:
         """How finely to divide. This never depends on the number of workers."""
         return max(1, round(min(self.seconds / SHARD_SECONDS, MAX_SHARDS)))
@@ -42,119 +55,76 @@ class Job(ABC):
         """Do the set-up that forked workers can share."""
 
     @abstractmethod
-    def run(self, shard: int, shards: int) -> Any: ...
+    def run(self, shard: int, shards: int) -> Any:
+        """The result for one of `shards` equal parts of the job."""
 
     def progress(self, result: Any, shards: int) -> float:
         """The share of the job that one shard's result stands for."""
         return 1 / shards
 
+    def confirms(self, stored: Any, fresh: Any) -> bool:
+        """Whether running a shard again bears out its stored result. Both have been JSON."""
+        return bool(stored == fresh)
+
 
 def run_shards(job: Job, context: Context) -> Generator[Any, None, None]:
-    """Every shard's result, once each and in order. Closing the generator stops the workers.
+    """The results of a job's parts, once each and in order.
 
-    The order makes sums and first witnesses the same however the shards were spread.
+    The order makes sums and first witnesses the same however the work was spread.
+
+    Args:
+        job: What to run.
+        context: The workers, the deadline and the checkpoint.
+
+    Returns:
+        A generator. Closing it stops the workers.
+
+    Raises:
+        StaleWorkError: Work in the checkpoint does not come out the same again.
+        OutOfTimeError: The deadline passed.
     """
     shards, stage = job.shards(), job.key.partition(";")[0]
-    finished: dict[int, Any] = {}
+    stored: dict[Piece, Any] = {}
     if context.checkpoint:
-        shards, finished = context.checkpoint.resume(job.key, shards)
-    missing = [shard for shard in range(shards) if shard not in finished]
-    resumed = done = sum(job.progress(result, shards) for result in finished.values())
-    context.report(Progress(stage, done, job.seconds * (1 - done) / context.jobs))
-    if context.executor:
-        source = _on_executor(job, missing, shards, context, context.executor)
-    elif job.blocking or (context.jobs > 1 and len(missing) > 1):
-        source = _on_cores(job, missing, shards, context)
-    else:
-        source = ((shard, job.run(shard, shards)) for shard in missing)
+        shards, stored = context.checkpoint.resume(job.key, shards)
+    resumed = done = sum(job.progress(result, piece.count) for piece, result in stored.items())
+    context.report(Progress(stage, done))
+    if not context.executor:
+        job.prepare()
+    if not job.blocking:
+        _replay_some(job, stored, context)
 
-    started = time.monotonic()
-    with closing(source):
-        for wanted in range(shards):
-            while wanted not in finished:
-                shard, result = next(source, (-1, None))
-                if shard < wanted or shard in finished:
-                    raise InternalError(f"shard {wanted} of {stage} was lost or run twice.")
-                finished[shard] = result
-                if context.checkpoint:
-                    context.checkpoint.store(job.key, shard, result)
-                done += job.progress(result, shards)
-                pace = (time.monotonic() - started) / max(done - resumed, 1e-300)
-                context.report(Progress(stage, done, pace * (1 - done) if done > resumed else None))
-            yield finished.pop(wanted)
-
-
-def _on_cores(job: Job, missing: Sequence[int], shards: int, context: Context) -> _Results:
-    job.prepare()
-    waiting = iter(missing)
-    queues: dict[Child, list[int]] = {}
-
-    def feed(child: Child) -> None:
-        for shard in islice(waiting, 1):
-            child.send("run", shard, shards)
-            queues[child].append(shard)
-
-    try:
-        for _ in range(min(context.jobs, len(missing))):
-            queues[Child(lambda: job)] = []
-        # Short shards are queued two deep, so that a worker never waits for its next one.
-        for child in list(queues) * (1 if job.blocking else 2):
-            feed(child)
-        while busy := [child for child, queue in queues.items() if queue]:
-            child, _, result = context.wait(busy)
-            feed(child)
-            yield queues[child].pop(0), result
-    finally:
-        for child in queues:
-            child.close()
+    cutter = Cutter(shards, job.units, job.seconds, SHARD_SECONDS, stored)
+    ahead = {cutter.span(piece)[0]: (piece, result) for piece, result in stored.items()}
+    place, started = 0, time.monotonic()
+    with closing(run_pieces(job, cutter, context, looks_short=shards == 1)) as source:
+        while place < cutter.end:
+            if place in ahead:
+                piece, result = ahead.pop(place)
+                place = cutter.span(piece)[1]
+                yield result
+                continue
+            piece, result, seconds = next(source, (Piece(-1, shards), None, 0.0))
+            start = cutter.span(piece)[0]
+            if start < place or start in ahead:
+                raise InternalError(f"a shard of {stage} was lost or run twice.")
+            ahead[start] = piece, result
+            cutter.took(piece, seconds)
+            if context.checkpoint:
+                context.checkpoint.store(job.key, piece, result)
+            done += job.progress(result, piece.count)
+            pace = (time.monotonic() - started) / max(done - resumed, 1e-300)
+            context.report(Progress(stage, done, pace * (1 - done) if done > resumed else None))
 
 
-def _on_executor(
-    job: Job, missing: Sequence[int], shards: int, context: Context, executor: Executor
-) -> _Results:
-    import cloudpickle
-
-    try:
-        payload: Any = cloudpickle.dumps(job)
-    except Exception as error:
-        raise InputError(
-            f"the decoder cannot be sent to other workers ({error}). Build native objects inside "
-            "the function that receives the code, or run on local cores."
-        ) from None
-    if share := getattr(executor, "share", None):
-        payload = share(payload)
-    waiting = iter(missing)
-    running: set[Future[tuple[int, Any]]] = set()
-    try:
-        while True:
-            for shard in islice(waiting, _IN_FLIGHT - len(running)):
-                running.add(executor.submit(_run_remotely, payload, shard, shards))
-            if not running:
-                return
+def _replay_some(job: Job, stored: Mapping[Piece, Any], context: Context) -> None:
+    """Run the first, the middle and the last stored piece again, in case a change went unseen."""
+    pieces = sorted(stored, key=lambda piece: piece.number / piece.count)
+    sample = dict.fromkeys(pieces[:1] + pieces[len(pieces) // 2 :][:1] + pieces[-1:])
+    if not sample:
+        return
+    with closing(run_pieces(job, iter(sample), context, looks_short=True)) as source:
+        for piece, fresh, _ in source:
+            if not job.confirms(stored[piece], json.loads(json.dumps(fresh))):
+                raise StaleWorkError
             context.tick()
-            for future in wait(running, TICK, FIRST_COMPLETED).done:
-                running.remove(future)
-                try:
-                    answer = future.result()
-                except EXPECTED:
-                    raise
-                except Exception as error:
-                    raise InternalError(
-                        f"a shard was lost ({type(error).__name__}: {error}), so there is no "
-                        "verdict. Check that every worker has this version of qradius; with "
-                        f"{spelled('checkpoint')} the same command resumes."
-                    ) from error
-                yield answer
-    finally:
-        for future in running:
-            future.cancel()
-
-
-_loaded = threading.local()
-
-
-def _run_remotely(payload: bytes, shard: int, shards: int) -> tuple[int, Any]:
-    """Each thread of a worker keeps its last job, whose kernel is costly and not thread-safe."""
-    if getattr(_loaded, "payload", None) != payload:
-        _loaded.job, _loaded.payload = pickle.loads(payload), payload
-    return shard, _loaded.job.run(shard, shards)

@@ -146,7 +146,7 @@ def dies_late(code):
     ],
 )
 def test_nothing_is_proved_about_an_unsteady_decoder(factory, reason):
-    result = verify(RING, factory, 1)
+    result = verify(RING, factory, 2)
     assert (result.verdict, result.lower) == ("unknown", -1)
     assert reason in result.reason
 
@@ -164,7 +164,7 @@ def test_a_failure_that_does_not_replay_gives_no_verdict(monkeypatch):
         calls = iter(range(10**9))
         return lambda syndrome: majority(syndrome) ^ (next(calls) > 10)
 
-    monkeypatch.setattr(base.Foreign, "probe", lambda self, code: None)
+    monkeypatch.setattr(base.Foreign, "probe_before", lambda *_: None)
     result = radius(RING, tires)
     assert (result.verdict, result.witness) == ("unknown", None)
     assert "corrected it afterwards" in result.reason
@@ -252,6 +252,16 @@ def test_ldpc_counts_match_minsum_and_a_square_matrix_is_a_syndrome():
     assert count("toric:7", "ldpc.bp:max_iter=15", 2).by_kind == {"unmatched": 294}
     assert count("toric:7", BPOSD, 2).events == {"osd": 294}
     assert radius(RING, "ldpc.bp").lower == 3
+
+
+def test_ldpc_results_show_the_settings_that_were_used():
+    (note,) = count("toric:4", "ldpc.bplsd", 1).notes
+    assert "max_iter=32, bp_method=minimum_sum" in note
+    assert "lsd_order=0" in note
+    assert "would use bp_method=product_sum" in note
+    (note,) = count("toric:4,p=0.1", "ldpc.bposd:bp_method=ps,max_iter=5", 1).notes
+    assert "error_rate=the code's priors, max_iter=5, bp_method=product_sum" in note
+    assert "would use" not in note
 
 
 @pytest.mark.parametrize(

@@ -154,10 +154,15 @@ def test_a_partial_checkpoint_resumes_to_the_same_result(
     assert stored(path) > whole / 2 > 2
 
 
-def test_a_finished_checkpoint_decodes_nothing_again(tmp_path, monkeypatch):
-    first = count("toric:5", "minsum", 3, checkpoint=tmp_path / "db")
-    monkeypatch.setattr(Enumeration, "run", None)
-    assert count("toric:5", "minsum", 3, checkpoint=tmp_path / "db") == first
+def test_a_finished_checkpoint_decodes_only_a_sample_again(tmp_path, monkeypatch, fine_shards):
+    first, run, calls = (
+        count("toric:7", "minsum", 3, checkpoint=tmp_path / "db"),
+        Enumeration.run,
+        [],
+    )
+    monkeypatch.setattr(Enumeration, "run", lambda *given: calls.append(given) or run(*given))
+    assert count("toric:7", "minsum", 3, checkpoint=tmp_path / "db", jobs=1) == first
+    assert len(calls) == 3 < stored(tmp_path / "db")
 
 
 def test_kill_9_loses_nothing(tmp_path):
@@ -192,7 +197,7 @@ def test_a_wrong_or_damaged_checkpoint_is_refused_and_left_alone(tmp_path):
     for content in (
         good[:5000],
         b"my notes" * 200,
-        good.replace(b'"covered": 36', b'"covered": 37'),
+        good.replace(b'"covered": ', b'"covered":1'),
     ):
         path.write_bytes(content)
         refused(path, "damaged")
@@ -252,7 +257,7 @@ def test_a_second_writer_is_refused(tmp_path):
 
 class OnAFullDisk:
     def run(self, path):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
         count("toric:7", "minsum", 3, symmetry=False, checkpoint=path, jobs=1)
 
 

@@ -1,0 +1,112 @@
+"""Looks for signs that a decoder is not a function of the syndrome alone."""
+
+import math
+import time
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codes import Code
+from ..forms.kernels import Answers
+from .sandbox import Sandbox, as_rows
+
+_PROBES, _LARGEST_STEP, _HEAVIEST = 256, 16, 24
+_MOST_SECONDS = 1.5
+"""For one pass. A slow decoder gets fewer syndromes and fewer passes."""
+_SHARE_OF_QUESTION, _NEGLIGIBLE_SECONDS = 1 / 16, 0.02
+"""Once it has cost some CPU time, a pass stops at this share of the errors in the question."""
+
+
+def unsteadiness(name: str, code: Code, sandbox: Sandbox, errors: float) -> str | None:
+    """Decode the same syndromes again in another order, singly, and in fresh processes.
+
+    Args:
+        name: What to call the decoder.
+        code: The code that it decodes.
+        sandbox: The decoder, unused so far.
+        errors: How many errors the question is about.
+
+    Returns:
+        What was seen, or None if every answer was the same.
+    """
+    rng = np.random.default_rng(0)
+    syndromes, first = _first_pass(code, sandbox, rng, errors)
+    if sandbox.changed_input:
+        warnings.warn(
+            f"{name} changes its input. It is given a copy here, so the results hold, but other "
+            "callers may not be so careful.",
+            stacklevel=1,
+        )
+
+    def agrees(rows: NDArray[Any], singly: bool = False) -> bool:
+        again = _comparable(sandbox.decode(syndromes[rows], singly=singly))
+        return bool(np.array_equal(again, first[rows]))
+
+    shuffled = rng.permutation(len(first))
+    orders = [shuffled, shuffled[::-1]] if len(first) == _PROBES else [shuffled]
+    if not all(map(agrees, orders)):
+        return (
+            f"{name} gave other answers when the same syndromes came again in another order: it "
+            "keeps state between calls or draws random numbers"
+        )
+    deadline = time.monotonic() + _MOST_SECONDS  # some decoders pay dearly for each call
+    for step in _steps(len(first)):
+        if time.monotonic() < deadline and not agrees(shuffled[step], singly=True):
+            return f"{name} gives other answers to single syndromes than to a batch"
+    for rows in orders:
+        sandbox.close()
+        if not agrees(rows[::-1]):
+            return (
+                f"a fresh copy of {name} answers otherwise than a used one: it keeps state "
+                "between calls or is seeded at random"
+            )
+    return None
+
+
+def _steps(total: int) -> list[range]:
+    """The numbers below `total`, in runs that double. The first is a batch too, of two."""
+    steps, start = [], 0
+    while start < total:
+        steps.append(range(start, min(total, start + max(2, min(start, _LARGEST_STEP)))))
+        start = steps[-1].stop
+    return steps
+
+
+def _comparable(answers: Answers) -> NDArray[Any]:
+    flags = [flag for _, flag in sorted(answers.events.items())]
+    return np.column_stack([np.asarray(answers.faults), *flags, answers.rows])
+
+
+def _first_pass(
+    code: Code, sandbox: Sandbox, rng: np.random.Generator, errors: float
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Syndromes of light errors and of heavier ones, which bring ties, and the answers to them.
+
+    It stops before the first fault, which the search itself will report, and after a short time.
+    """
+    heaviest = min(code.num_faults, max(4, min(code.num_faults // 10, _HEAVIEST)))
+
+    def syndrome(number: int) -> dict[int, int]:
+        faults = rng.integers(code.num_faults, size=1 + number % heaviest).tolist()
+        values = rng.integers(1, code.modulus, len(faults)).tolist()
+        return code.syndrome(dict(zip(faults, values, strict=True)))
+
+    syndromes, answers, deadline = [], [], math.inf
+    for step in _steps(_PROBES):
+        rows = as_rows(code, [syndrome(number) for number in step])
+        try:
+            answer = _comparable(sandbox.decode(rows, until_fault=True, deadline=deadline))
+        except TimeoutError:
+            break
+        good = min(sandbox.details, default=len(rows))
+        syndromes.append(rows[:good])
+        answers.append(answer[:good])
+        if not step.start:  # the first call may build or compile
+            deadline, sandbox.cpu_seconds = time.monotonic() + _MOST_SECONDS, 0.0
+        next_share = 1 + min(step.stop, _LARGEST_STEP) / step.stop
+        costs = sandbox.cpu_seconds * next_share > _NEGLIGIBLE_SECONDS
+        if sandbox.details or (costs and step.stop >= errors * _SHARE_OF_QUESTION):
+            break
+    return np.concatenate(syndromes), np.concatenate(answers)
