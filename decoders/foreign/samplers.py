@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...codes import Code, DetectorCode, InputError
 from ...runtime.errors import unknown_name
+from ...runtime.files import write_file
 from ...runtime.machine import require_room
 from ..base import DEFAULT_PRIOR, require_binary
 from ..parts import Parts
@@ -60,14 +61,14 @@ def sinter_runner(decoder: Any, code: Code) -> Runner:
 
 
 def _via_files(decoder: Any, model: Any, shots: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Stim and NumPy do not report every write that fails, so Python writes the inputs, and an
+    """Stim and NumPy do not report every write that fails, so they write no input, and an
     answer that is missing or short is the disk's fault if the disk is full."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "model.dem").write_text(f"{model}\n")
-        (folder / "detectors.b8").write_bytes(shots.tobytes())
-        (folder / "scratch").mkdir()
         try:
+            write_file(folder / "model.dem", [f"{model}\n"])
+            write_file(folder / "detectors.b8", [shots.tobytes()])
+            (folder / "scratch").mkdir()
             decoder.decode_via_files(
                 num_shots=len(shots),
                 num_dets=model.num_detectors,
