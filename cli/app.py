@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from .. import __version__
 from ..runtime.errors import InputError
+from ..runtime.machine import machine_trouble
 from ..runtime.spelling import shell_spelling
 from .arguments import (
     CertificateFolder,
@@ -369,8 +370,8 @@ def main() -> None:
 
         if os.environ.get("QRADIUS_DEBUG"):
             raise
-        if isinstance(error, InputError):
-            complain(f"error: {error}")
+        if explained := error if isinstance(error, InputError) else machine_trouble(error):
+            complain(f"error: {explained}")
             sys.exit(2)
         complain(
             f"internal error, so no verdict is given: {type(error).__name__}: {error}\n"

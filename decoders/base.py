@@ -13,6 +13,7 @@ from ..codes.spec import Spec, build, format_value
 from ..logic import Bit, Circuit, Int
 from ..runtime.spelling import spelled
 from .fingerprint import fingerprint
+from .parts import Parts
 
 if TYPE_CHECKING:
     from .forms.kernels import Kernel
@@ -167,6 +168,10 @@ class Decoder(ABC):
             return self.record()
         return self.record() | {"sha256": fingerprint(self)}
 
+    def parts(self) -> Parts:
+        """What else decides the answers of a decoder that is not built in."""
+        return Parts(self.reference, objects=[self])
+
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Decoder:
         """The inverse of `record` for built-in decoders. It must read no file."""
@@ -245,6 +250,10 @@ class Decoder(ABC):
     def probe(self, code: Code) -> str | None:
         """Why this decoder is not a function of the syndrome alone, if a probe shows that."""
         return None
+
+    def probe_before(self, code: Code, errors: float) -> str | None:
+        """`probe`, at a cost in proportion to a question about that many errors."""
+        return self.probe(code)
 
 
 def require_torus(

@@ -20,6 +20,7 @@ _CANNOT_CHANGE_AN_ANSWER = {
     "identity",
     "model_size",
     "notes",
+    "parts",
     "probe",
     "record",
     "seconds_per_error",
@@ -70,7 +71,7 @@ class UsersDecoder(Decoder):
             for form in _TIED_TO_THE_REFERENCE
             if kind.offers(form) and not _changes(kind, _definer(kind, form))
         }
-        passed_on = ("foreign", "floating_point", "validate", "probe", "model_size")
+        passed_on = ("foreign", "floating_point", "validate", "probe", "model_size", "parts")
         for name in (*self._forms, *passed_on):
             setattr(self, name, getattr(inner, name))
         self._outgrown = [

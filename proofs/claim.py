@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..codes import Code, InputError, Vector, as_error, code_from_record
 from ..decoders import Decoder, decoder_from_record
+from ..decoders.identity.stored import has_record
 from .certificate import Certificate, entry
 from .errors import Rejected
 
@@ -93,7 +94,7 @@ def read_decoder(certificate: Certificate, code: Code, given: Decoder | None) ->
         except (KeyError, TypeError, AttributeError):
             raise Rejected("its record of the decoder is malformed.") from None
     decoder.validate(code)
-    if decoder.identity(code) != certificate.decoder:
+    if not has_record(certificate.decoder, decoder, code):
         raise Rejected(
             f"it is about another decoder than {decoder.spec}: the options, the source or the "
             "library's version differ."

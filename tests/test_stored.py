@@ -6,6 +6,7 @@ import pytest
 from support import ROOT
 
 from qradius.search.engines.enumeration import Enumeration
+from qradius.search.execution import shards
 from qradius.verify import check, claims, compare, count
 
 STORED = ROOT / "tests/stored"
@@ -21,6 +22,7 @@ def test_a_stored_certificate_holds(manifest):
 
 def test_a_stored_checkpoint_resumes_without_decoding(tmp_path, monkeypatch):
     monkeypatch.setattr(Enumeration, "run", None)
+    monkeypatch.setattr(shards, "_replay_some", lambda *_: None)
     path = shutil.copy(STORED / "checkpoint.db", tmp_path)
     assert count("toric:5", "minsum", 2, checkpoint=path).failures == 150
 

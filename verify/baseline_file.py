@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..codes import Code, InputError, Vector
 from ..decoders import Decoder, Outcome
+from ..decoders.identity.stored import baseline_notes, entry_for
 from ..search.judging.batch import Errors, Judged
 from ..search.judging.form import Form
 from ..search.judging.judge import OutcomeSource
@@ -43,7 +44,7 @@ def baseline_text(
         "format": FORMAT,
         "version": FORMAT_VERSION,
         "code": {"name": code.name, "fingerprint": code.fingerprint},
-        "decoder": {"spec": decoder.spec, "record": decoder.identity(code)},
+        "decoder": {"spec": decoder.spec, "record": entry_for(decoder, code)},
         "max_weight": max_weight,
         "failures": failures,
     }
@@ -97,6 +98,9 @@ class Baseline(OutcomeSource):
     @cached_property
     def form(self) -> Form:
         return _Recorded(self._content["failures"])
+
+    def notes(self) -> tuple[str, ...]:
+        return *super().notes(), *baseline_notes(self._content["decoder"]["record"], self.spec)
 
     def identity(self) -> dict[str, Any]:
         return {"name": "baseline", "sha256": self._content["sha256"]}

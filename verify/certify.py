@@ -11,6 +11,7 @@ from typing import Any
 from .. import __version__
 from ..codes import Code
 from ..decoders import Decoder
+from ..decoders.identity.stored import entry_for
 from ..proofs.certificate import Certificate, as_stored, write_certificate
 from ..proofs.errors import Rejected
 from ..proofs.registry import checker_for
@@ -36,7 +37,7 @@ def certified(
     content = Certificate(
         claim=claim,
         code=code.record(),
-        decoder=decoder.identity(code) if decoder else {},
+        decoder=entry_for(decoder, code) if decoder else {},
         witness=witness.to_json() if witness else None,
         evidence=evidence.record,
         assumptions=list(result.assumptions),

@@ -20,6 +20,7 @@ from ..search.execution.context import Context, OutOfTimeError
 from ..search.judging.agreement import disagreement
 from ..search.judging.judge import Judge, OutcomeSource
 from .results import INTERRUPTED, Result
+from .resuming import Remarks, resumed
 from .settings import cores
 
 R = TypeVar("R", bound=Result)
@@ -70,6 +71,7 @@ def answer(question: Question | None, settings: Options, start: R, steps: Steps[
 
 def _last_result(question: Question | None, settings: Options, start: R, steps: Steps[R]) -> R:
     work, latest, delivery = _Work(question, settings, start, steps), start, None
+    notes: tuple[str, ...] = ()
     deadline = time.monotonic() + (settings["timeout"] or math.inf)
     # Only a child process can be stopped inside a compiler or a solver. An executor cannot follow
     # the work there, but then the heavy part is elsewhere anyway.
@@ -80,13 +82,17 @@ def _last_result(question: Question | None, settings: Options, start: R, steps: 
             for item in run:
                 if isinstance(item, Delivery):
                     delivery = item
+                elif isinstance(item, Remarks):
+                    notes = item.notes
                 else:
                     latest = item
     except OutOfTimeError:
-        return latest.stopped(f"the timeout of {settings['timeout']:g} s was reached")
+        return latest.stopped(f"the timeout of {settings['timeout']:g} s was reached").noting(
+            *notes
+        )
     except KeyboardInterrupt:
-        return latest.stopped(INTERRUPTED)
-    return delivery.finish() if delivery else latest
+        return latest.stopped(INTERRUPTED).noting(*notes)
+    return (delivery.finish() if delivery else latest).noting(*notes)
 
 
 def judge_for(context: Context, code: Code, decoder: Decoder) -> Judge:
@@ -94,18 +100,19 @@ def judge_for(context: Context, code: Code, decoder: Decoder) -> Judge:
     return context.cleanup.enter_context(closing(Judge(code, decoder)))
 
 
-def require_trust(context: Context, task: Task) -> None:
+def require_trust(context: Context, task: Task, heaviest: int | None = None) -> None:
     """Probe what a proof about the task takes on trust, and have its judges closed at the end.
 
     The question ends as unknown if a decoder is not a function of the syndrome alone, or if a
-    user's forms disagree.
+    user's forms disagree. A question whose `heaviest` errors are single faults gets a short probe.
     """
+    errors = task.code.num_faults if heaviest is not None and heaviest <= 1 else math.inf
     for side in task.sides:
         context.cleanup.callback(side.close)
     for judge in task.judges:
         if judge.decoder.foreign:
             context.report(Progress(f"probing {judge.spec}"))
-        if reason := judge.decoder.probe(judge.code):
+        if reason := judge.decoder.probe_before(judge.code, errors):
             raise NotReproducedError(f"{reason}, so nothing can be proved about it")
         if judge.decoder.by_user and (reason := disagreement(judge, task.group)):
             raise NotReproducedError(reason)
@@ -135,7 +142,8 @@ class _Work:
                 context.executor = stack.enter_context(DaskCluster(settings["scheduler"]))
             stack.enter_context(context.cleanup)
             try:
-                yield from self._steps(context)
+                sides = self._question.sides if self._question else ()
+                yield from resumed(self._steps, context, sides, self._start)
             except NotReproducedError as doubt:
                 yield self._start.stopped(str(doubt))  # nothing learnt so far can be trusted
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from fractions import Fraction
 from functools import cached_property
 from math import comb, exp, lgamma, log
 from typing import Any
@@ -14,7 +15,7 @@ from ..execution.context import Context
 from ..execution.shards import MAX_SHARDS, Job, run_shards
 from ..judging.batch import Errors
 from ..judging.classify import FAILURE, FORCED, UNAVOIDABLE, Classifier
-from ..judging.tally import Tally
+from ..judging.tally import Tally, exact_sum
 from ..symmetry.group import Group
 from .base import Advance, Engine
 
@@ -71,6 +72,21 @@ class Enumeration(Job):
         crowded = self.group.last_leader is not None and shards > 1
         return min(shards * (8 if crowded else 1), MAX_SHARDS)
 
+    @cached_property
+    def units(self) -> int:
+        from ..symmetry.supports import rank_limit
+
+        # Under a conditional symmetry the order of errors depends on where batches begin.
+        if self.group.order > 1 and any(j.symmetry.conditional for j in self.classifier.judges):
+            return 0
+        return rank_limit(self.code.num_faults, self.weight, self.group)
+
+    def confirms(self, stored: Any, fresh: Any) -> bool:
+        before, now = Tally.from_json(stored), Tally.from_json(fresh)
+        if self.until in now.counts:  # how far it went on after that depends on the batches
+            return self.until in before.counts
+        return (before.covered, before.counts) == (now.covered, now.counts)
+
     def prepare(self) -> None:
         self.classifier(Errors.of([{}]))
         next(self.batches(0, 1), None)
@@ -105,11 +121,12 @@ class Enumeration(Job):
                 break
         return tally.to_json()
 
-    def _probability(self, indices: NDArray[np.int32], sizes: Any, rows: NDArray[Any]) -> float:
+    def _probability(self, indices: NDArray[np.int32], sizes: Any, rows: NDArray[Any]) -> Fraction:
         if self._odds is None:
-            return 0.0
-        group = self.group if (sizes[rows] > 1).any() else Group()  # a flagged error stands alone
-        return float((group.chances(indices[rows], *self._odds) * sizes[rows]).sum())
+            return Fraction()
+        # A flagged error stands alone. Where none can be, the batch must not decide the rounding.
+        group = self.group if self.units or (sizes[rows] > 1).any() else Group()
+        return exact_sum(group.chances(indices[rows], *self._odds) * sizes[rows])
 
     def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
         """Errors on the supports with ranks in [start, stop), and the size of each one's orbit."""

@@ -2,7 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...codes import Vector
 from ...decoders import Outcome
@@ -20,10 +24,15 @@ class Tally:
     probabilities: dict[str, float] = field(default_factory=dict)
     firsts: dict[str, Vector] = field(default_factory=dict)
     by_fault: dict[int, tuple[int, float]] = field(default_factory=dict)
+    _exact: dict[str, Fraction] = field(default_factory=dict, repr=False)
+    """The probabilities before rounding, so that no division of the work changes a digit."""
 
-    def note(self, category: str, count: int, probability: float, example: Vector) -> None:
+    def note(
+        self, category: str, count: int, probability: float | Fraction, example: Vector
+    ) -> None:
         self.counts[category] = self.counts.get(category, 0) + count
-        self.probabilities[category] = self.probabilities.get(category, 0.0) + probability
+        self._exact[category] = self._exact.get(category, 0) + Fraction(probability)
+        self.probabilities[category] = float(self._exact[category])
         self.firsts.setdefault(category, example)
 
     def blame(self, fault: int, count: int, probability: float) -> None:
@@ -33,7 +42,7 @@ class Tally:
     def add(self, later: "Tally") -> None:
         self.covered += later.covered
         for category, count in later.counts.items():
-            self.note(category, count, later.probabilities[category], later.firsts[category])
+            self.note(category, count, later._exact[category], later.firsts[category])
         for fault, share in later.by_fault.items():
             self.blame(fault, *share)
 
@@ -42,7 +51,7 @@ class Tally:
             "covered": self.covered,
             "by_fault": [[fault, *share] for fault, share in self.by_fault.items()],
             "categories": {
-                name: [count, self.probabilities[name], sorted(self.firsts[name].items())]
+                name: [count, str(self._exact[name]), sorted(self.firsts[name].items())]
                 for name, count in self.counts.items()
             },
         }
@@ -51,10 +60,21 @@ class Tally:
     def from_json(cls, data: Mapping[str, Any]) -> "Tally":
         tally = cls(data["covered"])
         for name, (count, probability, first) in data["categories"].items():
-            tally.note(name, count, probability, dict(first))
+            tally.note(name, count, Fraction(probability), dict(first))
         for share in data.get("by_fault", ()):
             tally.blame(*share)
         return tally
+
+
+def exact_sum(values: NDArray[np.float64]) -> Fraction:
+    """The sum of up to 2^26 floats, without rounding."""
+    mantissas, exponents = np.frexp(values)
+    lowest = int(exponents.min(initial=0))
+    low, high = np.modf(mantissas * 2.0**27)  # halves that are short enough to add exactly
+    highs, lows = (np.bincount(exponents - lowest, half) for half in (high, low * 2.0**26))
+    used = np.flatnonzero(highs + lows).tolist()
+    total = sum(((int(highs[place]) << 26) + int(lows[place])) << place for place in used)
+    return Fraction(total, 2 ** (53 - lowest))
 
 
 def kinds_of(counts: Mapping[str, int]) -> dict[str, int]:
@@ -64,4 +84,6 @@ def kinds_of(counts: Mapping[str, int]) -> dict[str, int]:
 
 def events_of(counts: Mapping[str, int]) -> dict[str, int]:
     """How often each of the decoder's events happened, from counts by category."""
-    return {name.removeprefix(EVENT): n for name, n in counts.items() if name.startswith(EVENT)}
+    return {
+        name.removeprefix(EVENT): n for name, n in sorted(counts.items()) if name.startswith(EVENT)
+    }

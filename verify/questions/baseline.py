@@ -55,6 +55,9 @@ class Saved(Result):
 class _Gathering(Enumeration):
     """Each shard returns its failures themselves."""
 
+    def confirms(self, stored: Any, fresh: Any) -> bool:
+        return bool(stored == fresh)
+
     def run(self, shard: int, shards: int) -> dict[str, Any]:
         start, stop = self.ranks(shard, shards)
         covered, found = 0, []

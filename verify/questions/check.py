@@ -9,6 +9,7 @@ from typing import Any, Unpack
 
 from ...codes import FAMILIES, Code, CodeLike
 from ...decoders import DecoderLike, as_decoder
+from ...decoders.identity.stored import OtherDecoderError, doubts
 from ...decoders.subclass import vetted
 from ...proofs.certificate import Certificate, read_certificate
 from ...proofs.checker import Checker, Rerun
@@ -136,9 +137,13 @@ def check(
     except Rejected as reason:
         return replace(result, verdict=Verdict.REFUTED, reason=str(reason))
 
+    described = result
+
     def steps(context: Context) -> Iterator[Checked]:
+        result = described
         context.report(Progress("checking"))
         try:
+            result = described.noting(*_tie_notes(content, claim))
             files = None if export is None else checker.export(content, claim)
             rerun = checker.check(content, claim, settings["symmetry"])
             if isinstance(claim, RadiusClaim):
@@ -193,6 +198,18 @@ def _compared(result: Checked, expected: Code) -> Checked:
             f"faults, {expected.num_checks:,} checks and fingerprint {expected.fingerprint[:16]}."
         )
     return result if result.named else replace(result, code=expected.name, named=True)
+
+
+def _tie_notes(content: Certificate, claim: Claim) -> tuple[str, ...]:
+    """Raise `Rejected` if the decoder behaves otherwise than the one that was certified."""
+    decoder = getattr(claim, "decoder", None)
+    try:
+        doubt = "" if decoder is None else doubts(content.decoder, decoder, claim.code)
+    except OtherDecoderError as difference:
+        raise Rejected(f"it is about another decoder: {difference}.") from None
+    if not doubt:
+        return ()
+    return (f"The certificate {doubt}. This check is of the decoder as it is now.",)
 
 
 def _check_by_search(claim: RadiusClaim, symmetry: bool) -> None:

@@ -165,7 +165,7 @@ def count(
         yield result
         if plan.refusal:
             return
-        require_trust(context, task)
+        require_trust(context, task, weight)
         tally, has_priors = Tally(), code.priors is not None
         for tally in plan.engine.count(weight):
             if FAILURE in tally.firsts and result.witness is None:

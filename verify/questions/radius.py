@@ -172,7 +172,7 @@ def _ask(
     )
 
     def steps(context: Context) -> Iterator[Bounds | Delivery[Bounds]]:
-        require_trust(context, task)
+        require_trust(context, task, heaviest)
         search = Clearing(task, settings, context, claimed)
         for _ in search.run(heaviest):
             yield _so_far(start, search, task)
