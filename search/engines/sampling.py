@@ -4,22 +4,19 @@ Shots come in blocks, each seeded by its own number, so the result depends on th
 not on how the blocks are spread over shards or workers.
 """
 
-import time
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InputError, InternalError
 from ...decoders import Outcome
-from ...runtime.progress import Progress
 from ...runtime.spelling import spelled
 from ..execution.context import Context
-from ..execution.shards import MAX_SHARDS, SHARD_SECONDS, Job, run_shards
+from ..execution.shards import Job, run_shards
 from ..judging.batch import Errors
 from ..judging.classify import EVENT
 from ..judging.judge import Judge
@@ -29,8 +26,6 @@ MAX_SHOTS = 10**18
 _BLOCK_SHOTS, _BLOCK_FAULTS = 512, 2**22
 _DRAW_SECONDS = 5e-9
 """A rough cost of drawing and judging a shot, for each fault of the code."""
-_GROWTH = 16
-"""Each round ends after this many times as many shots as the one before."""
 
 
 def fault_chances(code: Code, p: float | None) -> float | NDArray[np.float64]:
@@ -107,30 +102,30 @@ class IndependentNoise(Noise):
 class Sampling(Job):
     """Each shard returns its number of shots, and a count for each outcome and event.
 
-    The job covers the shots numbered in `part`, of `shots` in all. `pace` is seconds per shot.
+    It is divided between any two shots, so that even a slow decoder reports often. With
+    `whole_blocks` it is divided as in the checkpoints of earlier releases.
     """
 
-    def __init__(self, judge: Judge, noise: Noise, shots: int, seed: int, part: range, pace: float):
+    def __init__(self, judge: Judge, noise: Noise, shots: int, seed: int, *, whole_blocks: bool):
         self._judge, self._noise, self._shots, self._seed = judge, noise, shots, seed
-        self._start, self._size = part.start, part.stop - part.start
-        self._block = max(1, min(_BLOCK_SHOTS, _BLOCK_FAULTS // judge.code.num_faults))
-        self.key = f"sample {judge.code.name}{noise.name}"
-        if self._size < shots:
-            self.key += f"; shots {part.start} to {part.stop}"
-        self.seconds = self._size * pace
+        code = judge.code
+        self._block = max(1, min(_BLOCK_SHOTS, _BLOCK_FAULTS // code.num_faults))
+        self._unit = self._block if whole_blocks else 1
+        self.key = f"sample {code.name}{noise.name}" + ("" if whole_blocks else "; by shot")
+        self.seconds = shots * (judge.seconds_per_error + _DRAW_SECONDS * code.num_faults)
+
+    @property
+    def units(self) -> int:
+        return -(-self._shots // self._unit)
 
     def shards(self) -> int:
-        return min(super().shards(), self._size)
+        return min(super().shards(), self.units)
 
     def prepare(self) -> None:
         self._judge.warm_up()
 
     def _first_shot(self, shard: int, shards: int) -> int:
-        """A whole sample is divided between blocks where it can be, as stored shards were."""
-        blocks = -(-self._shots // self._block)
-        if self._size == self._shots and shards <= blocks:
-            return min(self._shots, blocks * shard // shards * self._block)
-        return self._start + self._size * shard // shards
+        return min(self._shots, self.units * shard // shards * self._unit)
 
     def run(self, shard: int, shards: int) -> dict[str, int]:
         counts: Counter[str] = Counter()
@@ -150,46 +145,16 @@ class Sampling(Job):
 def run_sample(
     judge: Judge, noise: Noise, shots: int, seed: int, context: Context
 ) -> Generator[Counter[str], None, None]:
-    """The counts so far, about ten times a second, however many shots or slow the decoder.
-
-    A job has a limited number of shards, which are sized before it starts. So a very large sample,
-    or one by a decoder of unknown speed, runs as rounds of growing size, each timed for the next.
-    """
+    """The counts so far, again and again, however many the shots or slow the decoder."""
     if shots > MAX_SHOTS:
         raise InputError(f"the number of shots must be at most {MAX_SHOTS:.0e}. Ask for fewer.")
-    guess = judge.decoder.seconds_per_error(judge.code) + _DRAW_SECONDS * judge.code.num_faults
-    whole = Sampling(judge, noise, shots, seed, range(shots), guess)
-    unknown_speed = judge.decoder.foreign or judge.decoder.by_user
-    in_rounds = unknown_speed or whole.seconds > MAX_SHARDS * SHARD_SECONDS
-    if in_rounds and context.checkpoint:
-        in_rounds = not context.checkpoint.resume(whole.key, whole.shards())[1]
+    job = Sampling(judge, noise, shots, seed, whole_blocks=True)
+    if not (context.checkpoint and context.checkpoint.resume(job.key, job.shards())[1]):
+        job = Sampling(judge, noise, shots, seed, whole_blocks=False)
     counts: Counter[str] = Counter()
-    start, pace = 0, guess
-    while start < shots:
-        stop = min(shots, max(1, start * _GROWTH)) if in_rounds else shots
-        job, began = Sampling(judge, noise, shots, seed, range(start, stop), pace), time.monotonic()
-        with closing(run_shards(job, _as_part(context, start, stop, shots))) as results:
-            for result in results:
-                counts.update(result)
-                yield counts
-        if start:  # the first shot also builds the decoder
-            workers = min(context.jobs, job.shards())
-            pace = max(guess, (time.monotonic() - began) * workers / (stop - start))
-        start = stop
+    with closing(run_shards(job, context)) as results:
+        for result in results:
+            counts.update(result)
+            yield counts
     if counts["shots"] != shots:
         raise InternalError(f"{counts['shots']} shots were decoded instead of {shots}.")
-
-
-def _as_part(context: Context, start: int, stop: int, shots: int) -> Context:
-    """A context that shows one round's progress as that of the whole sample."""
-    if stop - start == shots:
-        return context
-
-    def listener(progress: Progress) -> None:
-        done = start + (progress.fraction or 0) * (stop - start)
-        left = None
-        if progress.seconds_left is not None and start and done < stop:
-            left = progress.seconds_left * (shots - done) / (stop - done)
-        context.report(Progress(progress.stage, done / shots, left))
-
-    return replace(context, listener=listener)
