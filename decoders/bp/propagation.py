@@ -53,6 +53,10 @@ class Propagation:
         """What a check makes of a magnitude."""
         return max(0, size - math.floor((1 - self.scale) * size) - self.offset)
 
+    def sent(self, reply: int) -> int:
+        """A check's reply with its magnitude scaled."""
+        return -self.scaled(-reply) if reply < 0 else self.scaled(reply)
+
     def remembered(self, prior: int, total: int, strength: int) -> int:
         """(1 - gamma) L + gamma T, rounded to the nearest integer with halves up, and saturated."""
         unit = 2**self.legs.precision

@@ -1,6 +1,6 @@
 """Fixed-point belief propagation in plain loops, as docs/decoders/bp.md defines it."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import islice
 
@@ -51,7 +51,7 @@ def leg_totals(
     plan: Propagation, lit: Collection[int], strengths: Sequence[int], memory: Sequence[int]
 ) -> Iterator[list[int]]:
     """The totals after each iteration of one leg. `memory` has the totals that came before it."""
-    scaled = cache(plan.scaled)
+    scaled = cache(plan.sent)
     to_fault = [[0] * len(row) for row in plan.graph.rows]
     biases = totals = plan.priors
     while True:
@@ -63,15 +63,11 @@ def leg_totals(
             sent = to_fault[check]
             incoming = [plan.saturated(read[f] - c) for f, c in zip(row, sent, strict=True)]
             replies = check_replies(incoming, check in lit, plan.limit)
-            to_fault[check] = [_signed(scaled, reply) for reply in replies]
+            to_fault[check] = [scaled(reply) for reply in replies]
             for fault, old, new in zip(row, sent, to_fault[check], strict=True):
                 totals[fault] += new - old
         yield totals
         biases, memory = fresh, totals
-
-
-def _signed(scaled: Callable[[int], int], reply: int) -> int:
-    return -scaled(-reply) if reply < 0 else scaled(reply)
 
 
 def _stage(name: str, flipped: set[int], totals: Sequence[int]) -> Stage:

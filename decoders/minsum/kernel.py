@@ -4,7 +4,6 @@ Values grow with each iteration, but most errors stop early. So each pass starts
 integers, with more iterations, on the errors that the pass before left open.
 """
 
-from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -14,12 +13,16 @@ from numpy.typing import NDArray
 from ...logic import simd
 from ..forms.kernels import SlicedKernel, Words
 from .flooding import decode_words
-from .limbs import LimbFlooding, limb_bits
+from .limbs import LimbFlooding
+from .precision import limb_bits
 from .schedule import OSD, MinSumOptions, TannerGraph
 
 EARLY_LIMIT = 2
 """The iterations of the first pass. A vector runs until its slowest lane stops, and most light
 errors stop at once, so it pays to retire those first and regroup the rest."""
+
+MIDDLE_LIMIT = 14
+"""Likewise, where machine words give out early and many more iterations may follow."""
 
 MAX_LANE_BYTES = 2**27
 """Where 64 lanes of a type would take more than this, the 8 lanes of `limbs` do its work."""
@@ -47,6 +50,9 @@ def plan_passes(graph: TannerGraph, options: MinSumOptions) -> list[Pass]:
             break
         longest[kinds[0]] = number
     passes = [Pass(iterations, kind) for kind, iterations in longest.items()]
+    in_words = max((each.iterations for each in passes if each.kind), default=0)
+    if 2 * in_words <= MIDDLE_LIMIT <= options.iterations // 2:
+        passes.insert(-1, Pass(MIDDLE_LIMIT, None))
     if passes[0].iterations >= 2 * EARLY_LIMIT:
         passes.insert(0, Pass(EARLY_LIMIT, passes[0].kind))
     return passes
@@ -64,6 +70,7 @@ class MinSumKernel(SlicedKernel):
         self._rounds = np.array(list(islice(graph.rounds(options.scale), longest)), np.int64)
         self._starts, self._bits = graph.arrays()
         self._lanes: dict[object, tuple[NDArray[Any], NDArray[Any]]] = {}
+        self._limbs: dict[Pass, LimbFlooding] = {}
         self._flips = simd.Scratch(graph.num_bits)
 
     def decode(
@@ -81,17 +88,16 @@ class MinSumKernel(SlicedKernel):
     def asymmetric(self, syndromes: Words) -> Words:
         return self.unmet(syndromes)
 
-    @cached_property
-    def _limbs(self) -> LimbFlooding:
-        return LimbFlooding(self._graph, self._options)
-
     def _run(
         self, step: Pass, syndromes: Words, present: Words | None, osd: bool
     ) -> tuple[Words, Words]:
         flips, unmet = self._flips(len(syndromes)), np.empty((len(syndromes), 8), np.uint64)
         finish = True if osd and self.event else None
         if step.kind is None:
-            self._limbs.decode(syndromes, present, flips, unmet, finish)
+            if step not in self._limbs:
+                options = self._options._replace(iterations=step.iterations)
+                self._limbs[step] = LimbFlooding(self._graph, options)
+            self._limbs[step].decode(syndromes, present, flips, unmet, finish)
             return flips, unmet
         if step.kind not in self._lanes:
             self._lanes[step.kind] = (

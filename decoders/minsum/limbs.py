@@ -1,13 +1,10 @@
 """Exact min-sum beyond 64 bits, on 8 syndromes per vector.
 
-A number is the sum of its limbs, limb k counting 2^(k * width). A limb is a signed 64-bit word with
-room to spare, so that messages are scaled, negated and added limb by limb. Carries are worked out
-only to compare numbers. Each iteration uses no more limbs than its values can need.
+`precision` says how numbers are split into limbs. A limb is a signed 64-bit word with room to
+spare, so that messages are scaled, negated and added limb by limb. Only comparisons need carries.
 """
 
-from fractions import Fraction
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +14,10 @@ from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
 from .elimination import solve_lanes
 from .flooding import unmet_lanes
+from .precision import EXACT, ROUNDED, LimbTables, limb_tables
 from .schedule import MinSumOptions, TannerGraph
 
 LANES = 8
-NARROWEST_LIMB = 4
 
 _ALL_LANES = np.uint64(2**LANES - 1)
 _SIZE, _LEAST, _SECOND = range(3)
@@ -29,45 +26,12 @@ _Indices = NDArray[np.uint32]
 _Limbs = NDArray[np.int64]
 
 
-def limb_bits(graph: TannerGraph, scale: Fraction) -> int:
-    """The widest limb for which a prior and all of a bit's scaled messages add up within a word.
-
-    Raises:
-        OverflowError: The scale's numerator leaves no room.
-    """
-    width = 62 - (1 + (graph.degree + 1) * scale.numerator).bit_length()
-    if width < NARROWEST_LIMB:
-        raise OverflowError(f"the numerator of {scale} does not fit in a limb")
-    return width
-
-
-class _Constants(NamedTuple):
-    """`counts` has the number of limbs of each iteration, and the tables have those limbs."""
-
-    width: int
-    factor: int
-    counts: NDArray[np.int64]
-    priors: _Limbs
-    certainties: _Limbs
-
-
 class LimbFlooding:
     """The tables and the working memory for one graph."""
 
     def __init__(self, graph: TannerGraph, options: MinSumOptions):
-        width = limb_bits(graph, options.scale)
-        rounds = list(islice(graph.rounds(options.scale), options.iterations))
-        counts = np.maximum.accumulate([step.largest.bit_length() // width + 1 for step in rounds])
-        most = int(counts[-1])
-
-        def split(numbers: list[int]) -> _Limbs:
-            rest, limbs = np.array(numbers, object), np.empty((len(numbers), most), np.int64)
-            for limb in range(most):
-                limbs[:, limb], rest = rest & (2**width - 1), rest >> width
-            return limbs
-
-        priors, certainties = split([r.prior for r in rounds]), split([r.certainty for r in rounds])
-        self._constants = _Constants(width, options.scale.numerator, counts, priors, certainties)
+        self._tables = limb_tables(graph, options)
+        most = int(self._tables.counts[-1])
         self._starts, self._bits = graph.arrays()
         # Limbs come first, so that the memory of those never reached is never touched.
         self._messages = simd.aligned_zeros((most, len(self._bits), LANES), np.int64)
@@ -80,20 +44,21 @@ class LimbFlooding:
         """Fill `flips` and `unmet`, as `flooding.decode_words` does."""
         everywhere = np.full(flips.shape, ~np.uint64(0)) if present is None else present
         _decode_words(
-            self._starts, self._bits, self._constants, self._messages, self._totals, self._sizes,
+            self._starts, self._bits, self._tables, self._messages, self._totals, self._sizes,
             syndromes, everywhere, flips, unmet, osd,
         )  # fmt: skip
 
 
 @compiled
 def _decode_words(
-    starts: _Indices, bits: _Indices, constants: _Constants, messages: _Limbs, totals: _Limbs,
+    starts: _Indices, bits: _Indices, tables: LimbTables, messages: _Limbs, totals: _Limbs,
     sizes: _Limbs, syndromes: Words, present: Words, flips: Words, unmet: Words, osd: bool | None,
 ) -> None:  # fmt: skip
     num_checks, num_bits = len(starts) - 1, totals.shape[2]
     lit, signs = np.empty(num_checks, np.uint64), np.empty(len(bits), np.uint64)
     here, estimate = np.empty(num_bits, np.uint64), np.empty(num_bits, np.uint64)
-    result = np.empty(num_bits, np.uint64)
+    result = np.zeros(num_bits, np.uint64)
+    first_attempt = ROUNDED if osd is None else EXACT  # OSD sorts the totals, ties included
     for block in range(len(syndromes)):
         for word in range(8):
             unmet[block, word] = 0
@@ -107,16 +72,17 @@ def _decode_words(
                 if not anything:
                     continue
                 for bit in range(num_bits):
-                    here[bit], result[bit] = present[block, bit, word] >> shift & _ALL_LANES, 0
-                open_lanes = _iterate(
-                    starts, bits, constants, messages, totals[0], totals[1], sizes, signs, lit,
-                    here, estimate, result,
-                )  # fmt: skip
+                    here[bit] = present[block, bit, word] >> shift & _ALL_LANES
+                for attempt in range(first_attempt, EXACT + 1):
+                    open_lanes, sure = _iterate(
+                        starts, bits, tables, attempt, messages, totals[0], totals[1], sizes, signs,
+                        lit, here, estimate, result,
+                    )  # fmt: skip
+                    if sure:
+                        break
                 if osd is not None:  # noqa: SIM102
                     if osd and open_lanes:
-                        ranks = _ranks(
-                            totals[len(constants.counts) & 1], constants.width, open_lanes
-                        )
+                        ranks = _ranks(totals[len(tables.counts) & 1], tables.width, open_lanes)
                         solve_lanes(starts, bits, ranks, lit, here, open_lanes, result)
                 unmet[block, word] |= open_lanes << shift
                 for bit in range(num_bits):
@@ -125,43 +91,50 @@ def _decode_words(
 
 @inlined
 def _iterate(
-    starts: _Indices, bits: _Indices, constants: _Constants, messages: _Limbs, old: _Limbs,
-    new: _Limbs, sizes: _Limbs, signs: Words, lit: Words, here: Words, estimate: Words,
-    result: Words,
-) -> np.uint64:  # fmt: skip
-    """Flood until every lane has met its syndrome. Return the lanes that never did."""
+    starts: _Indices, bits: _Indices, tables: LimbTables, attempt: int, messages: _Limbs,
+    old: _Limbs, new: _Limbs, sizes: _Limbs, signs: Words, lit: Words, here: Words,
+    estimate: Words, result: Words,
+) -> tuple[np.uint64, bool]:  # fmt: skip
+    """Flood until every lane has met its syndrome. Return those that never did, and True.
+
+    Give up with False if the dropped limbs could change a decision.
+    """
     zero, num_bits, num_edges = simd.splat(simd.load8(sizes, 0), 0), len(result), len(bits)
-    width, open_lanes, count = simd.splat(zero, constants.width), _ALL_LANES, 0
-    for step in range(len(constants.counts)):
-        while count < constants.counts[step]:
+    width, open_lanes, count = simd.splat(zero, tables.width), _ALL_LANES, 0
+    for step in range(len(tables.counts)):
+        low = tables.lows[attempt, step]
+        while count < tables.counts[step]:
             for edge in range(num_edges):
                 simd.store(messages, count * num_edges + edge, zero)
             for bit in range(num_bits):  # every total starts at 1
                 simd.store(old, count * num_bits + bit, simd.splat(zero, 1 if count == 0 else 0))
             count += 1
-        for limb in range(count):
-            prior = simd.splat(zero, constants.priors[step, limb])
+        for limb in range(low, count):
+            prior = simd.splat(zero, tables.priors[step, limb])
             for bit in range(num_bits):
                 simd.store(new, limb * num_bits + bit, prior)
         for check in range(len(lit)):
             _check(
-                bits, np.int64(starts[check]), np.int64(starts[check + 1]), lit[check], constants,
-                step, here, messages, old, new, sizes, signs,
+                bits, np.int64(starts[check]), np.int64(starts[check + 1]), lit[check], tables,
+                step, low, here, messages, old, new, sizes, signs,
             )  # fmt: skip
 
         for bit in range(num_bits):
-            carry = simd.splat(zero, -1)  # a total is at most 0 if one less is negative
-            for limb in range(count):
+            lowest = highest = simd.splat(zero, -1)  # a number is at most 0 if one less is negative
+            for limb in range(low, count):
                 total = simd.load8(new, limb * num_bits + bit)
-                carry = simd.shift_right(simd.add(total, carry), width)
-            estimate[bit] = simd.less(carry, zero) & here[bit]
-        for bit in range(num_bits):
+                margin = simd.splat(zero, tables.margins[attempt, step, limb])
+                lowest = simd.shift_right(simd.add(simd.subtract(total, margin), lowest), width)
+                highest = simd.shift_right(simd.add(simd.add(total, margin), highest), width)
+            estimate[bit] = simd.less(highest, zero) & here[bit]
+            if (simd.less(lowest, zero) & here[bit] ^ estimate[bit]) & open_lanes:
+                return open_lanes, False
             result[bit] ^= (result[bit] ^ estimate[bit]) & open_lanes
         open_lanes = unmet_lanes(starts, bits, lit, estimate, open_lanes)
         if not open_lanes:
             break
         old, new = new, old
-    return open_lanes
+    return open_lanes, True
 
 
 @inlined
@@ -173,20 +146,20 @@ def _incoming(limb: int, edge: int, bit: Any, messages: _Limbs, old: _Limbs) -> 
 
 @inlined
 def _check(
-    bits: _Indices, first: Any, last: Any, odd: np.uint64, constants: _Constants, step: int,
-    here: Words, messages: _Limbs, old: _Limbs, new: _Limbs, sizes: _Limbs, signs: Words,
+    bits: _Indices, first: Any, last: Any, odd: np.uint64, tables: LimbTables, step: int,
+    low: int, here: Words, messages: _Limbs, old: _Limbs, new: _Limbs, sizes: _Limbs, signs: Words,
 ) -> None:  # fmt: skip
     """Update one check. `sizes` holds the magnitude at hand and the two least, carries done."""
-    zero, count = simd.splat(simd.load8(sizes, 0), 0), constants.counts[step]
-    width, digits = simd.splat(zero, constants.width), simd.splat(zero, (1 << constants.width) - 1)
-    for limb in range(count):
-        certainty = simd.splat(zero, constants.certainties[step, limb])
+    zero, count = simd.splat(simd.load8(sizes, 0), 0), tables.counts[step]
+    width, digits = simd.splat(zero, tables.width), simd.splat(zero, (1 << tables.width) - 1)
+    for limb in range(low, count):
+        certainty = simd.splat(zero, tables.certainties[step, limb])
         simd.store(sizes, 3 * limb + _LEAST, certainty)
         simd.store(sizes, 3 * limb + _SECOND, certainty)
     holder = simd.splat(zero, -1)  # the edge that sent the least
     for edge in range(first, last):
         bit, carry = bits[edge], zero
-        for limb in range(count):
+        for limb in range(low, count):
             part = _incoming(limb, edge, bit, messages, old)
             carry = simd.shift_right(simd.add(part, carry), width)
         negative = simd.less(carry, zero) & here[bit]
@@ -195,7 +168,7 @@ def _check(
 
         # A subtraction ends with a borrow exactly when the first number is the smaller.
         carry = against_least = against_second = zero
-        for limb in range(count):
+        for limb in range(low, count):
             part = _incoming(limb, edge, bit, messages, old)
             part = simd.add(simd.select(negative, simd.subtract(zero, part), part), carry)
             size, carry = simd.bit_and(part, digits), simd.shift_right(part, width)
@@ -207,14 +180,14 @@ def _check(
         is_least = simd.less(against_least, zero) & here[bit]
         is_second = simd.less(against_second, zero) & here[bit]
         holder = simd.select(is_least, simd.splat(zero, edge), holder)
-        for limb in range(count):
+        for limb in range(low, count):
             size, least = simd.load8(sizes, 3 * limb + _SIZE), simd.load8(sizes, 3 * limb + _LEAST)
             second = simd.select(is_second, size, simd.load8(sizes, 3 * limb + _SECOND))
             simd.store(sizes, 3 * limb + _SECOND, simd.select(is_least, least, second))
             simd.store(sizes, 3 * limb + _LEAST, simd.select(is_least, size, least))
 
-    factor = simd.splat(zero, constants.factor)
-    for limb in range(count):
+    factor = simd.splat(zero, tables.factor)
+    for limb in range(low, count):
         least = simd.multiply(simd.load8(sizes, 3 * limb + _LEAST), factor)
         second = simd.multiply(simd.load8(sizes, 3 * limb + _SECOND), factor)
         for edge in range(first, last):

@@ -19,7 +19,7 @@ from support import (
 from qradius.codes import InputError, from_matrices, load_code, toric
 from qradius.decoders import Blowup, MinSum, load_decoder
 from qradius.decoders.blowup import model as blowup_model
-from qradius.decoders.minsum import kernel, limbs
+from qradius.decoders.minsum import kernel, precision
 from qradius.decoders.minsum.reference import check_replies
 from qradius.decoders.minsum.schedule import TannerGraph
 from qradius.search.judging.batch import Errors
@@ -88,6 +88,7 @@ def test_the_three_forms_agree_on_random_errors(name, spec):
         ("toric:7", "blowup.osd"),
         ("toric:9", "minsum.osd:iterations=2"),
         ("rotated:5", "minsum.osd"),
+        ("rotated:5", "minsum.osd:iterations=30,scale=0.999"),
     ],
 )
 def test_the_passes_of_the_kernel_judge_as_the_reference_does(name, spec):
@@ -173,8 +174,25 @@ def test_integers_of_several_words_are_exact(name, spec):
 def test_planted_limbs_with_no_room_for_carries_are_caught(monkeypatch):
     code, decoder = load_code("bb:72"), MinSum(50, Fraction(3, 4))
     syndromes = syndromes_of(code, random_errors(code, 20, 12))
-    monkeypatch.setattr(limbs, "limb_bits", lambda graph, scale: 62)
+    monkeypatch.setattr(precision, "limb_bits", lambda graph, scale: 62)
     expected = by_reference(code, decoder, syndromes)
+    assert not np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
+
+
+@pytest.mark.parametrize(
+    "spec", ["minsum:iterations=40,scale=0.777", "minsum:iterations=90,scale=1/2"]
+)
+def test_dropped_limbs_never_change_a_decision(monkeypatch, spec):
+    code, decoder = load_code("bb:72"), load_decoder(spec)
+    syndromes = syndromes_of(code, random_errors(code, 40, 12))
+    expected = by_reference(code, decoder, syndromes)
+    monkeypatch.setattr(precision, "limb_bits", lambda graph, scale: 4)
+    assert precision.limb_tables(TannerGraph.of(code), decoder.options).lows.any()
+    for guard in (24, 4, -8, -24):  # with ever less to spare, more is left to the exact attempt
+        monkeypatch.setattr(precision, "GUARD_BITS", guard)
+        assert np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
+    monkeypatch.setattr(precision, "GUARD_BITS", -20)
+    monkeypatch.setattr(precision, "error_bounds", lambda d, f, lows, w: [0] * len(lows))
     assert not np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
 
 
