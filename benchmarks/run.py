@@ -23,6 +23,7 @@ import numpy as np
 import pymatching
 import stim
 from measure import QRADIUS, in_turn, process, qradius, ratio, seconds
+from propagation import propagation
 from pysat.solvers import Solver
 
 from qradius import verify
@@ -302,7 +303,7 @@ def scale() -> None:
             )
 
 
-QUICK = (enumeration, blowup, foreign, kernels, proofs, startup, scale)
+QUICK = (enumeration, blowup, propagation, foreign, kernels, proofs, startup, scale)
 LONG = (solving,)
 
 

@@ -1,5 +1,7 @@
 """The commands. Each one's work is in `actions`, which loads only when a command runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -362,6 +364,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's text in an ASCII locale
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    atexit.register(gc.freeze)  # spares a last collection that walks all of numba
     try:
         with shell_spelling():
             app(prog_name="qradius")
