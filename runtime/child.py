@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import multiprocessing
 import os
 import pickle
@@ -172,6 +173,7 @@ def _serve(
     global _parent
     _parent = pipe
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the top process decides what Ctrl-C means
+    gc.freeze()  # or collecting garbage would copy every page that was inherited
     pausing.release_all()
     if leads_group:
         os.setpgid(0, 0)

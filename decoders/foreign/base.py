@@ -1,15 +1,15 @@
 """What all foreign decoders share: the sandbox as kernel and reference, and the probe."""
 
 import math
+import random
 from abc import abstractmethod
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...codes import Code, InputError, Vector
 from ..base import Decoder, Decoding, Reference
@@ -17,7 +17,9 @@ from ..outcome import Outcome
 from ..parts import Parts
 from .host import Host, Runner
 from .probe import unsteadiness
-from .sandbox import BUILD_ALLOWANCE, Sandbox, as_rows
+from .sandbox import BUILD_ALLOWANCE, Sandbox, as_decoding, as_rows
+
+_PEERS = ("ldpc", "pymatching", "sinter")
 
 
 def library_version(package: str) -> str:
@@ -25,6 +27,8 @@ def library_version(package: str) -> str:
     try:
         return version(package)
     except PackageNotFoundError:
+        if package not in _PEERS:
+            raise InputError(f"this decoder needs {package}. Run: pip install {package}") from None
         raise InputError(
             f"this decoder needs {package}, from the peers extra. In the checkout, run: "
             f'pip install ".[peers]" (or anywhere: pip install {package})'
@@ -33,10 +37,17 @@ def library_version(package: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Foreign(Decoder):
-    """`hang_after` is the number of seconds after which one call counts as a hang."""
+    """Someone else's decoder. A subclass writes `start`.
+
+    Attributes:
+        package: The library to import, if it is an adapter for one.
+        explains: Whether its `Runner` has `explain`.
+        hang_after: The number of seconds after which one call counts as a hang.
+    """
 
     foreign = True
     package = ""
+    explains = False
     hang_after: float = 10.0
 
     def __post_init__(self) -> None:
@@ -76,9 +87,16 @@ class Foreign(Decoder):
                 hung = answers.faults[0] == Outcome.HANG
                 return Decoding(fault="hang" if hung else "crash", detail=sandbox.details[0])
             events = tuple(name for name, happened in answers.events.items() if happened[0])
-            return _decoding(code, answers.rows[0], sandbox.predicts, events)
+            if answers.faults is not None and answers.faults[0] == Outcome.DISCARDED:
+                return Decoding(discarded=True, events=events)
+            answer = as_decoding(code, answers.rows[0], sandbox.predicts)
+            known = sandbox.explain() if self.explains and syndrome else {}
+            return replace(answer, events=events, **known)
 
         return decode
+
+    def seeded(self, seed: int) -> Decoder:
+        return _Seeded(inner=self, seed=seed, hang_after=self.hang_after)
 
     def parts(self) -> Parts:
         return Parts(
@@ -98,7 +116,9 @@ class Foreign(Decoder):
             reply = host.decode(as_rows(code, [syndrome]))
             if reply.raised:
                 return Decoding(fault="crash", detail=reply.raised[0])
-            return _decoding(code, reply.rows[0], predicts, ())
+            if reply.discarded[0]:
+                return Decoding(discarded=True)
+            return as_decoding(code, reply.rows[0], predicts)
 
         return decode
 
@@ -110,11 +130,18 @@ class Foreign(Decoder):
             return unsteadiness(self.spec, code, sandbox, errors)
 
 
-def _decoding(code: Code, row: NDArray[Any], predicts: bool, events: tuple[str, ...]) -> Decoding:
-    """One row of a kernel's answers, as a reference gives it."""
-    if code.modulus == 2:
-        row = np.unpackbits(row, bitorder="little")
-    answer = {index: int(row[index]) for index in np.flatnonzero(row).tolist()}
-    if predicts:
-        return Decoding(prediction=answer, events=events)
-    return Decoding(correction=answer, events=events)
+@dataclass(frozen=True, kw_only=True)
+class _Seeded(Foreign):
+    inner: Foreign
+    seed: int
+
+    @property
+    def spec(self) -> str:
+        return self.inner.spec
+
+    def start(self, code: Code) -> Runner:
+        random.seed(self.seed)
+        np.random.seed(random.getrandbits(32))
+        # This is where NumPy gets the seed of a generator that is given none.
+        vars(np.random.bit_generator)["randbits"] = random.Random(self.seed).getrandbits
+        return self.inner.start(code)

@@ -16,6 +16,9 @@ from ...runtime.machine import machine_trouble
 
 _HEARTBEAT = 0.02
 
+DISCARD = "discard"
+"""What a function returns, in place of a correction, to reject a shot."""
+
 
 @dataclass(frozen=True)
 class Runner:
@@ -23,7 +26,11 @@ class Runner:
 
     `call` takes one syndrome, or with `batched` one per row, or with `packed` rows of packed bits.
     It returns corrections in the same form, or with `predicts` logical classes. `fell_back` tells
-    after each single call whether the thing named `event` happened.
+    after each single call whether the thing named `event` happened, and `explain` gives more
+    fields for its `Decoding`.
+
+    A shot is discarded by `DISCARD` in place of its answer, or by one more byte after packed
+    logical classes that is not 0, as in sinter.
     """
 
     call: Callable[[NDArray[Any]], Any]
@@ -32,6 +39,7 @@ class Runner:
     predicts: bool = False
     event: str = ""
     fell_back: Callable[[], bool] | None = None
+    explain: Callable[[], dict[str, Any]] = dict
 
 
 class Reply(NamedTuple):
@@ -39,6 +47,7 @@ class Reply(NamedTuple):
 
     rows: NDArray[Any]
     events: NDArray[np.bool_]
+    discarded: NDArray[np.bool_]
     raised: dict[int, str]
     changed_input: bool
     cpu_seconds: float
@@ -55,6 +64,10 @@ def describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" (line {frames[-1].lineno}, in {frames[-1].name})" if len(frames) > 1 else ""
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
+
+
+def _is_discard(answer: object) -> bool:
+    return isinstance(answer, str) and answer == DISCARD
 
 
 class Host:
@@ -80,6 +93,10 @@ class Host:
             ) from None
         return self._runner.predicts, self._runner.event
 
+    def explain(self) -> dict[str, Any]:
+        """What the decoder knows about its last call."""
+        return self._runner.explain()
+
     def stream(self, syndromes: NDArray[Any]) -> None:
         """Send each answer as it comes, so that a death points at one syndrome."""
         for row in range(len(syndromes)):
@@ -100,6 +117,7 @@ class Host:
         width = -(-size // 8) if runner.packed else size
         rows = np.zeros((len(syndromes), width), np.uint8 if code.modulus == 2 else np.int64)
         events, given = np.zeros(len(syndromes), np.bool_), syndromes.copy()
+        discarded = np.zeros(len(syndromes), np.bool_)
         raised: dict[int, str] = {}
         began = time.process_time()
         whole = runner.batched and len(syndromes) > 1
@@ -109,7 +127,7 @@ class Host:
             except (Exception, SystemExit):  # also for memory, of which one row needs less
                 whole, given = False, syndromes.copy()  # go one by one, to see which raise
             else:
-                rows[:] = self._vetted(answer, rows.shape)
+                rows[:], discarded[:] = self._kept(answer, rows.shape)
         beat = time.monotonic()
         for row in range(0 if whole else len(syndromes)):
             place = slice(row, row + 1) if runner.batched else row
@@ -118,18 +136,32 @@ class Host:
             except (Exception, SystemExit) as error:
                 raised[row] = describe(error)
             else:
-                rows[place] = self._vetted(answer, rows[place].shape)
+                rows[place], discarded[place] = self._kept(answer, rows[place].shape)
                 events[row] = runner.fell_back is not None and runner.fell_back()
             if time.monotonic() - beat > self._beat_seconds:
                 notify(None)
                 beat = time.monotonic()
 
+        rows[discarded] = 0
         if not runner.packed:
             rows = rows & 1 if code.modulus == 2 else (rows % code.modulus).astype(np.int16)
         elif size % 8:
             rows[:, -1] &= (1 << size % 8) - 1
         changed = not np.array_equal(given, syndromes)
-        return Reply(rows, events, raised, changed, time.process_time() - began)
+        return Reply(rows, events, discarded, raised, changed, time.process_time() - began)
+
+    def _kept(self, answer: Any, shape: tuple[int, ...]) -> tuple[Any, Any]:
+        """The answer to one syndrome or to a batch, and which of it is discarded."""
+        if _is_discard(answer):
+            return 0, True
+        if len(shape) == 2 and isinstance(answer, list) and any(map(_is_discard, answer)):
+            blank = np.zeros(shape[1], np.uint8)
+            rows = [blank if _is_discard(row) else row for row in answer]
+            return self._vetted(rows, shape), list(map(_is_discard, answer))
+        for_sinter = self._runner.packed and self._runner.predicts
+        if for_sinter and getattr(answer, "shape", None) == (shape[0], shape[1] + 1):
+            return self._vetted(answer[:, :-1], shape), answer[:, -1] != 0
+        return self._vetted(answer, shape), False
 
     def _vetted(self, answer: Any, shape: tuple[int, ...]) -> Any:
         if type(answer) is np.ndarray and answer.shape == shape and answer.dtype.kind in "bui":

@@ -4,6 +4,7 @@ import dataclasses
 import warnings
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -46,7 +47,18 @@ class _Ldpc(Foreign):
 
         decoder = getattr(ldpc, self.class_name)(csr_matrix(code.checks), **self.arguments(code))
         fell_back = (lambda: not decoder.converge) if self.event else None
-        return Runner(decoder.decode, event=self.event, fell_back=fell_back)
+        explain = partial(self._explain, decoder)
+        return Runner(decoder.decode, event=self.event, fell_back=fell_back, explain=explain)
+
+    def _explain(self, decoder: Any) -> dict[str, Any]:
+        """What belief propagation knows after a syndrome that is not empty."""
+        stage = self.event if self.event and not decoder.converge else "bp"
+        return {
+            "converged": bool(decoder.converge),
+            "iterations": int(decoder.iter),
+            "answered_by": stage,
+            "soft_values": dict(enumerate(decoder.log_prob_ratios.tolist())),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +67,7 @@ class LdpcBp(_Ldpc):
 
     name = "ldpc.bp"
     class_name = "BpDecoder"
+    explains = True
     error_rate: float | None = None
     max_iter: int | None = None
     bp_method: str = "minimum_sum"

@@ -23,6 +23,10 @@ def error_model(code: Code) -> Any:
     """The model that sinter would pass: decomposed if possible. A matrix gets a line a fault."""
     import stim
 
+    if code.modulus != 2:
+        raise InputError(
+            f"decoders of stim models are binary, but {code.name} has q = {code.modulus}."
+        )
     if isinstance(code, DetectorCode):
         try:
             return code.model(decomposed=True)
@@ -40,12 +44,12 @@ def error_model(code: Code) -> Any:
 
 
 def is_sinter_decoder(candidate: Any) -> bool:
+    """Whether it has the methods of one. Some packages do not subclass `sinter.Decoder`."""
     return hasattr(candidate, "compile_decoder_for_dem") or hasattr(candidate, "decode_via_files")
 
 
 def sinter_runner(decoder: Any, code: Code) -> Runner:
-    if code.modulus != 2:
-        raise InputError(f"sinter decoders are binary, but {code.name} has q = {code.modulus}.")
+    """For a `sinter.Decoder`, which is compiled if it can be, and else works through files."""
     model = error_model(code)
     try:
         if not hasattr(decoder, "compile_decoder_for_dem"):
@@ -53,6 +57,11 @@ def sinter_runner(decoder: Any, code: Code) -> Runner:
         compiled = decoder.compile_decoder_for_dem(dem=model)
     except NotImplementedError:
         return Runner(partial(_via_files, decoder, model), batched=True, packed=True, predicts=True)
+    return compiled_runner(compiled)
+
+
+def compiled_runner(compiled: Any) -> Runner:
+    """For a `sinter.CompiledDecoder`."""
 
     def call(shots: NDArray[np.uint8]) -> Any:
         return compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots)
@@ -89,7 +98,15 @@ def _via_files(decoder: Any, model: Any, shots: NDArray[np.uint8]) -> NDArray[np
 
 @dataclass(frozen=True)
 class Sinter(Foreign):
-    """A decoder that sinter knows by name, as in sinter:pymatching. Load others from a file."""
+    """A decoder that sinter knows by name, as in sinter:pymatching. Name others as module:NAME.
+
+    Attributes:
+        decoder: Its key in `sinter.BUILT_IN_DECODERS`.
+
+    Example:
+        >>> Sinter("pymatching").spec
+        'sinter:pymatching'
+    """
 
     name = "sinter"
     package = "sinter"
@@ -106,6 +123,7 @@ class Sinter(Foreign):
 
         if self.decoder not in BUILT_IN_DECODERS:
             raise unknown_name("sinter decoder", self.decoder, BUILT_IN_DECODERS)
+        library_version(self._behind)
 
     @property
     def _behind(self) -> str:

@@ -16,6 +16,7 @@ from ...codes import Code, Vector
 from ...runtime.child import Child, ChildDiedError, ready
 from ...runtime.errors import NotReproducedError
 from ...runtime.machine import require_room
+from ..base import Decoding
 from ..forms.kernels import Answers, BatchKernel
 from ..outcome import Outcome
 from .host import Host, Reply, Runner
@@ -50,6 +51,14 @@ def as_rows(code: Code, syndromes: Sequence[Vector]) -> NDArray[Any]:
     for row, syndrome in zip(rows, syndromes, strict=True):
         row[list(syndrome)] = list(syndrome.values())
     return np.packbits(rows, axis=1, bitorder="little") if code.modulus == 2 else rows
+
+
+def as_decoding(code: Code, row: NDArray[Any], predicts: bool) -> Decoding:
+    """One row of a sandbox's answers, as a reference gives it."""
+    if code.modulus == 2:
+        row = np.unpackbits(row, bitorder="little")
+    answer = {index: int(row[index]) for index in np.flatnonzero(row).tolist()}
+    return Decoding(prediction=answer) if predicts else Decoding(correction=answer)
 
 
 def _close(child: Child, owner: int) -> None:
@@ -160,6 +169,14 @@ class Sandbox(BatchKernel):
             self._answers.rows, self._answers.faults, {self._event: events} if self._event else {}
         )
 
+    def explain(self) -> dict[str, Any]:
+        """More fields for the `Decoding` of the last syndrome."""
+        self._child.send("explain")
+        try:
+            return dict(self._next(self._limit)[1])
+        except _FaultError:  # the answer stands without them
+            return {}
+
     def _at_once(self, syndromes: NDArray[Any], offset: int) -> _FaultError | None:
         try:
             self._running().send("decode", syndromes)
@@ -204,6 +221,8 @@ class Sandbox(BatchKernel):
         self._cold = self._cold and not syndromes.any()
         self._answers.rows[offset : offset + len(reply.rows)] = reply.rows
         self._events[offset : offset + len(reply.rows)] = reply.events
+        assert self._answers.faults is not None
+        self._answers.faults[offset + np.flatnonzero(reply.discarded)] = Outcome.DISCARDED
         self.changed_input |= reply.changed_input
         self.cpu_seconds += reply.cpu_seconds
         for row, detail in reply.raised.items():

@@ -8,24 +8,7 @@ from ...codes import Code, InputError
 from ..fingerprint import fingerprint
 from .base import Foreign
 from .host import Runner
-from .samplers import is_sinter_decoder, sinter_runner
-
-
-def user_runner(factory: Any, code: Code, options: Mapping[str, object]) -> Runner:
-    """`factory` is a sinter decoder, or is called with the code and returns what decodes."""
-    if is_sinter_decoder(factory):
-        return sinter_runner(factory(**options) if isinstance(factory, type) else factory, code)
-    made = factory(code, **options)
-    predicts = bool(getattr(made, "predicts", False))
-    if hasattr(made, "decode_batch"):
-        return Runner(made.decode_batch, batched=True, predicts=predicts)
-    call = made if callable(made) else getattr(made, "decode", None)
-    if not callable(call):
-        raise InputError(
-            f"{getattr(factory, '__name__', 'the decoder')}(code) returned {type(made).__name__}. "
-            "It must return a function from a syndrome array to a correction array."
-        )
-    return Runner(call, batched=bool(getattr(made, "batched", False)), predicts=predicts)
+from .shapes import HOW_TO_WRAP, has_a_known_shape, user_runner
 
 
 @dataclass(frozen=True)
@@ -33,7 +16,18 @@ class Function(Foreign):
     """A function that takes the code and returns a function from syndrome to correction.
 
     Set `batched = True` on the inner function if it takes a row per syndrome, and
-    `predicts = True` if it returns the logical class. A sinter decoder is accepted too.
+    `predicts = True` if it returns the logical class. Every other shape that
+    `shapes.user_runner` knows is accepted too.
+
+    Attributes:
+        factory: The function.
+        options: Keywords for it.
+
+    Example:
+        >>> from qradius import radius
+        >>> idle = Function(lambda code: lambda syndrome: [0] * code.num_faults, hang_after=60)
+        >>> radius("ring:5", idle).claim
+        'radius 0'
     """
 
     factory: Callable[..., Any]
@@ -49,3 +43,10 @@ class Function(Foreign):
 
     def start(self, code: Code) -> Runner:
         return user_runner(self.factory, code, self.options)
+
+
+def adapt(source: Any) -> Function:
+    """A decoder from a Python object of any known shape, or the message that says what to write."""
+    if not has_a_known_shape(source):
+        raise InputError(f"a {type(source).__name__} is not a decoder. {HOW_TO_WRAP}")
+    return Function(source)

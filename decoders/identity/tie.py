@@ -146,7 +146,9 @@ class _Observer:
 def _plain(decoding: Decoding) -> bytes:
     vectors = (decoding.correction or {}, decoding.prediction or {})
     entries = [sorted((int(i), int(value)) for i, value in each.items()) for each in vectors]
-    return repr((entries, decoding.fault, sorted(decoding.events))).encode()
+    return repr(
+        (entries, "discarded" if decoding.discarded else decoding.fault, sorted(decoding.events))
+    ).encode()
 
 
 def _sample(code: Code) -> list[Vector]:

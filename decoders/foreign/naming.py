@@ -1,0 +1,86 @@
+"""What follows a file or a module in a decoder's name: `NAME:entry,key=value,...`."""
+
+import re
+import sys
+from collections.abc import Mapping
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from ...codes.spec import parse_spec, parse_value
+from ...runtime.errors import InputError
+from ..base import Decoder
+from .base import Foreign
+from .host import describe
+from .shapes import HOW_TO_WRAP, has_a_known_shape
+
+_WANTED = re.compile(r"(?P<name>[^\W\d]\w*)(?:[:,](?P<options>.*))?", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A name in a file or a module, an entry if that is a dictionary, and options.
+
+    Example:
+        >>> Wanted.read("sinter_decoders:bposd,hang_after=60")
+        Wanted(name='sinter_decoders', entry='bposd', options={'hang_after': 60})
+    """
+
+    name: str
+    entry: str
+    options: Mapping[str, object]
+
+    @classmethod
+    def read(cls, text: str) -> "Wanted | None":
+        """None if the text does not start with a name."""
+        if not (match := _WANTED.fullmatch(text)):
+            return None
+        name, spec = match["name"], parse_spec(f"{match['name']}:{match['options'] or ''}")
+        entry, *more = spec.values or [""]
+        if more:
+            raise InputError(f"write the options of {name} as key=value, unlike {more[0]!r}.")
+        return cls(name, entry, {key: parse_value(value) for key, value in spec.options.items()})
+
+    def fields(self) -> dict[str, Any]:
+        """The keywords for a sandboxed decoder. `hang_after` is ours, and the rest its own."""
+        options = dict(self.options)
+        limit = options.pop("hang_after", Foreign.hang_after)
+        if not isinstance(limit, int | float):
+            raise InputError(f"hang_after must be a number of seconds, but it is {limit!r}.")
+        return {"options": options, "entry": self.entry, "hang_after": limit}
+
+    def made_of(self, found: Decoder | type[Decoder]) -> Decoder:
+        """An instance of a user's subclass of `Decoder`, with these options."""
+        if self.entry:
+            raise InputError(
+                f"write the options of {self.name} as key=value, unlike {self.entry!r}."
+            )
+        try:
+            return found(**self.options) if isinstance(found, type) else found
+        except TypeError as error:
+            raise InputError(
+                f"cannot make {self.name} with the options {self.options}: {error}"
+            ) from None
+
+
+def is_our_kind(found: object, where: str) -> bool:
+    """Whether it is a `Decoder` or such a class. Raises `InputError` if it is no decoder at all."""
+    if issubclass(found if isinstance(found, type) else type(found), Decoder):
+        return True
+    if not has_a_known_shape(found):
+        raise InputError(f"{where} is {type(found).__name__}, and no decoder. {HOW_TO_WRAP}")
+    return False
+
+
+def imported(module: str) -> ModuleType:
+    """The module, or the message that says what importing it raised."""
+    try:
+        with redirect_stdout(sys.stderr):  # standard output is for results
+            return import_module(module)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"importing {module} raised {describe(error)}. Check its name, and that what it needs "
+            "is installed."
+        ) from None
