@@ -37,7 +37,7 @@ def by_a_plain_loop(name, model, shots):
 
 
 def test_the_page_lists_eight_packages():
-    assert len({name.partition(":")[0] for _, name, _, _ in LISTED}) == 8
+    assert len({re.split("[.:]", name)[0] for _, name, _, _ in LISTED}) == 8
 
 
 @pytest.mark.parametrize(("example", "name", "flags", "status"), LISTED, ids=[c[1] for c in LISTED])

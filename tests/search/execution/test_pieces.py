@@ -11,7 +11,7 @@ from qradius.codes import from_matrices, toric
 from qradius.search.execution import pieces
 from qradius.search.execution.pieces import Cutter
 from qradius.search.judging.tally import exact_sum
-from qradius.verify import count
+from qradius.verify import count, find
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -77,3 +77,13 @@ def test_a_slow_decoder_reports_what_it_covered_and_how_long_is_left():
     assert 0 < result.covered == result.by_kind["unmatched"] < 2000
     estimates = [progress.seconds_left for progress in seen if progress.seconds_left]
     assert min(estimates) > 0.9 * each * total  # load can only make it slower
+
+
+def test_an_interrupted_find_reports_its_decodes_without_a_new_failure():
+    def stop_soon(progress):
+        if (progress.fraction or 0) > 1e-3:
+            raise KeyboardInterrupt
+
+    stopped = find("ring:9", "lookup", budget=3 * 10**6, progress=stop_soon)
+    assert stopped.reason == "interrupted"
+    assert stopped.decodes > 2000
