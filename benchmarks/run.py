@@ -23,6 +23,7 @@ import numpy as np
 import pymatching
 import stim
 from measure import QRADIUS, in_turn, process, qradius, ratio, seconds
+from packages import packages
 from propagation import propagation
 from pysat.solvers import Solver
 
@@ -303,7 +304,7 @@ def scale() -> None:
             )
 
 
-QUICK = (enumeration, blowup, propagation, foreign, kernels, proofs, startup, scale)
+QUICK = (enumeration, blowup, propagation, foreign, packages, kernels, proofs, startup, scale)
 LONG = (solving,)
 
 

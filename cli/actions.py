@@ -15,7 +15,7 @@ from ..codes.circuits.faulty import faulty_circuit_text, require_circuit
 from ..decoders import load_decoder
 from ..runtime.files import require_writable, write_file
 from ..runtime.options import CODE, OPTIONS
-from ..verify.settings import read_code
+from ..verify.settings import paired, read_code
 from . import drawing, pictures
 from .arguments import Shared
 from .output import ProgressDisplay, complain, show, show_claims, show_json, show_lines
@@ -49,7 +49,9 @@ def _report(shared: Shared, result: verify.Result) -> int:
     else:
         show(str(result))
     if isinstance(result, verify.Trace):
-        return {"corrected": ANSWERED, "unknown": UNKNOWN}.get(result.outcome, REFUTED)
+        return {"corrected": ANSWERED, "discarded": ANSWERED, "unknown": UNKNOWN}.get(
+            result.outcome, REFUTED
+        )
     if isinstance(result, verify.Found):
         return ANSWERED if result.witness else UNKNOWN
     verdict = getattr(result, "verdict", "unknown" if result.reason else "proved")
@@ -78,6 +80,7 @@ def ask(question: str, shared: Shared, code_name: str, decoder_name: str, **keyw
         ]
         drawing.draw_counts([*lighter, result], plot)
         plot = None
+    decoder = paired(code, decoder, shared)[1] if shared.get("decoder_model") else decoder
     drawing.draw_result(code, decoder, result, plot, lattice=not shared["json"])
     return status
 

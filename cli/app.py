@@ -106,7 +106,7 @@ def verify(
 
 
 @app.command()
-@taking("count", "seed", "plot", "replay", "json")
+@taking("count", "plot", "replay", "json")
 def count(
     shared: Shared,
     code: CodeName,

@@ -19,7 +19,8 @@ CodeName = Annotated[
     str, Argument(metavar="CODE", help="A family such as toric:8, or a file. See `qradius list`.")
 ]
 DecoderName = Annotated[
-    str, Argument(metavar="DECODER", help="name, name:key=value,... or path/file.py:NAME.")
+    str,
+    Argument(metavar="DECODER", help="name, name:key=value,..., path/file.py:NAME or module:NAME."),
 ]
 FamilyName = Annotated[
     str, Argument(metavar="FAMILY", help="A code without its size: toric, toric:q=3.")

@@ -3,7 +3,16 @@
 from .base import Decoder, Decoding, Stage, Symmetry
 from .blowup import Blowup
 from .bp import BeliefPropagation
-from .foreign import Function, LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind, PyMatching, Sinter
+from .foreign import (
+    DISCARD,
+    Function,
+    LdpcBp,
+    LdpcBpLsd,
+    LdpcBpOsd,
+    LdpcUnionFind,
+    PyMatching,
+    Sinter,
+)
 from .foreign.exact import ExactMatcher
 from .forms.model import ModelDecoder
 from .fractal import BlockRenormalisation, PassingRenormalisation
@@ -21,6 +30,7 @@ from .soft import QuditSoftRenormalisation, SoftRenormalisation
 
 __all__ = [
     "DECODERS",
+    "DISCARD",
     "BeliefPropagation",
     "BeliefPropagationOSD",
     "BlockRenormalisation",

@@ -60,7 +60,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Decoding:
-    """A decoder's answer to one syndrome. Exactly one of the first three fields is set.
+    """A decoder's answer to one syndrome. Unless it is `discarded`, one of the first three is set.
 
     Attributes:
         correction: Its estimate of the error, so that the residue is error - correction.
@@ -70,6 +70,11 @@ class Decoding:
         stages: Its state along the way, for `decode` and pictures.
         events: Things worth counting, such as a fallback.
         unsettled: Where message passing gave up, the faults whose estimate was still changing.
+        discarded: Whether the decoder rejects this shot.
+        converged: From a library that shows no stages: whether its message passing converged.
+        iterations: Likewise, how many it ran.
+        answered_by: Likewise, the part of it that gave the answer.
+        soft_values: Likewise, its last value for each fault.
 
     Example:
         >>> Decoding(correction={3: 1}).prediction is None
@@ -78,11 +83,16 @@ class Decoding:
 
     correction: Vector | None = None
     prediction: Vector | None = None
-    fault: Literal["crash", "hang"] | None = None
+    fault: Literal["crash", "hang", "unmatched"] | None = None
     detail: str = ""
     stages: tuple[Stage, ...] = ()
     events: tuple[str, ...] = ()
     unsettled: tuple[int, ...] = ()
+    discarded: bool = False
+    converged: bool | None = None
+    iterations: int | None = None
+    answered_by: str = ""
+    soft_values: Mapping[int, float] = field(default_factory=dict)
 
 
 Reference = Callable[[Vector], Decoding]
@@ -250,6 +260,10 @@ class Decoder(ABC):
     def probe(self, code: Code) -> str | None:
         """Why this decoder is not a function of the syndrome alone, if a probe shows that."""
         return None
+
+    def seeded(self, seed: int) -> Decoder:
+        """This decoder, with any random numbers that it draws made to follow from a seed."""
+        return self
 
     def probe_before(self, code: Code, errors: float) -> str | None:
         """`probe`, at a cost in proportion to a question about that many errors."""

@@ -13,6 +13,12 @@ class Outcome(IntEnum):
     UNMATCHED = 2
     CRASH = 3
     HANG = 4
+    DISCARDED = 5
+
+    @property
+    def fails(self) -> bool:
+        """A discarded error is not corrected, and yet is no failure."""
+        return self not in (Outcome.CORRECTED, Outcome.DISCARDED)
 
     def __str__(self) -> str:
         return self.name.lower()
@@ -22,6 +28,8 @@ def outcome_of(code: Code, error: Mapping[int, int], decoding: Decoding) -> Outc
     """Whether `decoding` corrects `error`, or else the kind of failure."""
     if decoding.fault:
         return Outcome[decoding.fault.upper()]
+    if decoding.discarded:
+        return Outcome.DISCARDED
     prediction = decoding.prediction
     if decoding.correction is not None:
         if code.syndrome(decoding.correction) != code.syndrome(error):

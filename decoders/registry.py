@@ -59,7 +59,7 @@ class SinterDecoder(Protocol):
     def compile_decoder_for_dem(self, *, dem: Any) -> Any: ...
 
 
-DecoderLike = Decoder | str | SinterDecoder | Callable[..., Any]
+DecoderLike = Decoder | str | SinterDecoder | Mapping[str, Any] | Callable[..., Any]
 """What `as_decoder`, and so every question, takes for a decoder."""
 
 _USER_FILE = re.compile(r".*\.py(:.*)?", re.DOTALL)
@@ -72,7 +72,9 @@ def load_decoder(text: str) -> Decoder:
         return DECODERS[spec_name].from_spec(parse_spec(text))
     if _USER_FILE.fullmatch(text):
         return foreign.load_file_decoder(text)
-    raise unknown_name("decoder", spec_name, [*DECODERS, "path/file.py:NAME"])
+    if decoder := foreign.load_module_decoder(text):
+        return decoder
+    raise unknown_name("decoder", spec_name, [*DECODERS, "path/file.py:NAME", "module:NAME"])
 
 
 def as_decoder(source: DecoderLike) -> Decoder:

@@ -76,13 +76,20 @@ class RadiusChecker(Checker[RadiusClaim]):
     def check(self, certificate: Certificate, claim: RadiusClaim, symmetry: bool) -> Rerun | None:
         if claim.witness is not None:
             outcome = replay(claim.code, claim.decoder, claim.witness)[0]
-            if not outcome:
-                raise Rejected("the decoder corrects the witness.")
+            if not outcome.fails:
+                raise Rejected(f"the decoder {'discards' if outcome else 'corrects'} the witness.")
             if certificate.witness and certificate.witness.get("kind") != str(outcome):
                 raise Rejected(f"the witness fails as {outcome}, not in the way that is recorded.")
-        if claim.lower >= 0 and replay(claim.code, claim.decoder, {})[0]:
-            raise Rejected("the decoder fails when there is no error at all.")
-        return self.check_lower(certificate, claim, symmetry)
+        if claim.lower >= 0:
+            outcome = replay(claim.code, claim.decoder, {})[0]
+            if outcome.fails:
+                raise Rejected("the decoder fails when there is no error at all.")
+            if bool(outcome) != (claim.discarded == 0):
+                raise Rejected("it misstates whether a shot with no error is discarded.")
+        rerun = self.check_lower(certificate, claim, symmetry)
+        if claim.discarded and rerun is None:
+            raise Rejected("this kind of evidence cannot show the lightest discarded error.")
+        return rerun
 
     @abstractmethod
     def check_lower(

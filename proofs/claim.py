@@ -1,11 +1,12 @@
 """What a certificate claims: reading it, and the one wording that results and checks share."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..codes import Code, InputError, Vector, as_error, code_from_record
 from ..decoders import Decoder, decoder_from_record
 from ..decoders.identity.stored import has_record
+from ..decoders.own_model import OWN_MODEL, WithOwnModel
 from .certificate import Certificate, entry
 from .errors import Rejected
 
@@ -39,17 +40,21 @@ class Claim(ABC):
 
 @dataclass(frozen=True)
 class RadiusClaim(Claim):
-    """Every error up to `lower` is corrected, and `witness`, of weight `upper + 1`, is not."""
+    """Every error up to `lower` is corrected, and `witness`, of weight `upper + 1`, is not.
+
+    If `discarded` is set, errors of that weight and heavier ones may be discarded instead.
+    """
 
     decoder: Decoder
     lower: int
     upper: int | None
     witness: Vector | None
     non_degenerate: bool
+    discarded: int | None = None
 
     def words(self) -> str:
         flawless = self.lower >= self.code.num_faults
-        return radius_words(self.lower, self.upper, self.non_degenerate, flawless)
+        return radius_words(self.lower, self.upper, self.non_degenerate, flawless, self.discarded)
 
     def names(self) -> tuple[str, str]:
         return self.code.name, self.decoder.spec
@@ -64,13 +69,25 @@ class RadiusClaim(Claim):
         return *self.code.notes(), *self.decoder.notes(self.code)
 
 
-def radius_words(lower: int, upper: int | None, non_degenerate: bool, flawless: bool) -> str:
-    """Bounds on a radius as text. `flawless` says that `lower` covers every weight."""
+def radius_words(
+    lower: int | None,
+    upper: int | None,
+    non_degenerate: bool,
+    flawless: bool,
+    discarded: int | None = None,
+) -> str:
+    """Bounds on a radius as text. `flawless` says that `lower` covers every weight, and
+    `discarded` is the weight of the lightest discarded error, if that is at most `lower`."""
+    if discarded is not None:
+        plain = radius_words(lower, upper, non_degenerate, flawless)
+        return f"{plain} under postselection (the lightest discarded error has weight {discarded})"
     condition = "non-degenerate " if non_degenerate else ""
     if flawless:
         return f"no {condition}error of any weight fails"
     if upper is None:
         return f"{condition}radius at least {lower}"
+    if lower is None:
+        return f"{condition}radius at most {upper}"
     if lower == upper:
         return f"{condition}radius {lower}"
     return f"{condition}radius {lower} to {upper}"
@@ -93,6 +110,9 @@ def read_decoder(certificate: Certificate, code: Code, given: Decoder | None) ->
             decoder = decoder_from_record(certificate.decoder)
         except (KeyError, TypeError, AttributeError):
             raise Rejected("its record of the decoder is malformed.") from None
+    if OWN_MODEL in certificate.decoder:
+        stored = replace(certificate, code=entry(certificate.decoder, OWN_MODEL, dict))
+        decoder = WithOwnModel(decoder, read_code(stored))
     decoder.validate(code)
     if not has_record(certificate.decoder, decoder, code):
         raise Rejected(
@@ -126,4 +146,8 @@ def read_radius_claim(certificate: Certificate, given: Decoder | None) -> Radius
         raise Rejected(
             f"it claims a radius of at least {lower}, which its witness or code forbids."
         )
-    return RadiusClaim(code, decoder, lower, upper, witness, entry(stored, "non_degenerate", bool))
+    non_degenerate = entry(stored, "non_degenerate", bool)
+    discarded = entry(stored, "discarded", int) if "discarded" in stored else None
+    if discarded is not None and not 0 <= discarded <= lower:
+        raise Rejected(f"its lightest discarded weight, {discarded}, is not among those cleared.")
+    return RadiusClaim(code, decoder, lower, upper, witness, non_degenerate, discarded)

@@ -73,6 +73,13 @@ class Options(CodeOptions, total=False):
     engine: Annotated[str, Declared("How to search.", str, "auto")]
     symmetry: Annotated[bool, Declared("Try every error, not one of each orbit.", bool, True)]
     seed: Annotated[int, Declared("Seeds everything random.", int, 0)]
+    one_run: Annotated[
+        bool,
+        Declared("For a random or stateful decoder: search once, and prove nothing.", bool, False),
+    ]
+    decoder_model: Annotated[
+        Any, Declared("Build the decoder for this code or model instead.", str, metavar="CODE")
+    ]
     jobs: Annotated[int | None, Declared("Worker processes; all cores by default.", int)]
     checkpoint: Annotated[
         str | os.PathLike[str] | None,
@@ -101,18 +108,18 @@ _SHARDS = (*_SPREAD, "checkpoint")
 _SEARCH = (*CODE, "engine", "symmetry", *_SHARDS, *_WATCH)
 
 USES: dict[str, tuple[str, ...]] = {
-    "radius": (*_SEARCH, "seed"),
-    "verify": (*_SEARCH, "seed"),
-    "count": _SEARCH,
-    "compare": _SEARCH,
-    "save_baseline": (*CODE, *_SHARDS, *_WATCH),
-    "decode": (*CODE, *_WATCH),
-    "find": (*CODE, "seed", *_WATCH),
+    "radius": (*_SEARCH, "seed", "one_run", "decoder_model"),
+    "verify": (*_SEARCH, "seed", "one_run", "decoder_model"),
+    "count": (*_SEARCH, "seed", "one_run", "decoder_model"),
+    "compare": (*_SEARCH, "decoder_model"),
+    "save_baseline": (*CODE, "decoder_model", *_SHARDS, *_WATCH),
+    "decode": (*CODE, "decoder_model", *_WATCH),
+    "find": (*CODE, "decoder_model", "seed", *_WATCH),
     "distance": (*_SEARCH, "seed"),
     "export": CODE,
     "growth": _WATCH,
     "check": (*CODE, "symmetry", *_SHARDS, *_WATCH),
-    "sample": (*CODE, "seed", *_SHARDS, *_WATCH),
+    "sample": (*CODE, "decoder_model", "seed", *_SHARDS, *_WATCH),
     "threshold": ("seed", *_SHARDS, *_WATCH),
     "sweep": ("engine", "symmetry", "seed", *_SPREAD, *_WATCH),
     "claims": ("symmetry", "seed", *_SPREAD, *_WATCH),

@@ -18,7 +18,8 @@ from ..search.judging.form import Form
 from ..search.judging.judge import OutcomeSource
 
 FORMAT = "qradius-baseline"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 may list discarded errors. A file that has none is written as version 1."""
 
 _KINDS = {str(kind): kind for kind in Outcome if kind}
 
@@ -42,7 +43,7 @@ def baseline_text(
 ) -> str:
     content = {
         "format": FORMAT,
-        "version": FORMAT_VERSION,
+        "version": FORMAT_VERSION if str(Outcome.DISCARDED) in failures else 1,
         "code": {"name": code.name, "fingerprint": code.fingerprint},
         "decoder": {"spec": decoder.spec, "record": entry_for(decoder, code)},
         "max_weight": max_weight,
@@ -65,7 +66,7 @@ def read_baseline(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} is not a qradius baseline. `qradius baseline` writes one to a new file."
         ) from None
-    if content.get("version") != FORMAT_VERSION:
+    if content.get("version") not in (1, FORMAT_VERSION):
         raise InputError(
             f"{path} has baseline format {content.get('version')}, and this qradius reads "
             f"format {FORMAT_VERSION}. Upgrade qradius."

@@ -10,6 +10,7 @@ from ..runtime.progress import Progress
 from ..runtime.spelling import spelled
 from ..search.engines.base import Advance, Engine, Task
 from ..search.execution.context import Context
+from ..search.judging.batch import Errors
 from .planning import Plan, Planner
 from .results import Witness
 
@@ -26,6 +27,7 @@ class Clearing:
     Attributes:
         lower: Every error up to this weight is corrected.
         witness: The lightest failure known.
+        discarded: The lightest error that is discarded, if one is up to weight `lower`.
         engine: The name of the engine that ran last.
         clearers: The engines that `lower` rests on. The last one established it.
         reason: Why the search stopped early, if it did.
@@ -38,6 +40,7 @@ class Clearing:
         self._planner = Planner(task, settings, context)
         self.lower = -1
         self.witness: Witness | None = None
+        self.discarded: Vector | None = None
         self.engine = "none"
         self.clearers: list[Engine] = []
         self.reason = ""
@@ -56,9 +59,11 @@ class Clearing:
     def run(self, limit: int) -> Iterator[None]:
         """Search no weight above `limit`."""
         self._context.report(Progress("weight 0"))
-        if replay(self._task.code, self._task.decoder, {})[0]:
+        outcome = replay(self._task.code, self._task.decoder, {})[0]
+        if outcome.fails:
             self._note_failure({})
             return
+        self.discarded = {} if outcome else None
         self.lower = 0
         yield
         for engine in self._planner.bounding():
@@ -120,7 +125,8 @@ class Clearing:
                 yield
                 return
         self._context.report(Progress("half of a logical operator"))
-        if (error := failing_half(self._task.judge, self._seed)) is not None:
+        error = failing_half(self._task.judge, self._seed)
+        if error is not None and not self._task.judge(Errors.of([error])).discarded[0]:
             self._note_failure(error)
             yield
         seconds = min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
@@ -145,6 +151,8 @@ class Clearing:
         if advance.cleared > self.lower:
             self.lower = min(advance.cleared, self._task.code.num_faults)
             self.clearers = [other for other in self.clearers if other is not engine] + [engine]
+        if self.discarded is None:
+            self.discarded = advance.discarded
         if advance.witness is not None:
             self._note_failure(advance.witness)
 

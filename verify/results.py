@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from ..codes import Code, InternalError, Vector, format_error
-from ..decoders import Decoder, replay
+from ..decoders import Decoder, Outcome, replay
 from ..runtime.errors import NotReproducedError
 
 INTERRUPTED = "interrupted"
@@ -36,7 +36,7 @@ class Witness:
     """An error, and how it fails.
 
     Attributes:
-        kind: "logical", "unmatched", "crash" or "hang".
+        kind: "logical", "unmatched", "crash" or "hang"; or "discarded", which is no failure.
         indices: Its faults, in rising order.
         values: Each fault's value, which is 1 on a binary code.
         labels: Each fault's name. On a circuit it says which gate causes it.
@@ -67,7 +67,7 @@ class Witness:
     def replayed(cls, code: Code, decoder: Decoder, error: Vector) -> "Witness":
         """Confirm a failure that a search reported, through the decoder's reference."""
         outcome, decoding = replay(code, decoder, error)
-        if outcome:
+        if outcome.fails:
             return cls.of(code, error, str(outcome), decoding.detail)
         text = format_error(code, error)
         if decoder.foreign and not decoder.has_model:
@@ -83,6 +83,11 @@ class Witness:
         raise InternalError(
             f'the search says that {decoder.spec} fails on "{text}", but its reference corrects it.'
         )
+
+    @classmethod
+    def of_discard(cls, code: Code, error: Vector | None) -> "Witness | None":
+        """An error that the decoder discarded, if there is one."""
+        return None if error is None else cls.of(code, error, str(Outcome.DISCARDED))
 
     @property
     def weight(self) -> int:

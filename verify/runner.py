@@ -14,6 +14,7 @@ from ..runtime.child import Child, notify
 from ..runtime.errors import NotReproducedError
 from ..runtime.options import Options
 from ..runtime.progress import Progress
+from ..runtime.spelling import spelled
 from ..search.engines.base import Task
 from ..search.execution.checkpoint import Checkpoint
 from ..search.execution.context import Context, OutOfTimeError
@@ -110,10 +111,14 @@ def require_trust(context: Context, task: Task, heaviest: int | None = None) -> 
     for side in task.sides:
         context.cleanup.callback(side.close)
     for judge in task.judges:
+        judge.expected_errors = errors
         if judge.decoder.foreign:
             context.report(Progress(f"probing {judge.spec}"))
         if reason := judge.decoder.probe_before(judge.code, errors):
-            raise NotReproducedError(f"{reason}, so nothing can be proved about it")
+            raise NotReproducedError(
+                f"{reason}, so nothing can be proved about it. With {spelled('one_run', True)}, "
+                "radius, verify and count search it all the same"
+            )
         if judge.decoder.by_user and (reason := disagreement(judge, task.group)):
             raise NotReproducedError(reason)
 

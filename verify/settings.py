@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from ..codes import Code, CodeLike, as_code
 from ..decoders import Decoder, DecoderLike, as_decoder
+from ..decoders.own_model import WithOwnModel
 from ..decoders.subclass import vetted
 from ..runtime.errors import InputError, unknown_name
 from ..runtime.options import CODE, OPTIONS, USES, Options
@@ -75,10 +76,12 @@ def read_code(code: CodeLike, settings: Mapping[str, Any]) -> Code:
 
 
 def paired(
-    code: CodeLike, decoder: DecoderLike, settings: Options | None = None
+    code: CodeLike, decoder: DecoderLike, settings: Mapping[str, Any] | None = None
 ) -> tuple[Code, Decoder]:
     """The code and the decoder in any of the forms that users give, checked to fit."""
     code, decoder = read_code(code, settings or {}), vetted(as_decoder(decoder))
+    if settings and (model := settings.get("decoder_model")) is not None:
+        decoder = WithOwnModel(decoder, read_code(model, {**settings, "priors": None}))
     decoder.validate(code)
     if not code.num_logicals:
         warnings.warn(

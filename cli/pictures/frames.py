@@ -93,7 +93,7 @@ def verdict(code: Code, error: Vector, decoding: Decoding) -> str:
     opening = {Outcome.CORRECTED: "Corrected", Outcome.LOGICAL: "Logical failure"}.get(
         outcome, str(outcome).capitalize()
     )
-    if decoding.fault:
+    if decoding.fault or decoding.discarded:
         return f"{opening}: {decoding.detail or 'the decoder gave no answer.'}"
     if decoding.correction is None:
         return (

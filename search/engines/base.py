@@ -87,10 +87,12 @@ class Advance:
     Attributes:
         cleared: Every error up to this weight is corrected.
         witness: An error that fails. The caller replays it through the decoder's reference.
+        discarded: An error of weight `cleared` that the decoder discards, which is no failure.
     """
 
     cleared: int
     witness: Vector | None = None
+    discarded: Vector | None = None
 
     @classmethod
     def at(cls, weight: int, failure: Vector | None) -> "Advance":

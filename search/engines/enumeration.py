@@ -14,7 +14,7 @@ from ...codes import Code, InternalError
 from ..execution.context import Context
 from ..execution.shards import MAX_SHARDS, Job, run_shards
 from ..judging.batch import Errors
-from ..judging.classify import FAILURE, FORCED, UNAVOIDABLE, Classifier
+from ..judging.classify import DISCARDED, FAILURE, FORCED, UNAVOIDABLE, Classifier
 from ..judging.tally import Tally, exact_sum
 from ..symmetry.group import Group
 from .base import Advance, Engine
@@ -53,6 +53,7 @@ class Enumeration(Job):
         self.classifier, self.weight, self.group, self.until = classifier, weight, group, until
         self.code = classifier.judges[0].code
         self._scaled = group.symmetry.scaling and weight > 0
+        self._singles = weight == 1 and group.order == 1  # these need no compiled code
         reduction = group.order * (self.code.modulus - 1 if self._scaled else 1)
         self.key = f"enumerate weight {weight}; reduced by {reduction}{group.label}"
         each = classifier.seconds_per_error + (_SECONDS_PER_ORBIT if group.order > 8 else 0)
@@ -74,11 +75,17 @@ class Enumeration(Job):
 
     @cached_property
     def units(self) -> int:
-        from ..symmetry.supports import rank_limit
-
         # Under a conditional symmetry the order of errors depends on where batches begin.
         if self.group.order > 1 and any(j.symmetry.conditional for j in self.classifier.judges):
             return 0
+        return self._rank_limit
+
+    @cached_property
+    def _rank_limit(self) -> int:
+        if self._singles:
+            return self.code.num_faults
+        from ..symmetry.supports import rank_limit
+
         return rank_limit(self.code.num_faults, self.weight, self.group)
 
     def confirms(self, stored: Any, fresh: Any) -> bool:
@@ -96,9 +103,7 @@ class Enumeration(Job):
 
     def ranks(self, shard: int, shards: int) -> tuple[int, int]:
         """The range of supports that a shard covers."""
-        from ..symmetry.supports import rank_limit
-
-        limit = rank_limit(self.code.num_faults, self.weight, self.group)
+        limit = self._rank_limit
         return limit * shard // shards, limit * (shard + 1) // shards
 
     def run(self, shard: int, shards: int) -> dict[str, Any]:
@@ -130,15 +135,24 @@ class Enumeration(Job):
 
     def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
         """Errors on the supports with ranks in [start, stop), and the size of each one's orbit."""
-        from ..symmetry.supports import supports
-
         batch = max(judge.form.batch for judge in self.classifier.judges)
         size = max(1, batch // (self.code.modulus - 1) ** (self.weight - self._scaled))
-        walk = supports(self.code.num_faults, self.weight, self.group, start, stop, size)
-        for found, sizes in self._unconditional(walk, size):
+        for found, sizes in self._unconditional(self._supports(start, stop, size), size):
             for errors in self._with_values(found, batch):
                 copies = len(errors) // len(found)
                 yield errors, sizes if copies == 1 else sizes.repeat(copies)
+
+    def _supports(
+        self, start: int, stop: int, size: int
+    ) -> Iterator[tuple[NDArray[np.int32], _Sizes]]:
+        if self._singles:
+            for first in range(start, stop, size):
+                faults = np.arange(first, min(first + size, stop), dtype=np.int32)
+                yield faults[:, None], np.ones(len(faults), np.int64)
+            return
+        from ..symmetry.supports import supports
+
+        yield from supports(self.code.num_faults, self.weight, self.group, start, stop, size)
 
     def _with_values(self, found: NDArray[np.int32], batch: int) -> Iterator[Errors]:
         """Every error on these supports. With scaling, the first value stays 1."""
@@ -210,9 +224,11 @@ class EnumerationEngine(Engine):
         return self._job(weight).seconds
 
     def search(self, weight: int) -> Advance:
-        failure = None
+        failure, tally = None, Tally()
         for tally in enumerate_weight(self._job(weight, until=FAILURE), self.context):
             failure = tally.firsts.get(FAILURE)
+        if failure is None:
+            return Advance(weight, discarded=tally.firsts.get(DISCARDED))
         return Advance.at(weight, failure)
 
     def count(self, weight: int) -> Iterator[Tally]:

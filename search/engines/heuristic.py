@@ -56,6 +56,10 @@ class Heuristic:
 
     def improvements(self, budget: int, floor: int, context: Context) -> Iterator[Vector]:
         """Ever lighter failures, until `budget` decodes are spent or one has weight `floor`."""
+        return (error for error in self.rounds(budget, floor, context) if error is not None)
+
+    def rounds(self, budget: int, floor: int, context: Context) -> Iterator[Vector | None]:
+        """`improvements`, with None after each round, when `decodes` has grown."""
         self._budget, self._context = budget, context
         for candidates in chain(self._from_leads(), self._from_general_sources()):
             while failures := self._failing(candidates):
@@ -67,6 +71,7 @@ class Heuristic:
                 if lightest == self._best:
                     self._pool = [*self._pool, *fresh][-_POOL:]
                 candidates = [] if self._best <= floor else self._shrunk(fresh)
+            yield None
             if self.decodes >= budget or self._best <= floor:
                 return
 
@@ -101,9 +106,9 @@ class Heuristic:
         if not candidates:
             return []
         self.decodes += len(candidates)
-        outcomes = self._judge(Errors.of(candidates)).outcomes
+        failing = self._judge(Errors.of(candidates)).failing
         self._context.report(Progress("find", self.decodes / self._budget))
-        return [candidates[row] for row in np.flatnonzero(outcomes)]
+        return [candidates[row] for row in np.flatnonzero(failing)]
 
     def _subsets(self, logical: Vector, size: int) -> list[Vector]:
         faults = list(logical)

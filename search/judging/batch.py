@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Vector
+from ...decoders import Outcome
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,11 @@ class Judged:
 
     outcomes: NDArray[np.uint8]
     events: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+    @property
+    def discarded(self) -> NDArray[np.bool_]:
+        return np.equal(self.outcomes, int(Outcome.DISCARDED))
+
+    @property
+    def failing(self) -> NDArray[np.bool_]:
+        return np.not_equal(self.outcomes, 0) & ~self.discarded

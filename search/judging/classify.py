@@ -21,6 +21,8 @@ FORCED = "forced"
 """In a tally: the unavoidable failures again, with only the probability that no decoder saves."""
 REGRESSION = "regression"
 FIX = "fix"
+DISCARDED = str(Outcome.DISCARDED)
+OLD_DISCARDED = "discarded by the old side"
 EVENT = "event:"
 """The prefix of the categories that count a decoder's events."""
 
@@ -66,13 +68,14 @@ class Failures(Classifier):
 
     def __call__(self, errors: Errors) -> dict[str, Rows]:
         judged = self.judges[0](errors)
-        rows = np.flatnonzero(judged.outcomes != 0)
+        rows = np.flatnonzero(judged.failing)
         if self._non_degenerate:
             rows = rows[~self._rivals.degenerate(errors.take(rows))]
         found = {FAILURE: rows}
         if len(rows):
             kinds = judged.outcomes[rows]
-            found |= {str(kind): rows[kinds == int(kind)] for kind in Outcome if kind}
+            found |= {str(kind): rows[kinds == int(kind)] for kind in Outcome if kind.fails}
+        found[DISCARDED] = np.flatnonzero(judged.discarded)
         if self._split:
             found[UNAVOIDABLE] = rows[self._rivals.unavoidable(errors.take(rows))]
         return found | {EVENT + name: np.flatnonzero(on) for name, on in judged.events.items()}
@@ -88,5 +91,10 @@ class Differences(Classifier):
         self.judges = [old, new]
 
     def __call__(self, errors: Errors) -> dict[str, Rows]:
-        old, new = (judge(errors).outcomes != 0 for judge in self.judges)
-        return {REGRESSION: np.flatnonzero(new & ~old), FIX: np.flatnonzero(old & ~new)}
+        old, new = (judge(errors) for judge in self.judges)
+        return {
+            REGRESSION: np.flatnonzero(new.failing & ~old.failing),
+            FIX: np.flatnonzero(old.failing & (new.outcomes == 0)),
+            DISCARDED: np.flatnonzero(new.discarded),
+            OLD_DISCARDED: np.flatnonzero(old.discarded),
+        }

@@ -1,5 +1,6 @@
 """Decodes batches of errors with a decoder's fastest form, and says which ones fail."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ from ...codes import Code, Vector
 from ...decoders import Decoder, Outcome, Symmetry, replay
 from ...decoders.forms.kernels import BatchKernel, Kernel
 from .batch import Errors, Judged
+from .few import FEW_ERRORS, FewRowsForm
 from .form import Form, ReferenceForm
 
 MAX_LOWERED_GATES = 4e6
@@ -79,6 +81,7 @@ class Judge(OutcomeSource):
 
     def __init__(self, code: Code, decoder: Decoder):
         self.code, self.decoder = code, decoder
+        self.expected_errors = math.inf
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Judge, (self.code, self.decoder)
@@ -115,6 +118,9 @@ class Judge(OutcomeSource):
             from ...decoders.forms.model_kernel import lowered_kernel
 
             kernel = lowered_kernel(code, decoder)
+        few = decoder.foreign and self.expected_errors <= FEW_ERRORS
+        if few and isinstance(kernel, BatchKernel) and kernel.packed:
+            return FewRowsForm(code, kernel)
         return ReferenceForm(code, decoder) if kernel is None else form_of(code, kernel)
 
     def warm_up(self) -> None:

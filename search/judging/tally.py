@@ -79,7 +79,9 @@ def exact_sum(values: NDArray[np.float64]) -> Fraction:
 
 def kinds_of(counts: Mapping[str, int]) -> dict[str, int]:
     """The number of failures of each kind, from counts by category."""
-    return {str(kind): counts[str(kind)] for kind in Outcome if counts.get(str(kind))}
+    return {
+        str(kind): counts[str(kind)] for kind in Outcome if kind.fails and counts.get(str(kind))
+    }
 
 
 def events_of(counts: Mapping[str, int]) -> dict[str, int]:

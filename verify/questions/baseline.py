@@ -39,17 +39,21 @@ class Saved(Result):
         path: The file.
         max_weight: The heaviest errors that it covers.
         failures: How many failures it holds.
+        discarded: How many discarded errors it holds beside them.
     """
 
     verdict: Verdict = Verdict.UNKNOWN
     path: str
     max_weight: int
     failures: int = 0
+    discarded: int = 0
 
     def headline(self) -> str:
         if not self.verdict:
             return "no baseline was written"
-        return f"saved {self.failures:,} failures up to weight {self.max_weight} in {self.path}"
+        discarded = f" and {self.discarded:,} discarded errors" if self.discarded else ""
+        saved = f"saved {self.failures:,} failures{discarded}"
+        return f"{saved} up to weight {self.max_weight} in {self.path}"
 
 
 class _Gathering(Enumeration):
@@ -133,13 +137,15 @@ def save_baseline(
                         by_kind.setdefault(str(Outcome(kind)), []).append(text)
                     if sum(map(len, by_kind.values())) > MAX_FAILURES:
                         raise InputError(
-                            f"over {MAX_FAILURES:,} errors fail by weight {job.weight}, too many "
-                            f"for a baseline. Lower {spelled('max_weight')}, or compare the "
-                            "decoders directly."
+                            f"over {MAX_FAILURES:,} errors fail or are discarded by weight "
+                            f"{job.weight}, too many for a baseline. Lower "
+                            f"{spelled('max_weight')}, or compare the decoders directly."
                         )
             if covered != job.total:
                 raise InternalError(f"the search missed errors of weight {job.weight}.")
-        saved = replace(start, verdict=Verdict.PROVED, failures=sum(map(len, by_kind.values())))
+        discarded = len(by_kind.get(str(Outcome.DISCARDED), ()))
+        failures = sum(map(len, by_kind.values())) - discarded
+        saved = replace(start, verdict=Verdict.PROVED, failures=failures, discarded=discarded)
         yield Delivery(partial(_written, saved, baseline_text(code, decoder, max_weight, by_kind)))
 
     return answer(Question("baseline", (task.judge,), {}), settings, start, steps)

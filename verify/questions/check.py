@@ -254,4 +254,6 @@ def _run_again(
         raise Rejected(f"running the search again finds a lighter failure, {bounds.witness.text}.")
     if bounds.lower < claim.lower:
         return bounds.reason or "the search did not reach the claimed weight"
+    if claim.lower >= 0 and (bounds.discarded and bounds.discarded.weight) != claim.discarded:
+        raise Rejected(f"running the search again gives another claim: {bounds.claim}.")
     return ""

@@ -15,7 +15,7 @@ from ...runtime.spelling import spelled
 from ...search.engines.base import Task
 from ...search.engines.enumeration import errors_of_weight
 from ...search.execution.context import Context
-from ...search.judging.classify import FIX, REGRESSION
+from ...search.judging.classify import DISCARDED, FIX, OLD_DISCARDED, REGRESSION
 from ...search.judging.judge import Judge, OutcomeSource
 from ...search.judging.tally import Tally
 from ..baseline_file import Baseline
@@ -40,6 +40,8 @@ class Comparison(Result):
         by_weight: A row of weight, regressions and fixes for each finished weight.
         complete_to: The counts are exact up to this weight.
         engine: The engine that ran last.
+        discarded: The number of errors that the new decoder rejects: no regressions, and no fixes.
+        old_discarded: The number that the old side rejects. To fail on one is a regression.
     """
 
     old: str
@@ -52,11 +54,17 @@ class Comparison(Result):
     by_weight: tuple[tuple[int, int, int], ...] = ()
     complete_to: int = -1
     engine: str = "none"
+    discarded: int = 0
+    old_discarded: int = 0
 
     def headline(self) -> str:
+        condition = ""
+        if self.discarded or self.old_discarded:
+            counts = f"{self.discarded:,} discarded, {self.old_discarded:,} before"
+            condition = f", under postselection ({counts})"
         return (
             f"{self.regressions:,} regressions and {self.fixes:,} fixes against {self.old} "
-            f"up to weight {self.complete_to}"
+            f"up to weight {self.complete_to}{condition}"
         )
 
     def rows(self) -> list[tuple[str, object]]:
@@ -140,6 +148,8 @@ def compare(
                 regressions=result.regressions + broken,
                 fixes=result.fixes + mended,
                 by_weight=(*result.by_weight, (weight, broken, mended)),
+                discarded=result.discarded + tally.counts.get(DISCARDED, 0),
+                old_discarded=result.old_discarded + tally.counts.get(OLD_DISCARDED, 0),
                 complete_to=weight,
                 engine=engine.name,
                 assumptions=tuple(dict.fromkeys(assumptions)),
@@ -177,7 +187,7 @@ def _names_a_baseline(old: str) -> bool:
 
 def _confirmed(failing: OutcomeSource, passing: OutcomeSource, error: Vector) -> Witness:
     """Replay a difference through both references, or look it up for a baseline."""
-    if isinstance(passing, Judge) and passing.confirm(error):
+    if isinstance(passing, Judge) and passing.confirm(error).fails:
         problem = (
             f"{passing.spec} corrected the error {error} during the search, but not afterwards"
         )

@@ -15,10 +15,11 @@ from ...search.engines.enumeration import (
     log10_errors,
 )
 from ...search.execution.context import Context
-from ...search.judging.classify import FAILURE, FORCED, UNAVOIDABLE
+from ...search.judging.classify import DISCARDED, FAILURE, FORCED, UNAVOIDABLE
 from ...search.judging.judge import Judge
 from ...search.judging.tally import Tally, events_of, kinds_of
 from ..blame import Blame, blame_rows, blame_tables
+from ..one_run import OneRun, require_one_run
 from ..planning import Planner, require_engine
 from ..results import Result, Verdict, Witness
 from ..runner import Question, answer, require_trust
@@ -46,6 +47,8 @@ class Count(Result):
         witness: The first failure.
         engine: The engine that counted.
         non_degenerate: Whether only failures on non-degenerate errors were counted.
+        discarded: How many errors the decoder rejected. They are not failures.
+        one_run: Whether this is one run of a random decoder, whose verdict stays unknown.
     """
 
     weight: int
@@ -63,14 +66,18 @@ class Count(Result):
     witness: Witness | None = None
     engine: str = "none"
     non_degenerate: bool = False
+    discarded: int = 0
+    one_run: bool = False
 
     def headline(self) -> str:
         fail = "are non-degenerate and fail" if self.non_degenerate else "fail"
+        if self.discarded:
+            fail += f" under postselection, and {self.discarded:,} are discarded"
+        run = "in one run, " if self.one_run else ""
         if self.failures is None:
-            return (
-                f"unknown; at least {sum(self.by_kind.values()):,} of weight {self.weight} {fail}"
-            )
-        return f"{self.failures:,} of {self.total:,} errors of weight {self.weight} {fail}"
+            so_far = sum(self.by_kind.values())
+            return f"unknown; {run}at least {so_far:,} of weight {self.weight} {fail}"
+        return f"{run}{self.failures:,} of {self.total:,} errors of weight {self.weight} {fail}"
 
     def rows(self) -> list[tuple[str, object]]:
         rows: list[tuple[str, object]] = [(kind, f"{n:,}") for kind, n in self.by_kind.items()]
@@ -138,15 +145,19 @@ def count(
         counting=True,
         non_degenerate=non_degenerate,
         split=split,
-        symmetry=settings["symmetry"],
+        symmetry=settings["symmetry"] and not settings["one_run"],
     )
     require_engine(settings["engine"], task)
     if weight > code.num_faults:
         raise InputError(f"{code.name} has only {code.num_faults} faults. Choose a lower weight.")
+    if one_run := settings["one_run"]:
+        require_one_run(settings)
+        settings["engine"] = "enumerate"
     start = Count(
         code=code.name,
         decoder=decoder.spec,
-        assumptions=decoder.assumptions(),
+        assumptions=() if one_run else decoder.assumptions(),
+        one_run=one_run,
         weight=weight,
         non_degenerate=non_degenerate,
     )
@@ -165,10 +176,16 @@ def count(
         yield result
         if plan.refusal:
             return
-        require_trust(context, task, weight)
+        run = OneRun(task, settings["seed"], context) if one_run else None
+        if run:
+            result = result.noting(run.note)
+        else:
+            require_trust(context, task, weight)
         tally, has_priors = Tally(), code.priors is not None
-        for tally in plan.engine.count(weight):
-            if FAILURE in tally.firsts and result.witness is None:
+        for tally in run.tallies(weight) if run else plan.engine.count(weight):
+            if run:
+                result = replace(result, witness=result.witness or run.first_failure(tally))
+            elif FAILURE in tally.firsts and result.witness is None:
                 result = replace(
                     result, witness=Witness.replayed(code, decoder, tally.firsts[FAILURE])
                 )
@@ -176,6 +193,7 @@ def count(
                 result,
                 covered=tally.covered,
                 by_kind=kinds_of(tally.counts),
+                discarded=tally.counts.get(DISCARDED, 0),
                 unavoidable=tally.counts.get(UNAVOIDABLE, 0) if split else None,
                 probability=tally.probabilities.get(FAILURE, 0.0) if has_priors else None,
                 unavoidable_probability=_forced(tally) if has_priors and split else None,
@@ -184,7 +202,8 @@ def count(
             yield result
         if tally.covered != errors_of_weight(code, weight):
             raise InternalError(f"the {result.engine} engine missed errors of weight {weight}.")
-        result = replace(result, verdict=Verdict.PROVED, failures=tally.counts.get(FAILURE, 0))
+        verdict = Verdict.UNKNOWN if run else Verdict.PROVED
+        result = replace(result, verdict=verdict, failures=tally.counts.get(FAILURE, 0))
         yield result
         causes, worst_gates = blame_tables(code, tally.by_fault)
         yield replace(result, causes=causes, worst_gates=worst_gates)

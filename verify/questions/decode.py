@@ -1,7 +1,10 @@
 """`decode`: one error, stage by stage."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from heapq import nsmallest
+from operator import itemgetter
 from typing import Any, Unpack
 
 from ...codes import (
@@ -13,7 +16,7 @@ from ...codes import (
     vector,
 )
 from ...decoders import DecoderLike, Decoding, Outcome, replay
-from ...decoders.minsum.reference import most_suspect
+from ...decoders.minsum.reference import SUSPECTS, most_suspect
 from ...runtime.options import Options
 from ...runtime.progress import Progress
 from ...search.execution.context import Context
@@ -27,7 +30,7 @@ class Trace(Result):
     """What `decode` returns.
 
     Attributes:
-        outcome: "corrected", or the kind of failure, or "unknown" after a timeout.
+        outcome: "corrected", "discarded", the kind of failure, or "unknown" after a timeout.
         error: The error that was decoded.
         syndrome: The checks that it lights, with their values.
         correction: The decoder's estimate as text, or None if it predicts logicals only.
@@ -49,6 +52,17 @@ class Trace(Result):
     def headline(self) -> str:
         return self.outcome if self.outcome != str(Outcome.LOGICAL) else "logical failure"
 
+    @property
+    def _passing(self) -> str | None:
+        if self.decoding.converged is None:
+            return None
+        end = (
+            "converged at iteration"
+            if self.decoding.converged
+            else "had not converged by iteration"
+        )
+        return f"{end} {self.decoding.iterations}"
+
     def rows(self) -> list[tuple[str, object]]:
         def brief(text: str) -> str:
             terms = text.split()
@@ -60,6 +74,8 @@ class Trace(Result):
             ("error", self.error.text or "none"),
             ("syndrome", f"{len(self.syndrome)} checks lit"),
             *((name, f"{lit} lit after {brief(text)}") for name, text, lit in self.stages),
+            ("message passing", self._passing),
+            ("answered by", self.decoding.answered_by),
             (
                 "lowest soft values",
                 ", ".join(f"{name}: {v:.4g}" for name, v in self.lowest) or None,
@@ -73,14 +89,26 @@ class Trace(Result):
     def to_json(self) -> dict[str, Any]:
         data = super().to_json()
         del data["decoding"], data["lowest"]
+        values = self.decoding.stages[-1].values if self.stages else self.decoding.soft_values
         keys = ("name", "correction", "checks_lit")
         return data | {
             "syndrome": sorted(self.syndrome.items()),
             "stages": [dict(zip(keys, stage, strict=True)) for stage in self.stages],
             "prediction": None if (p := self.decoding.prediction) is None else sorted(p.items()),
-            "values": sorted(self.decoding.stages[-1].values.items()) if self.stages else [],
+            "values": [(f, v if math.isfinite(v) else None) for f, v in sorted(values.items())],
+            "converged": self.decoding.converged,
+            "iterations": self.decoding.iterations,
+            "answered_by": self.decoding.answered_by or None,
             "detail": self.decoding.detail,
         }
+
+
+def _not_finite(count: int, total: int) -> tuple[str, ...]:
+    warning = (
+        f"{count:,} of the {total:,} soft values are NaN or infinite, so the decoder's arithmetic "
+        "overflowed and whatever relies on them is arbitrary. Try fewer iterations, or min-sum."
+    )
+    return (warning,) if count else ()
 
 
 def decode(
@@ -123,6 +151,8 @@ def decode(
         context.report(Progress("decoding"))
         outcome, decoding = replay(code, decoder, faults)
         correction = decoding.correction
+        finite = [(f, v) for f, v in decoding.soft_values.items() if math.isfinite(v)]
+        lowest = most_suspect(decoding.stages) or nsmallest(SUSPECTS, finite, key=itemgetter(1))
         yield replace(
             start,
             outcome=str(outcome),
@@ -132,7 +162,8 @@ def decode(
                 (stage.name, format_error(code, stage.correction), still_lit(stage.correction))
                 for stage in decoding.stages
             ),
-            lowest=tuple((code.label(f), total) for f, total in most_suspect(decoding.stages)),
+            lowest=tuple((code.label(f), total) for f, total in lowest),
+            notes=_not_finite(len(decoding.soft_values) - len(finite), len(decoding.soft_values)),
             unsettled=format_error(code, dict.fromkeys(decoding.unsettled, 1)),
             decoding=decoding,
         )

@@ -80,12 +80,10 @@ def find(
 
         context.report(Progress("find"))
         heuristic, result = Heuristic(judge_for(context, code, decoder), settings["seed"]), start
-        for error in heuristic.improvements(budget, target, context):
-            witness = Witness.replayed(code, decoder, error)
-            result = replace(
-                result, witness=witness, upper=len(error) - 1, decodes=heuristic.decodes
-            )
-            yield result
-        yield replace(result, decodes=heuristic.decodes)
+        for error in heuristic.rounds(budget, target, context):
+            if error is not None:
+                witness = Witness.replayed(code, decoder, error)
+                result = replace(result, witness=witness, upper=len(error) - 1)
+            yield replace(result, decodes=heuristic.decodes)
 
     return answer(None, settings, start, steps).noting(*code.notes(), *decoder.notes(code))

@@ -1,8 +1,10 @@
 """`radius` and `verify`: up to what weight every error is corrected."""
 
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,9 +16,11 @@ from ...runtime.files import require_vacant
 from ...runtime.options import Options
 from ...search.engines.base import Evidence, Task
 from ...search.execution.context import Context
+from ...search.judging.classify import DISCARDED, FAILURE
 from ...search.judging.judge import Judge
 from ..certify import certified
 from ..clearing import Clearing
+from ..one_run import OneRun, require_one_run
 from ..planning import require_engine
 from ..results import Result, Verdict, Witness
 from ..runner import Delivery, Question, answer, require_trust
@@ -38,6 +42,11 @@ class Bounds(Result):
         non_degenerate: Whether all this is about non-degenerate errors only.
         flawless: Whether `lower` covers every weight that the code has.
         certificate: The folder that was written, if any.
+        discarded: The lightest error that the decoder discards, if one is among the weights that
+            were cleared. Then "corrected" here means "corrected or discarded".
+        one_run: Whether this is one run of a random decoder, in which `lower` stays -1.
+        passed: In that run, no error up to this weight failed.
+        tried: The number of those errors, not counting the absence of any.
     """
 
     verdict: Verdict = Verdict.UNKNOWN
@@ -49,23 +58,40 @@ class Bounds(Result):
     non_degenerate: bool = False
     flawless: bool = False
     certificate: str | None = None
+    discarded: Witness | None = None
+    one_run: bool = False
+    passed: int | None = None
+    tried: int = 0
 
     @property
     def claim(self) -> str:
         """What is established, in the words that `check` uses for the certificate."""
-        return radius_words(self.lower, self.upper, self.non_degenerate, self.flawless)
+        if self.one_run:
+            return "nothing is proved" if self.upper is None else self._words(None, self.upper)
+        return self._words(self.lower, self.upper, self.flawless)
+
+    def _words(self, lower: int | None, upper: int | None, flawless: bool = False) -> str:
+        discarded = None if self.discarded is None else self.discarded.weight
+        return radius_words(lower, upper, self.non_degenerate, flawless, discarded)
 
     def headline(self) -> str:
-        if self.claimed is None:
-            return f"{self.claim}, {self.verdict}"
-        return f"{radius_words(self.claimed, None, self.non_degenerate, False)} is {self.verdict}"
+        line = f"{self.claim}, {self.verdict}"
+        if self.claimed is not None:
+            line = f"{self._words(self.claimed, None)} is {self.verdict}"
+        if self.one_run and self.tried:
+            kind = "non-degenerate failure" if self.non_degenerate else "failure"
+            errors = f"the {self.tried:,} errors up to weight {self.passed}"
+            return f"{line}; one run had no {kind} on {errors}"
+        return f"{line}, from one run" if self.one_run else line
 
     def rows(self) -> list[tuple[str, object]]:
         kind = "non-degenerate error" if self.non_degenerate else "error"
         lightest = self.lower == self.upper
+        handles = "corrects" if self.discarded is None else "corrects or discards"
         return [
-            ("corrects", f"every {kind} up to weight {self.lower}" if self.lower >= 0 else None),
+            (handles, f"every {kind} up to weight {self.lower}" if self.lower >= 0 else None),
             ("lightest failure" if lightest else "a failure", self.witness),
+            ("lightest discarded", self.discarded),
             ("engine", self.engine),
             ("certificate", self.certificate),
         ]
@@ -180,11 +206,34 @@ def _ask(
         final = _concluded(_so_far(start, search, task), search)
         yield final if folder is None else _certified(final, search, task, Path(folder))
 
+    if settings["one_run"]:
+        require_one_run(settings, folder)
+        start = replace(start, one_run=True, engine="enumerate", assumptions=())
+    run = partial(_one_run, start, task, settings["seed"], heaviest) if start.one_run else steps
     question = Question("radius", (task.judge,), {"non_degenerate": non_degenerate})
-    result = answer(question, settings, start, steps)
+    result = answer(question, settings, start, run)
     if folder is not None and result.certificate is None:
         return result.stopped(f"{result.reason}; no certificate was written")
     return result
+
+
+def _one_run(
+    result: Bounds, task: Task, seed: int, heaviest: int, context: Context
+) -> Iterator[Bounds]:
+    run = OneRun(task, seed, context)
+    yield (result := result.noting(run.note))
+    for weight in range(heaviest + 1):
+        (tally,) = deque(run.tallies(weight, until=FAILURE), maxlen=1)
+        if witness := run.first_failure(tally):
+            result = replace(result, witness=witness, upper=weight - 1)
+            if result.claimed is not None:
+                yield replace(result, verdict=Verdict.REFUTED)
+                return
+            break
+        discarded = result.discarded or Witness.of_discard(task.code, tally.firsts.get(DISCARDED))
+        tried = result.tried + tally.covered if weight else 0
+        yield (result := replace(result, passed=weight, tried=tried, discarded=discarded))
+    yield result.stopped("one run proves no lower bound")
 
 
 def _so_far(start: Bounds, search: Clearing, task: Task) -> Bounds:
@@ -193,6 +242,7 @@ def _so_far(start: Bounds, search: Clearing, task: Task) -> Bounds:
         lower=search.lower,
         upper=search.upper,
         witness=search.witness,
+        discarded=Witness.of_discard(task.code, search.discarded),
         flawless=search.lower >= task.code.num_faults,
         engine=search.engine,
         reason=search.reason,
@@ -228,4 +278,6 @@ def _certified(bounds: Bounds, search: Clearing, task: Task, folder: Path) -> De
         # Once checked, a proof covers every weight, so the engines need no longer be trusted.
         bounds = replace(bounds, assumptions=_assumptions(task, [evidence.record]))
     claim = {"lower": bounds.lower, "upper": bounds.upper, "non_degenerate": bounds.non_degenerate}
+    if bounds.discarded:
+        claim["discarded"] = bounds.discarded.weight
     return certified(bounds, folder, task.code, task.decoder, claim, bounds.witness, evidence)
