@@ -19,16 +19,13 @@ from ...search.engines.base import Evidence
 from ...search.execution.checkpoint import Checkpoint
 from ...search.execution.context import Context
 from ..certify import certified
-from ..results import INTERRUPTED, Result, Verdict, Witness
+from ..results import Result, Verdict, Witness
 from ..runner import Delivery, Question, answer
 from ..settings import read_code, settings_for, whole
 
 if TYPE_CHECKING:
     from ...search.distance.method import DistanceMethod
     from ...search.distance.narrowing import DistanceSearch
-
-_MOST_NAMED = 32
-"""A heavier witness of an unfinished search is not worth the wait for its gates' names."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -126,28 +123,12 @@ def distance(
     asked = _DistanceRequest(code, settings, limit, bool(count or file), file, folder)
     start = Distance(code=code.name, decoder="", notes=code.notes())
     question = _DistanceQuestion("distance", (), {}, code)
-    result = _named(code, answer(question, settings, start, partial(asked.steps, start)))
+    result = answer(question, settings, start, partial(asked.steps, start))
     if file and result.operators is None:
         result = result.stopped(f"{result.reason}; {file} was not written")
     if folder and result.certificate is None:
         result = result.stopped(f"{result.reason}; no certificate was written")
     return result
-
-
-def _unnamed(code: Code, operator: Vector) -> Witness:
-    """Finding a fault's gate takes a pass over the circuit, so only the last witness gets that."""
-    faults, values = zip(*sorted(operator.items()), strict=True)
-    labels = tuple(map(code.label, faults))
-    return Witness("logical", faults, values, labels, format_error(code, operator))
-
-
-def _named(code: Code, result: Distance) -> Distance:
-    witness = result.witness
-    if witness is None or witness != _unnamed(code, witness.error):
-        return result
-    if result.distance is None and (witness.weight > _MOST_NAMED or result.reason == INTERRUPTED):
-        return result
-    return replace(result, witness=Witness.of(code, witness.error, witness.kind))
 
 
 def search_again(claim: DistanceClaim, options: Options) -> str:
@@ -217,7 +198,8 @@ class _DistanceRequest:
     def _so_far(self, result: Distance, search: "DistanceSearch") -> Distance:
         operator = search.operator
         if operator and len(operator) != result.upper:
-            result = replace(result, upper=len(operator), witness=_unnamed(self.code, operator))
+            witness = Witness.of(self.code, operator, "logical")
+            result = replace(result, upper=len(operator), witness=witness)
         return replace(
             result,
             lower=search.lower,
@@ -263,7 +245,6 @@ class _DistanceRequest:
     def _delivery(self, result: Distance, lines: list[str] | None) -> Delivery[Distance]:
         """Write the certificate if one is wanted, and the lines if there are any to write."""
         if self.folder:
-            result = _named(self.code, result)
             claim = {"lower": result.lower, "upper": result.upper, "count": result.count}
             parts = self.code, None, claim, result.witness, self._evidence
             return _with_file(certified(result, self.folder, *parts), self.file, lines)
