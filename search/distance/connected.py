@@ -13,12 +13,6 @@ from .problem import Problem
 from .reductions import reductions
 from .scouting import Scout
 
-FIRST_SCOUTING = 0.03
-"""Seconds on each level, before any weight is searched."""
-
-_SCOUTING_SHARE, _LONGEST_SCOUTING = 0.02, 5.0
-_QUICK_WEIGHT = 0.2
-
 
 class ByConnectedSets(DistanceMethod):
     """Searches the code, its sector and the collapse of that, as far as these exist.
@@ -51,15 +45,13 @@ class ByConnectedSets(DistanceMethod):
         self.scout.search(seconds, enough)
         return _as_vector(next(iter(self.scout.lightest()), ()))
 
-    def scouting_seconds(self, weight: int) -> float:
-        """The scouting that is worthwhile before this weight, judged by the smallest level."""
+    def seconds(self, weight: int) -> float:
+        """The least time that this weight is likely to take: that of the smallest level."""
         level = self._top
         while level.below:
             level = level.below
-        seconds = level.plain(weight).seconds
-        if seconds < _QUICK_WEIGHT:
-            return 0
-        return min(max(_SCOUTING_SHARE * seconds, FIRST_SCOUTING), _LONGEST_SCOUTING)
+        is_skipped = level.problem.only_even_weights and weight % 2
+        return 0 if is_skipped else level.plain(weight).seconds
 
     def search(self, weight: int) -> Vector | None:
         """An operator of this weight, or None if there is none. None may be lighter."""

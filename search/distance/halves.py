@@ -25,7 +25,7 @@ MAX_FAULTS = 400_000
 _SCOUTING = 0.1
 _STREAMED, _MOST_OPERATORS = 16, 2048
 _PARTS_PER_SIZE = 10
-_BATCH = 128
+_LARGEST_SHARE = 64
 _LEAST_PRIOR = 1e-300
 
 
@@ -78,16 +78,19 @@ def failing_half(judge: Judge, seed: int) -> Vector | None:
 class OperatorHalves(Lead):
     """Parts of the lightest operators, by how much likelier than the part the rest is.
 
-    Each batch is shared between the sizes that would improve on the best failure, so that a
-    decoder that is nearly right and one that is far from it both meet theirs early.
+    A batch is shared between the two largest sizes that would improve on the best failure. The
+    first batches are small, so that a slow decoder has a result early.
     """
+
+    _share = 1
 
     def propose(self, lighter_than: int) -> list[Vector]:
         sizes = [size for size, parts in self._parts.items() if size < lighter_than and parts]
         batch = []
         for size in sizes[-2:]:
             parts = self._parts[size]
-            batch += [parts.pop() for _ in range(min(len(parts), _BATCH // 2))]
+            batch += [parts.pop() for _ in range(min(len(parts), self._share))]
+        self._share = min(2 * self._share, _LARGEST_SHARE)
         return batch
 
     @cached_property

@@ -17,11 +17,20 @@ from .evident import ByLines, BySingleFaults, is_large_torus
 from .geodesics import ByCycles
 from .method import DistanceMethod
 from .solving import BySolver
+from .spanning import ByNullSpace
 
 if TYPE_CHECKING:
     from .connected import ByConnectedSets
 
 MAX_RELAXED_LOGICALS = 64
+
+_QUICK_SECONDS = 0.2
+_LATER_WEIGHTS = 20
+"""How much longer than its next weight the rest of a connected search is taken to be."""
+
+_FIRST_SCOUTING, _LONGEST_SCOUTING = 0.03, 5.0
+_SCOUTING_SHARE = 0.02
+"""Before a slow weight, this share of its time goes to looking for a lighter operator."""
 
 
 class DistanceSearch:
@@ -72,7 +81,11 @@ class DistanceSearch:
             yield
         if self._by_solver or (code.modulus != 2 and not self._method):
             yield from self._solve(limit)
-        elif not self.is_settled:
+            return
+        if not self.is_settled:
+            self._try_null_space(_QUICK_SECONDS)
+            yield
+        if not self.is_settled:
             yield from self._grow(limit)
 
     def lister(self) -> DistanceMethod:
@@ -107,6 +120,13 @@ class DistanceSearch:
             if self.lower > self._upper:
                 raise InternalError(f"the lower bound {self.lower} exceeds an operator's weight.")
 
+    def _try_null_space(self, seconds: float) -> None:
+        if span := ByNullSpace.within(seconds, self._code, self._context):
+            self._context.report(Progress("going through the null space"))
+            self._use(span)
+            self._note(span.lightest())
+            self.lower = self._upper
+
     def _solve(self, limit: int) -> Iterator[None]:
         code, solver = self._code, BySolver(self._code, self._context)
         self._use(solver)
@@ -126,25 +146,27 @@ class DistanceSearch:
         return ByConnectedSets(self._code, self._context, self._symmetry, self._rng)
 
     def _grow(self, limit: int) -> Iterator[None]:
-        from .connected import FIRST_SCOUTING
-
         search = self._connected()
         self._use(search)
         self._note(search.guess(0, self.lower))  # this one needs little compiling
         if self.operator is None and search.is_empty():
             self.lower = self._upper
         yield
-        seconds = FIRST_SCOUTING
-        while self.lower <= limit and not self.is_settled:
-            if seconds:
+        scouting = _FIRST_SCOUTING
+        while not self.is_settled:
+            if scouting:
                 self._context.report(Progress("looking for a light operator"))
-                self._note(search.guess(seconds, self.lower))
+                self._note(search.guess(scouting, self.lower))
                 yield
-            if not self.is_settled:
-                self._note_weight(search.search(self.lower))
+            if self.is_settled or self.lower > limit:
+                return
+            self._note_weight(search.search(self.lower))
+            yield
+            scouting = 0
+            if not self.is_settled and (seconds := search.seconds(self.lower)) > _QUICK_SECONDS:
+                self._try_null_space(_LATER_WEIGHTS * seconds)
+                scouting = min(max(_SCOUTING_SHARE * seconds, _FIRST_SCOUTING), _LONGEST_SCOUTING)
                 yield
-            if not self.is_settled:
-                seconds = search.scouting_seconds(self.lower)
 
     def _note_weight(self, found: Vector | None) -> None:
         """Take the outcome of a search of the weight `lower`."""

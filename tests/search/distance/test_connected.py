@@ -11,7 +11,7 @@ import stim
 from qradius import distance
 from qradius.codes import InternalError, as_code
 from qradius.codes.algebra import nullspace, rank
-from qradius.search.distance import levels, orbits, tables, walks
+from qradius.search.distance import levels, orbits, spanning, tables, walks
 from qradius.search.distance.levels import SearchLevel
 from qradius.search.distance.problem import Problem, no_operators
 from qradius.search.distance.reductions import reductions, summed
@@ -211,7 +211,8 @@ def pairs_and_triples(code):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_random_circuits_agree_with_brute_force_and_sat(always_lifting, seed):
+def test_random_circuits_agree_with_brute_force_and_sat(always_lifting, monkeypatch, seed):
+    monkeypatch.setattr(spanning, "MAX_WORDS", 0)
     code = as_code(steane_memory(np.random.default_rng(seed), rounds=2))
     for engine in ("auto", "sat"):
         result = distance(code, count=True, engine=engine, jobs=1)

@@ -7,9 +7,10 @@ import stim
 
 from qradius import distance
 from qradius.codes import InternalError, as_code, as_error, load_code
+from qradius.codes.algebra import nullspace
 from qradius.codes.matrix import MatrixCode
 from qradius.codes.sparse import as_matrix
-from qradius.search.distance import cycles, evident, narrowing
+from qradius.search.distance import cycles, evident, narrowing, spanning
 from qradius.search.distance.logicals import light_logicals, lightest_logical
 
 
@@ -60,8 +61,22 @@ def test_the_distance_is_that_of_brute_force(q, graphlike):
 
 
 @pytest.mark.parametrize("graphlike", [True, False])
-@pytest.mark.parametrize(("q", "engine"), [(2, "auto"), (2, "sat"), (3, "auto"), (4, "auto")])
-def test_the_operators_are_those_of_brute_force(tmp_path, q, engine, graphlike):
+@pytest.mark.parametrize(
+    ("q", "engine", "spanned"),
+    [
+        (2, "auto", True),
+        (2, "auto", False),
+        (2, "sat", False),
+        (3, "auto", False),
+        (4, "auto", False),
+    ],
+)
+def test_the_operators_are_those_of_brute_force(
+    monkeypatch, tmp_path, q, engine, spanned, graphlike
+):
+    monkeypatch.setattr(spanning, "_BLOCK_BITS", 2)
+    if not spanned:
+        monkeypatch.setattr(spanning, "MAX_WORDS", 0)
     rng, file = np.random.default_rng(q), tmp_path / "operators.txt"
     for _ in range(40 if q == 2 and engine == "auto" else 10):
         code = random_code(rng, q, graphlike)
@@ -81,6 +96,12 @@ def test_sat_alone_finds_the_distance(monkeypatch, q):
     for _ in range(15):
         code = random_code(rng, q, graphlike=False)
         assert distance(code, engine="sat").distance == brute_force(code)
+
+
+def test_a_dense_code_of_low_rate_is_gone_through():
+    simplex = nullspace(load_code("hamming:6").checks)
+    result = distance(simplex, count=True)
+    assert (result.distance, result.count, result.engine) == (32, 63, "null space")
 
 
 def test_the_relaxed_distance_is_a_lower_bound_and_often_tight():
