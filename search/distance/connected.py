@@ -50,7 +50,7 @@ class ByConnectedSets(DistanceMethod):
         level = self._top
         while level.below:
             level = level.below
-        is_skipped = level.problem.only_even_weights and weight % 2
+        is_skipped = weight < level.floor or (level.problem.only_even_weights and weight % 2)
         return 0 if is_skipped else level.plain(weight).seconds
 
     def search(self, weight: int) -> Vector | None:

@@ -51,7 +51,7 @@ class SearchLevel:
         self.problem, self._symmetry = problem, symmetry
         self.reduction = chain[0] if chain else None
         self.below = SearchLevel(chain[0].problem, chain[1:], symmetry) if chain else None
-        self.floor = 1
+        self.floor = 3 if problem.has_distinct_syndromes else 1
         self.known: dict[int, Operators] = {}
         self.tables = SyndromeTables(problem.syndrome_keys)
         self._plain: dict[int, Walk] = {}

@@ -36,10 +36,24 @@ _SCOUTING_SHARE = 0.02
 class DistanceSearch:
     """The bounds on one code's distance.
 
+    Args:
+        code: Any code.
+        context: Runs the shards, and keeps the deadline.
+        by_solver: Whether SAT alone must establish the lower bound.
+        symmetry: Whether the code's symmetries may be used.
+        seed: Seeds the search for light operators, on which only the witness depends.
+
     Attributes:
         lower: No logical operator is lighter. If there is none, it exceeds the number of faults.
         operator: The lightest one so far.
         method_name: What the lower bound rests on.
+
+    Example:
+        >>> from qradius.codes import toric
+        >>> search = DistanceSearch(toric(4), Context())
+        >>> _ = list(search.narrow(limit=4))
+        >>> search.lower, len(search.operator), max(search.lister().counts(4))
+        (4, 4, 8)
     """
 
     def __init__(

@@ -85,6 +85,11 @@ class Problem:
         return column_keys(self.checks)
 
     @cached_property
+    def has_distinct_syndromes(self) -> bool:
+        """Whether hashes show that neither one fault nor two can go undetected."""
+        return len(np.unique(np.append(self.syndrome_keys, np.uint64(0)))) > self.num_faults
+
+    @cached_property
     def only_even_weights(self) -> bool:
         """If every fault trips an odd number of checks, an odd number of them always trips one."""
         return bool((self.sizes % 2 == 1).all())

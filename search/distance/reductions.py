@@ -57,7 +57,22 @@ class Reduction:
 
 
 def summed(problem: Problem, sums: NDArray[np.int64], name: str) -> Reduction:
-    """Add check c to the new check `sums[c]`, or drop it if that is -1, and merge equal faults."""
+    """Replace the checks by sums of them, and merge the faults that then have one effect.
+
+    Args:
+        problem: The larger problem.
+        sums: For each check the new one that it is added to, or -1 to drop it.
+        name: What to call the smaller problem.
+
+    Returns:
+        The smaller problem, with the map onto it.
+
+    Example:
+        >>> from qradius.codes import ring
+        >>> whole = Problem.of(ring(4).checks, ring(4).logicals)
+        >>> summed(whole, np.array([0, 1, 1, 1]), "merged").problem.num_faults
+        2
+    """
     from scipy.sparse import csr_matrix
 
     num_checks, num_logicals = int(sums.max(initial=-1)) + 1, problem.logicals.shape[0]
@@ -130,7 +145,20 @@ def _if_smaller(problem: Problem, sums: NDArray[np.int64], name: str) -> Reducti
 
 
 def reductions(problem: Problem, coordinates: Mapping[int, Sequence[float]]) -> list[Reduction]:
-    """The sector of the problem and then the collapse of that, as far as they exist."""
+    """The sector of the problem and then the collapse of that, as far as they exist.
+
+    Args:
+        problem: A code's own problem.
+        coordinates: Those of each check that has any.
+
+    Returns:
+        Up to two reductions, each of the problem before it.
+
+    Example:
+        >>> from qradius.codes import ring
+        >>> reductions(Problem.of(ring(4).checks, ring(4).logicals), {})
+        []
+    """
     chain, checks = [], range(problem.num_checks)
     points = [coordinates.get(check) for check in checks]
     if first := sector(problem):

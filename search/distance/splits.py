@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from ...logic.jit import compiled, inlined
 from .problem import IndexLists, Keys, Operators, Problem, column_keys
 
+MAX_LOOKUPS, MAX_SPLITS = 2**26, 2**21
+
 
 class Splits:
-    """Every way to write a fault as the sum of two.
+    """Every way to write a fault as the sum of two, or none at all if there are too many to find.
 
     Attributes:
         partners: For each fault, those with which it adds up to a third.
@@ -23,9 +25,8 @@ class Splits:
 
         size, keys = problem.num_faults, column_keys(problem.effects)
         rows = IndexLists.of(problem.effects.tocsr())
-        whole, left, right = _triples(
-            IndexLists.of(problem.effects), rows, keys, np.argsort(keys)
-        ).T
+        columns, limits = IndexLists.of(problem.effects), (MAX_LOOKUPS, MAX_SPLITS)
+        whole, left, right = _triples(columns, rows, keys, np.argsort(keys), limits).T
         effects = problem.effects
         wrong = effects[:, whole] + effects[:, left] + effects[:, right]
         wrong.data %= 2
@@ -83,15 +84,21 @@ def _first_at_least(keys: Keys, order: NDArray[np.intp], key: int) -> int:
 
 @compiled
 def _triples(
-    columns: IndexLists, rows: IndexLists, keys: Keys, order: NDArray[np.intp]
+    columns: IndexLists,
+    rows: IndexLists,
+    keys: Keys,
+    order: NDArray[np.intp],
+    limits: tuple[int, int],
 ) -> NDArray[np.int64]:
     """Rows of a fault and two others with the same hash. Just one of these flips its rarest row."""
     found = [np.int64(0) for _ in range(0)]  # an empty list whose type numba can tell
+    lookups = 0
     for fault in range(len(keys)):
         row = _rarest_row(columns, rows, fault)
         if row < 0:
             continue
         for entry in range(rows.starts[row], rows.starts[row + 1]):
+            lookups += 1
             left = np.int64(rows.items[entry])
             rest = keys[fault] ^ keys[left]
             place = _first_at_least(keys, order, rest)
@@ -100,4 +107,7 @@ def _triples(
                 found.append(left)
                 found.append(order[place])
                 place += 1
+        if lookups > limits[0] or len(found) > 3 * limits[1]:
+            found.clear()
+            break
     return np.array(found).reshape(-1, 3)

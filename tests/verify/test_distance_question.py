@@ -108,7 +108,7 @@ def test_millions_of_columns_need_no_search(monkeypatch):
 
 
 def test_workers_executors_and_checkpoints_give_one_answer(tmp_path, monkeypatch):
-    monkeypatch.setattr(walks, "_SHARD_SECONDS", 1e-3)
+    monkeypatch.setattr(walks, "_SHARD_SECONDS", 1e-4)
     expected = distance("bb:144", count=True, jobs=1, checkpoint=tmp_path / "s.db").to_json()
     assert distance("bb:144", count=True, jobs=2).to_json() == expected
     with ThreadPoolExecutor(2) as executor:
@@ -190,6 +190,13 @@ def test_radius_is_capped_by_half_the_distance(monkeypatch):
     monkeypatch.setattr(heuristic, "affordable", lambda *_: 0)
     monkeypatch.setattr(clearing, "_SLOW_SECONDS", 0)
     result = radius("bb:144", "minsum", max_weight=1, engine="enumerate", jobs=1)
+    assert (result.lower, result.upper) == (1, 5)
+
+
+def test_a_library_decoder_on_a_large_code_is_capped_whatever_its_estimate(monkeypatch):
+    pytest.importorskip("ldpc")
+    monkeypatch.setattr(clearing, "_MANY_FAULTS", 100)
+    result = radius("bb:144", "ldpc.bposd", max_weight=1, engine="enumerate", jobs=1)
     assert (result.lower, result.upper) == (1, 5)
 
 

@@ -11,7 +11,7 @@ import stim
 from qradius import distance
 from qradius.codes import InternalError, as_code
 from qradius.codes.algebra import nullspace, rank
-from qradius.search.distance import levels, orbits, spanning, tables, walks
+from qradius.search.distance import levels, orbits, spanning, splits, tables, walks
 from qradius.search.distance.levels import SearchLevel
 from qradius.search.distance.problem import Problem, no_operators
 from qradius.search.distance.reductions import reductions, summed
@@ -128,6 +128,12 @@ def test_a_subgroup_serves_where_the_group_is_too_large(monkeypatch):
     assert distance("bb:72", count=True, jobs=1).count == 84
 
 
+def test_splits_are_done_without_where_there_are_too_many(always_lifting, monkeypatch):
+    monkeypatch.setattr(splits, "MAX_SPLITS", 2)
+    assert not len(Splits(random_problem(np.random.default_rng(0))).partners.items)
+    compare(6, reduced=True)
+
+
 def narrower(incidence):
     return property(lambda level: incidence(level)._replace(widest=1))
 
@@ -136,6 +142,7 @@ PLANTED = {
     "no splits": (Splits, "heavier", lambda _, some: no_operators(some.shape[1] + 1)),
     "empty table": (tables, "_fill", lambda *_: None),
     "too narrow": (SearchLevel, "_graph", narrower(SearchLevel._graph.func)),
+    "no twins": (Problem, "has_distinct_syndromes", True),
     "all even": (Problem, "only_even_weights", True),
     "groups taken as equal": (orbits.Permutations, "contains", lambda *_: True),
     "logicals ignored": (
