@@ -19,7 +19,7 @@ from ...codes import InternalError
 from ..execution.context import Context
 from ..execution.shards import run_shards
 from .kernel import Incidence, Roots
-from .orbits import Permutations, distinct
+from .orbits import ListedGroup, distinct
 from .problem import (
     MAX_HELD_FAULTS,
     IndexLists,
@@ -57,11 +57,9 @@ class SearchLevel:
         self._plain: dict[int, Walk] = {}
 
     @cached_property
-    def group(self) -> Permutations:
+    def group(self) -> ListedGroup:
         """The symmetries in use."""
-        if self._symmetry:
-            return Permutations.of(self.problem)
-        return Permutations.generated(self.problem.num_faults, [])
+        return ListedGroup.of(self.problem, self._symmetry)
 
     def first(self, weight: int, context: Context) -> list[int]:
         """An operator of this weight, or no faults if there is none. None may be lighter."""
@@ -204,7 +202,7 @@ class SearchLevel:
         )
 
     @cached_property
-    def _induced(self) -> Permutations:
+    def _induced(self) -> ListedGroup:
         assert self.reduction is not None
         return self.group.on_images(self.reduction.images, self.reduction.problem.num_faults)
 
@@ -247,7 +245,7 @@ def _by_roots(orbit_of: Indices, order: Indices, found: Operators) -> Fraction:
     return sum((Fraction(int(sizes[shared == k].sum()), int(k)) for k in set(shared)), Fraction())
 
 
-def _by_targets(induced: Permutations, images: Indices, found: Operators) -> Fraction:
+def _by_targets(induced: ListedGroup, images: Indices, found: Operators) -> Fraction:
     """Without extras a set has one target, and each image of that target has as many lifts."""
     targets = np.sort(images[found], axis=1)
     is_new = np.append(True, (targets[1:] != targets[:-1]).any(axis=1))[: len(targets)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -11,37 +11,25 @@ from numpy.typing import NDArray
 
 from ...codes.automorphisms import find_automorphisms
 from ...logic.jit import inlined
+from ..symmetry.permutations import Permutations
 from .problem import Indices, Operators, Problem
-
-MAX_ELEMENTS, MAX_CELLS = 2**11, 2**24
-"""A group is listed in full, so a subgroup is used where it would be larger than this."""
 
 _CHUNK_CELLS = 2**22
 
 
-class Permutations:
+class ListedGroup:
     """A group that acts on faults. Row g of `elements` takes fault f to `elements[g, f]`."""
 
     def __init__(self, elements: Indices):
         self.elements = np.ascontiguousarray(elements)
 
     @classmethod
-    def generated(cls, num_faults: int, generators: Iterable[NDArray[np.int32]]) -> Permutations:
-        """The group that the generators make, without those that would make it too large."""
-        most = min(MAX_ELEMENTS, MAX_CELLS // num_faults)
-        elements, used = [np.arange(num_faults, dtype=np.uint32)], list[Indices]()
-        for generator in generators:
-            wider = [*used, generator.astype(np.uint32)]
-            if closed := _closure(elements, wider, most):
-                elements, used = closed, wider
-        return cls(np.array(elements))
-
-    @classmethod
-    def of(cls, problem: Problem) -> Permutations:
-        """Verified symmetries of the problem, which take logical operators to logical operators."""
-        found = find_automorphisms(problem.checks.tocsr(), problem.logicals.tocsr())
-        # The last generators move faults furthest, so they matter most if not all can be used.
-        return cls.generated(problem.num_faults, (each.faults for each in reversed(found)))
+    def of(cls, problem: Problem, symmetry: bool) -> ListedGroup:
+        """Verified symmetries that take logical operators to logical operators, or none at all."""
+        found = []
+        if symmetry:
+            found = find_automorphisms(problem.checks.tocsr(), problem.logicals.tocsr())
+        return cls(Permutations(problem.num_faults, found).table.astype(np.uint32))
 
     def __len__(self) -> int:
         return len(self.elements)
@@ -51,7 +39,7 @@ class Permutations:
         """Tells this group from another in a checkpoint."""
         return hashlib.sha256(self.elements.astype("<u4").tobytes()).hexdigest()[:16]
 
-    def on_images(self, images: NDArray[np.int64], num_images: int) -> Permutations:
+    def on_images(self, images: NDArray[np.int64], num_images: int) -> ListedGroup:
         """How the group acts on a reduced problem, leaving out elements that tear an image apart.
 
         The image `num_images` stands for no effect at all, and must stay where it is.
@@ -62,9 +50,9 @@ class Permutations:
             moved[images] = images[element]
             if moved[-1] == num_images and np.array_equal(moved[images], images[element]):
                 kept[moved.tobytes()] = moved[:-1]
-        return Permutations(np.array(list(kept.values())))
+        return ListedGroup(np.array(list(kept.values())))
 
-    def contains(self, other: Permutations) -> bool:
+    def contains(self, other: ListedGroup) -> bool:
         """Whether every element of the other group is one of this."""
         return set(map(bytes, other.elements)) <= set(map(bytes, self.elements))
 
@@ -97,19 +85,6 @@ def distinct(operators: Operators) -> Operators:
     # As big-endian bytes, whole rows sort in one pass.
     rows = np.ascontiguousarray(operators, ">u4").view(f"V{4 * weight}").ravel()
     return np.unique(rows).view(">u4").reshape(-1, weight).astype(np.uint32)
-
-
-def _closure(start: list[Indices], generators: list[Indices], most: int) -> list[Indices] | None:
-    elements, seen = list(start), set(map(bytes, start))
-    for element in elements:  # the list grows meanwhile
-        for generator in generators:
-            product = generator[element]
-            if (key := bytes(product)) not in seen:
-                seen.add(key)
-                elements.append(product)
-        if len(elements) > most:
-            return None
-    return elements
 
 
 @inlined

@@ -17,6 +17,7 @@ from qradius.search.distance.problem import Problem, no_operators
 from qradius.search.distance.reductions import reductions, summed
 from qradius.search.distance.splits import Splits
 from qradius.search.execution.context import Context
+from qradius.search.symmetry import permutations
 
 RING = 3
 
@@ -124,7 +125,7 @@ def test_every_depth_of_table_gives_the_same(monkeypatch, depth):
 
 
 def test_a_subgroup_serves_where_the_group_is_too_large(monkeypatch):
-    monkeypatch.setattr(orbits, "MAX_ELEMENTS", 12)
+    monkeypatch.setattr(permutations, "MAX_ORDER", 12)
     assert distance("bb:72", count=True, jobs=1).count == 84
 
 
@@ -144,7 +145,7 @@ PLANTED = {
     "too narrow": (SearchLevel, "_graph", narrower(SearchLevel._graph.func)),
     "no twins": (Problem, "has_distinct_syndromes", True),
     "all even": (Problem, "only_even_weights", True),
-    "groups taken as equal": (orbits.Permutations, "contains", lambda *_: True),
+    "groups taken as equal": (orbits.ListedGroup, "contains", lambda *_: True),
     "logicals ignored": (
         orbits,
         "find_automorphisms",
