@@ -70,7 +70,7 @@ def failing_half(judge: Judge, seed: int) -> Vector | None:
             {fault: operator[fault] for fault in faults[:middle]},
             {fault: -operator[fault] % code.modulus for fault in faults[middle:]},
         ]
-        for row in np.flatnonzero(judge(Errors.of(halves)).outcomes):
+        for row in np.flatnonzero(judge(Errors.of(halves)).failing):
             return halves[int(row)]
     return None
 
