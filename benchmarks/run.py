@@ -22,6 +22,7 @@ import ldpc
 import numpy as np
 import pymatching
 import stim
+from distances import distance_on_two_cores, distances
 from measure import QRADIUS, in_turn, process, qradius, ratio, seconds
 from packages import packages
 from propagation import propagation
@@ -304,8 +305,19 @@ def scale() -> None:
             )
 
 
-QUICK = (enumeration, blowup, propagation, foreign, packages, kernels, proofs, startup, scale)
-LONG = (solving,)
+QUICK = (
+    enumeration,
+    blowup,
+    propagation,
+    distances,
+    foreign,
+    packages,
+    kernels,
+    proofs,
+    startup,
+    scale,
+)
+LONG = (solving, distance_on_two_cores)
 
 
 def main() -> None:

@@ -10,12 +10,13 @@ from ..runtime.progress import Progress
 from ..runtime.spelling import spelled
 from ..search.engines.base import Advance, Engine, Task
 from ..search.execution.context import Context
-from ..search.judging.batch import Errors
 from .planning import Plan, Planner
 from .results import Witness
 
 _SLOW_SECONDS = 5.0
 """Before a weight that is estimated to take longer than this, a guess is worth its time."""
+_MANY_FAULTS = 2000
+"""On a larger code, someone else's decoder may be far slower than its estimate."""
 _GUESS_SHARE, _LONGEST_GUESS = 1 / 20, 2.0
 _LONGEST_GAP = 600.0
 """A bounding engine answers in seconds, so its gap is not worth hours unless the user asks."""
@@ -72,6 +73,8 @@ class Clearing:
 
         # A guess cannot help once there is a witness, and it does not know what is degenerate.
         may_guess = self.witness is None and not self._task.non_degenerate
+        if may_guess and self._task.decoder.foreign and self._task.code.num_faults > _MANY_FAULTS:
+            yield from self._cap()
         while self.lower < limit and self.lower != self.upper and not self.reason:
             plan = self._planner.plan(self.lower + 1)
             slow = plan.seconds > _SLOW_SECONDS
@@ -116,7 +119,6 @@ class Clearing:
 
     def _guess(self, plan: Plan, limit: int) -> Iterator[None]:
         """Look for any light failure, so that there is an upper bound before a slow search."""
-        from ..search.distance.halves import failing_half
         from ..search.engines.heuristic import Heuristic, affordable
 
         for engine in self._planner.guessing():
@@ -124,17 +126,23 @@ class Clearing:
                 self._note_failure(error)
                 yield
                 return
-        self._context.report(Progress("half of a logical operator"))
-        error = failing_half(self._task.judge, self._seed)
-        if error is not None and not self._task.judge(Errors.of([error])).discarded[0]:
-            self._note_failure(error)
-            yield
+        if self.witness is None:
+            yield from self._cap()
         seconds = min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
         if budget := affordable(self._task.code, self._task.decoder, seconds):
             heuristic = Heuristic(self._task.judge, self._seed)
             for error in heuristic.improvements(budget, self.lower + 1, self._context):
                 self._note_failure(error)
                 yield
+
+    def _cap(self) -> Iterator[None]:
+        """Bound the radius by half the weight of a light logical operator, in two decodes."""
+        from ..search.distance.halves import failing_half
+
+        self._context.report(Progress("half of a logical operator"))
+        if (error := failing_half(self._task.judge, self._seed)) is not None:
+            self._note_failure(error)
+            yield
 
     def _note_search(self, engine: Engine, weight: int, advance: Advance) -> None:
         self._note_advance(engine, advance)
