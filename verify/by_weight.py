@@ -14,7 +14,7 @@ from ..search.engines.enumeration import errors_of_weight
 from ..search.engines.sampling import Noise, run_sample
 from ..search.engines.weights import EvenNoise, LikelyNoise, OtherNoise, TooManyFaultsError, Weights
 from ..search.execution.context import Context
-from ..search.judging.classify import FAILURE
+from ..search.judging.classify import DISCARDED, FAILURE
 from ..search.judging.judge import Judge
 from ..search.judging.tally import Tally, kinds_of
 from .error_rate import CONFIDENCE, Counted, RateBounds, RateEstimate, Stratum, wilson_interval
@@ -22,7 +22,6 @@ from .planning import Planner
 from .results import Result, Witness
 from .runner import require_trust
 
-DISCARDED = "discarded"
 COUNTED_PER_SHOT = 4
 """By default, weights are counted while their errors number at most this many times the shots."""
 
@@ -51,7 +50,7 @@ class Share:
 
     @classmethod
     def of(cls, weight: int, shots: int, counts: Mapping[str, int], *, exact: bool) -> "Share":
-        kinds = failure_kinds(counts)
+        kinds = kinds_of(counts)
         failures = sum(kinds.values())
         rate = failures / shots
         interval = (rate, rate) if exact else wilson_interval(failures, shots)
@@ -66,11 +65,6 @@ class Share:
         if low < high:
             text += f": {self.rate:.4g}, {CONFIDENCE:.0%} interval {low:.4g} to {high:.4g}"
         return text + (f"; {self.discarded:,} discarded" if self.discarded else "")
-
-
-def failure_kinds(counts: Mapping[str, int]) -> dict[str, int]:
-    """The failures by kind. A discarded shot is none."""
-    return {kind: number for kind, number in kinds_of(counts).items() if kind != DISCARDED}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -262,7 +256,7 @@ class WeightSampler:
             yield self._estimated(strata)
             return
         for counts in self._sampled(OtherNoise(weights, covered)):
-            failures = sum(failure_kinds(counts).values())
+            failures = sum(kinds_of(counts).values())
             yield self._estimated(
                 [*strata, Stratum(rest, counts["shots"], failures, counts[DISCARDED])]
             )

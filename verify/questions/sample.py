@@ -13,9 +13,10 @@ from ...runtime.options import Options
 from ...runtime.spelling import spelled
 from ...search.engines.sampling import IndependentNoise, fault_chances, run_sample
 from ...search.execution.context import Context
+from ...search.judging.classify import DISCARDED
 from ...search.judging.judge import Judge
-from ...search.judging.tally import events_of
-from ..by_weight import DISCARDED, WeightSample, WeightSampler, failure_kinds
+from ...search.judging.tally import events_of, kinds_of
+from ..by_weight import WeightSample, WeightSampler
 from ..error_rate import CONFIDENCE, wilson_interval
 from ..results import Result
 from ..runner import Question, answer, judge_for
@@ -91,7 +92,7 @@ def running_sample(judge: Judge, start: Sample, shots: int, context: Context) ->
 
 
 def _with_counts(start: Sample, counts: Mapping[str, int]) -> Sample:
-    kinds, discarded = failure_kinds(counts), counts.get(DISCARDED, 0)
+    kinds, discarded = kinds_of(counts), counts.get(DISCARDED, 0)
     failures, kept = sum(kinds.values()), counts["shots"] - discarded
     return replace(
         start,
