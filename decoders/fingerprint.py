@@ -24,7 +24,7 @@ def fingerprint(thing: object) -> str:
         64 hexadecimal digits.
 
     Example:
-        >>> fingerprint(lambda: 1) == fingerprint(lambda: 1) != fingerprint(lambda: 2)
+        >>> fingerprint({"rounds": 1}) == fingerprint({"rounds": 1}) != fingerprint({"rounds": 2})
         True
     """
     return hashlib.sha256(repr(_essence(thing, {})).encode()).hexdigest()

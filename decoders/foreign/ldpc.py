@@ -63,7 +63,18 @@ class _Ldpc(Foreign):
 
 @dataclass(frozen=True, kw_only=True)
 class LdpcBp(_Ldpc):
-    """Belief propagation by ldpc. Without error_rate it takes the code's priors, or else 0.05."""
+    """Belief propagation by ldpc. Without error_rate it takes the code's priors, or else 0.05.
+
+    Attributes:
+        error_rate: The prior of every fault.
+        max_iter: The most iterations. ldpc's default is the number of faults.
+        bp_method: minimum_sum or product_sum. The other options are ldpc's too, by name.
+
+    Example:
+        >>> from qradius import count
+        >>> count("toric:5", LdpcBp(max_iter=15), 1).failures
+        0
+    """
 
     name = "ldpc.bp"
     class_name = "BpDecoder"
@@ -117,7 +128,17 @@ class LdpcBp(_Ldpc):
 
 @dataclass(frozen=True, kw_only=True)
 class LdpcBpOsd(LdpcBp):
-    """Belief propagation with ordered statistics, by ldpc."""
+    """Belief propagation with ordered statistics, by ldpc.
+
+    Attributes:
+        osd_method: osd_0, osd_e or osd_cs.
+        osd_order: At most the number of faults less the rank of the checks.
+
+    Example:
+        >>> from qradius import count
+        >>> count("toric:5", LdpcBpOsd(osd_method="osd_cs", osd_order=4), 1).failures
+        0
+    """
 
     name = "ldpc.bposd"
     class_name = "BpOsdDecoder"
@@ -141,7 +162,18 @@ class LdpcBpOsd(LdpcBp):
 
 @dataclass(frozen=True, kw_only=True)
 class LdpcBpLsd(LdpcBp):
-    """Belief propagation with localised statistics, by ldpc."""
+    """Belief propagation with localised statistics, by ldpc.
+
+    Attributes:
+        lsd_method: lsd_0, lsd_e or lsd_cs.
+        lsd_order: The order of that search.
+        bits_per_step: How many faults a cluster gains at a time.
+
+    Example:
+        >>> from qradius import count
+        >>> count("toric:5", LdpcBpLsd(), 1).failures
+        0
+    """
 
     name = "ldpc.bplsd"
     class_name = "BpLsdDecoder"
@@ -153,7 +185,16 @@ class LdpcBpLsd(LdpcBp):
 
 @dataclass(frozen=True, kw_only=True)
 class LdpcUnionFind(_Ldpc):
-    """Union-find by ldpc. uf_method is peeling (the default where it applies) or inversion."""
+    """Union-find by ldpc. uf_method is peeling (the default where it applies) or inversion.
+
+    Attributes:
+        uf_method: Peeling needs every fault to trip at most two checks.
+
+    Example:
+        >>> from qradius import count
+        >>> count("toric:5", LdpcUnionFind(), 1).failures
+        0
+    """
 
     name = "ldpc.unionfind"
     class_name = "UnionFindDecoder"

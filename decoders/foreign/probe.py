@@ -45,16 +45,19 @@ def unsteadiness(name: str, code: Code, sandbox: Sandbox, errors: float) -> str 
         return bool(np.array_equal(again, first[rows]))
 
     shuffled = rng.permutation(len(first))
-    orders = [shuffled, shuffled[::-1]] if len(first) == _PROBES else [shuffled]
-    if not all(map(agrees, orders)):
+    thorough = len(first) == _PROBES
+    orders = [shuffled, shuffled[::-1]] if thorough else [shuffled]
+    deadline = time.monotonic() + _MOST_SECONDS  # some decoders pay dearly for each call
+    in_time = (step for step in _steps(len(first)) if time.monotonic() < deadline)
+    agrees_singly = all(agrees(shuffled[step], singly=True) for step in in_time)
+    # A short probe lets the single calls stand for another order, unless they disagree.
+    if (thorough or not agrees_singly) and not all(map(agrees, orders)):
         return (
             f"{name} gave other answers when the same syndromes came again in another order: it "
             "keeps state between calls or draws random numbers"
         )
-    deadline = time.monotonic() + _MOST_SECONDS  # some decoders pay dearly for each call
-    for step in _steps(len(first)):
-        if time.monotonic() < deadline and not agrees(shuffled[step], singly=True):
-            return f"{name} gives other answers to single syndromes than to a batch"
+    if not agrees_singly:
+        return f"{name} gives other answers to single syndromes than to a batch"
     for rows in orders:
         sandbox.close()
         if not agrees(rows[::-1]):

@@ -67,7 +67,29 @@ def _close(child: Child, owner: int) -> None:
 
 
 class Sandbox(BatchKernel):
-    """After `decode`, `details` says by row what went wrong with the rows at fault."""
+    """A foreign decoder as a kernel, in a process that is started anew whenever it dies.
+
+    Args:
+        name: What messages call the decoder.
+        code: The code to decode.
+        start: Builds the decoder, in that process.
+        hang_after: The seconds that one call may take.
+
+    Attributes:
+        details: After `decode`, what went wrong with each row at fault.
+
+    Raises:
+        InputError: Building raised an exception.
+        MachineError: The disk or the memory failed, here or in `decode`.
+
+    Example:
+        >>> from qradius.codes import ring
+        >>> sandbox = Sandbox("broken", ring(3), lambda code: Runner(lambda _: 1 / 0), 10)
+        >>> _ = sandbox.decode(as_rows(ring(3), [{}]))
+        >>> print(sandbox.details[0])
+        ZeroDivisionError: division by zero ...
+        >>> sandbox.close()
+    """
 
     def __init__(self, name: str, code: Code, start: Callable[[Code], Runner], hang_after: float):
         self._name, self._code, self._limit = name, code, hang_after

@@ -23,7 +23,19 @@ class OutOfTimeError(Exception):
 
 @dataclass
 class Context:
-    """The workers, the deadline and the checkpoint of one question, and its listener."""
+    """The workers, the deadline and the checkpoint of one question, and its listener.
+
+    Attributes:
+        jobs: The number of local workers.
+        deadline: When to stop, on the monotonic clock.
+        executor: Where to run shards instead.
+        checkpoint: Where to store them.
+        listener: Told of progress, a few times a second.
+
+    Example:
+        >>> Context(listener=print).report(Progress("counting"))
+        Progress(stage='counting', fraction=None, seconds_left=None)
+    """
 
     jobs: int = 1
     deadline: float = math.inf
