@@ -1,9 +1,11 @@
 """PyMatching."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,8 +15,11 @@ from ..matching.decoder import require_edges
 from ..matching.graph import MatchingGraph, matrix_of
 from .base import Foreign
 from .host import Runner
+from .sandbox import Sandbox
 
 _REPEATED_TARGET = re.compile(r"\b([DL]\d+)\b[^^]*\b\1\b")
+
+_matchings: WeakKeyDictionary[Code, dict[bool, Any]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,12 +53,24 @@ class PyMatching(Foreign):
         return {"enable_correlations": True} if self.enable_correlations else {}
 
     def _matching(self, code: Code) -> Any:
+        """Built once. Only sandboxes decode, each with a copy, so it stays as new."""
+        built = _matchings.setdefault(code, {})
+        if self.enable_correlations not in built:
+            built[self.enable_correlations] = self._build(code)
+        return built[self.enable_correlations]
+
+    def _build(self, code: Code) -> Any:
         from pymatching import Matching
 
         if isinstance(code, DetectorCode):
             return Matching.from_detector_error_model(code.model(decomposed=True), **self._options)
         weights = None if code.priors is None else log_likelihoods(code.priors)
         return Matching.from_check_matrix(code.checks, weights=weights)
+
+    def kernel(self, code: Code) -> Sandbox:
+        with suppress(ValueError):  # the sandbox meets it again, and explains it
+            self._matching(code)
+        return super().kernel(code)
 
     def start(self, code: Code) -> Runner:
         packed = {"bit_packed_shots": True, "bit_packed_predictions": True}

@@ -1,0 +1,92 @@
+"""The distinct effects of a detector error model, with their probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import stim
+
+Effect = tuple[int, ...]
+"""Detectors in rising order, and then observables, which are numbered after the last detector."""
+
+
+class _ErrorLine(NamedTuple):
+    """`detectors` count from the start of the block that holds the line."""
+
+    probability: float
+    detectors: list[int]
+    observables: Effect
+
+
+class _Loop(NamedTuple):
+    """`start` is the shift of detectors within the outer block, and `stride` that of one pass."""
+
+    start: int
+    stride: int
+    passes: int
+    body: list[_ErrorLine | _Loop]
+
+
+def distinct_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
+    """The probability of each effect, in order of first appearance.
+
+    Stim's own print of the model is read, with each loop's body parsed once. That is many times
+    quicker than walking its objects.
+
+    Args:
+        model: The model. Its `^` signs are ignored.
+
+    Returns:
+        The effects that can happen, without the empty one.
+
+    Example:
+        >>> import stim
+        >>> text = "repeat 2 { \\n error(0.5) D0 ^ D1 L0 \\n shift_detectors 1 \\n }"
+        >>> distinct_effects(stim.DetectorErrorModel(text))
+        {(0, 1, 3): 0.5, (1, 2, 3): 0.5}
+    """
+    detectors = model.num_detectors
+    numbers = list(range(detectors))  # so that all effects share one object for each number
+    effects: dict[Effect, float] = {}
+
+    def add(block: list[_ErrorLine | _Loop], shift: int) -> None:
+        for item in block:
+            if isinstance(item, _Loop):
+                for turn in range(item.passes):
+                    add(item.body, shift + item.start + turn * item.stride)
+                continue
+            p, lit, observables = item
+            effect = (*[numbers[shift + detector] for detector in lit], *observables)
+            earlier = effects.get(effect, 0.0)
+            effects[effect] = earlier * (1 - p) + p * (1 - earlier)
+
+    add(_read_block(iter(str(model.without_tags()).split("\n")), detectors)[0], 0)
+    return effects
+
+
+def _read_block(lines: Iterator[str], detectors: int) -> tuple[list[_ErrorLine | _Loop], int]:
+    """The lines up to the brace that ends this block, and how far they shift the detectors."""
+    block: list[_ErrorLine | _Loop] = []
+    shift = 0
+    for line in map(str.lstrip, lines):
+        if line.startswith("error"):
+            head, *words = line.replace(" ^", "").split()
+            targets: set[str] = set()
+            for word in words:
+                targets ^= {word}
+            if targets and (p := float(head[len("error(") : -1])):
+                lit = sorted([shift + int(word[1:]) for word in targets if word[0] == "D"])
+                flipped = sorted([detectors + int(word[1:]) for word in targets if word[0] == "L"])
+                block.append(_ErrorLine(p, lit, tuple(flipped)))
+        elif line.startswith("shift_detectors"):
+            shift += int(line.split()[-1])
+        elif line.startswith("repeat"):
+            passes = int(line.split()[1])
+            body, stride = _read_block(lines, detectors)
+            block.append(_Loop(shift, stride, passes, body))
+            shift += passes * stride
+        elif line == "}":
+            break
+    return block, shift
