@@ -25,8 +25,11 @@ def causes_figure(count: Count) -> Figure:
         The figure.
 
     Example:
+        >>> import stim
         >>> from qradius import count
-        >>> len(causes_figure(count("examples/memory.stim", "matching", 3)).axes)
+        >>> task, noise = "repetition_code:memory", {"after_clifford_depolarization": 0.001}
+        >>> circuit = stim.Circuit.generated(task, distance=3, rounds=3, **noise)
+        >>> len(causes_figure(count(circuit, "matching", 2)).axes)
         2
     """
     from matplotlib.ticker import PercentFormatter

@@ -13,7 +13,12 @@ class Lead(ABC):
 
     Making one must be quick, so set up on the first call of `propose`. All its randomness comes
     from `rng`, so that a seed repeats the search.
+
+    Attributes:
+        floor: No lighter error fails, as far as this lead knows. The search ends at that weight.
     """
+
+    floor = 0
 
     def __init__(self, judge: Judge, rng: np.random.Generator):
         self.judge, self.rng = judge, rng

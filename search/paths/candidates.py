@@ -19,7 +19,7 @@ from ..judging.batch import Errors
 from ..judging.classify import EVENT, FAILURE, FORCED, UNAVOIDABLE, Classifier
 from ..judging.tally import Tally
 from .bound import PathBound
-from .holders import Block, Holders
+from .holders import Holders
 from .walks import Walk, Walks
 
 _BATCH = 2**12
@@ -27,7 +27,7 @@ _MOST_SHARDS = 2**10
 """Each shard's result lists the faults of its failures, so shards are kept few."""
 
 _SAMPLED_WALKS = 100
-_SECONDS_PER_MOVE, _SECONDS_PER_CANDIDATE = 5e-5, 3e-6
+_SECONDS_PER_MOVE, _SECONDS_PER_CANDIDATE = 5e-5, 1e-6
 _PLAINLY_HOPELESS = 1e12
 
 
@@ -78,8 +78,12 @@ class Candidates(Job):
         errors = Errors(faults.astype(np.int32), np.ones(faults.shape, np.int16))
         found, chances = self._classifier(errors), self._chances(faults)
         is_counted = np.zeros(len(errors), np.bool_)
-        for row in found[FAILURE].tolist():
-            is_counted[row] = self._until_failure or self._is_first(walks[row], faults[row])
+        is_counted[found[FAILURE]] = True
+        if not self._until_failure:
+            # Each walk is first among its own links, so only an error with others is in doubt.
+            has_more = self._holders.link_counts[faults].sum(axis=1) > list(map(len, walks))
+            for row in np.flatnonzero(is_counted & has_more).tolist():
+                is_counted[row] = self._is_first(walks[row], faults[row])
         for category, members in found.items():
             rows = members[is_counted[members]]
             if category.startswith(EVENT) or not len(rows):
@@ -94,7 +98,7 @@ class Candidates(Job):
 
     def batches(self, openings: Integers) -> Iterator[tuple[Integers, list[Walk]]]:
         """The candidates as rows of faults, and the walk that each row comes from."""
-        blocks: list[Block] = []
+        blocks: list[Integers] = []
         walks: list[Walk] = []
         for walk in self.walks.closing(openings):
             links = [move.link for move in walk]
@@ -102,30 +106,22 @@ class Candidates(Job):
                 continue  # then it is not first in any error either
             for block in self._holders.errors(links, self._weight):
                 blocks.append(block)
-                walks += [walk] * len(block[1])
+                walks += [walk] * len(block)
                 if len(walks) >= _BATCH:
-                    yield _rows(blocks), walks
+                    yield np.concatenate(blocks), walks
                     blocks, walks = [], []
         if blocks:
-            yield _rows(blocks), walks
+            yield np.concatenate(blocks), walks
 
     def _is_first(self, walk: Walk, faults: Integers) -> bool:
-        """Whether this walk, which is first among its own links, is first among the error's."""
         links = {link for fault in faults.tolist() for link in self._holders.links_of(fault)}
-        return len(links) == len(walk) or self.walks.first_within(links) == walk
+        return self.walks.first_within(links) == walk
 
     def _chances(self, faults: Integers) -> Any:
         if self._odds is None:
             return np.zeros(len(faults))
         none, odds = self._odds
         return np.exp(none + odds[faults].sum(axis=1))
-
-
-def _rows(blocks: list[Block]) -> Integers:
-    shared = np.array([faults for faults, _ in blocks], np.int64)
-    sizes = [len(lasts) for _, lasts in blocks]
-    lasts = np.concatenate([lasts for _, lasts in blocks])
-    return np.column_stack([shared.repeat(sizes, axis=0), lasts])
 
 
 def _blame(tally: Tally, failures: Integers, chances: Any) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from math import comb, prod
+from typing import Any
 
 import numpy as np
 
@@ -9,21 +10,25 @@ from ...codes import Vector
 from ...decoders.matching.graph import Integers
 from .bound import PathBound
 
-Block = tuple[tuple[int, ...], Integers]
-"""Errors that share all their faults but one: those faults, and each error's last."""
-
+_LARGEST_PRODUCT, _MOST_AXES = 2**12, 24
 _MOST_FREE = 20
 """With so many faults left free, a count is hopeless already, and more might overflow a float."""
 
 
 class Holders:
-    """Which faults have which of the links that walks may take."""
+    """Which faults have which of the links that walks may take.
+
+    Attributes:
+        link_counts: How many of those links each fault has.
+    """
 
     def __init__(self, bound: PathBound):
         self._by_fault = bound.network.links.parts.multiply(bound.is_walked).tocsr()
         self._by_fault.eliminate_zeros()
         self._by_link = self._by_fault.tocsc()
         self._by_link.sort_indices()
+        self.link_counts: Integers = self._by_fault.getnnz(axis=1)
+        self._shares_a_fault = self._by_link.T @ (self.link_counts > 1) > 0
         self._num_faults = bound.code.num_faults
 
     def of_link(self, link: int) -> list[int]:
@@ -36,26 +41,31 @@ class Holders:
         matrix = self._by_fault
         return list(matrix.indices[matrix.indptr[fault] : matrix.indptr[fault + 1]].tolist())
 
-    def errors(self, links: Sequence[int], weight: int) -> Iterator[Block]:
-        """Every error of exactly this weight that holds all the links, once each."""
+    def errors(self, links: Sequence[int], weight: int) -> Iterator[Integers]:
+        """Every error of exactly this weight that holds all the links, once each, in batches of rows."""
         return self._completed((), list(links), weight, frozenset())
 
     def _completed(
         self, chosen: tuple[int, ...], missing: list[int], spare: int, barred: frozenset[int]
-    ) -> Iterator[Block]:
+    ) -> Iterator[Integers]:
         """The fault that is chosen for a link is the first in the error to have it. So those before
         it are barred from then on, which keeps an error from coming twice."""
         if not missing:
             if spare:
                 yield from _padded(chosen, np.delete(np.arange(self._num_faults), [*barred]), spare)
             else:
-                yield chosen[:-1], np.array(chosen[-1:])
+                yield np.array([chosen])
             return
+        if len(missing) == spare and not self._shares_a_fault[missing].any():
+            choices = [self.of_link(link) for link in missing]  # the usual case, all at once
+            if spare <= _MOST_AXES and prod(map(len, choices)) <= _LARGEST_PRODUCT:
+                yield _product(chosen, choices)
+                return
         options = [fault for fault in self.of_link(missing[0]) if fault not in barred]
         if spare == 1:
             lasts = set(options).intersection(*map(self.of_link, missing[1:]))
             if lasts:
-                yield chosen, np.array(sorted(lasts))
+                yield _product(chosen, [sorted(lasts)])
             return
         for place, fault in enumerate(options):
             held = self.links_of(fault)
@@ -82,11 +92,20 @@ class Holders:
         return dict.fromkeys(sorted(faults), 1)
 
 
-def _padded(chosen: tuple[int, ...], free: Integers, spare: int) -> Iterator[Block]:
+def _product(chosen: tuple[int, ...], choices: Sequence[Any]) -> Integers:
+    """The chosen faults, followed by one from each of the choices, in every way."""
+    rows = np.empty((*map(len, choices), len(chosen) + len(choices)), np.int64)
+    rows[..., : len(chosen)] = chosen
+    for axis, options in enumerate(choices):
+        rows[..., len(chosen) + axis].swapaxes(axis, -1)[...] = options
+    return rows.reshape(-1, rows.shape[-1])
+
+
+def _padded(chosen: tuple[int, ...], free: Integers, spare: int) -> Iterator[Integers]:
     """The chosen faults with every `spare` of the free ones."""
     if spare == 1:
         if len(free):
-            yield chosen, free
+            yield _product(chosen, [free])
         return
     for place in range(len(free) - spare + 1):
         yield from _padded((*chosen, int(free[place])), free[place + 1 :], spare - 1)

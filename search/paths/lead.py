@@ -1,6 +1,7 @@
 """Near-dangerous errors as a lead for `find`, against any decoder."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from ...codes.sparse import MAX_SIDE
 from ...decoders.matching.building import prior_graph
 from ...decoders.matching.graph import MatchingGraph
 from ..engines.leads import Lead
+from ..judging.batch import Errors
 from ..judging.judge import Judge
 from .bound import MAX_WORK, PathBound
 from .guesses import Guesser
 from .links import UnmatchableError
 
 _DRAWS = 512
+_SECONDS_PER_DRAW = 3e-4
+_FEWEST_DECODES = 16
 _LEEWAYS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5)
 _ROUNDS = 3
 _MOST_ABOVE = 3
@@ -36,25 +40,22 @@ class NearDangerous(Lead):
         self._lighter_than = lighter_than
         return next(filter(None, self._batches), [])
 
-    def _graph(self) -> MatchingGraph | None:
-        """The decoder's own graph, or else that of the priors. Without either there is no lead."""
+    def _graphs(self) -> Iterator[tuple[MatchingGraph, bool]]:
+        """The decoder's own graph and that of the priors, and whether it is known to be exact."""
         code, decoder = self.judge.code, self.judge.decoder
         if code.modulus != 2 or code.num_faults > MAX_SIDE:
-            return None
-        builders = [decoder.matching_graph] if decoder.offers("matching_graph") else []
+            return
+        if decoder.offers("matching_graph"):
+            with suppress(InputError):
+                graph = decoder.matching_graph(code)
+                yield graph, graph.tested and not decoder.by_user
         if code.priors is not None:
-            builders.append(prior_graph)
-        for build in builders:
-            try:
-                graph = build(code)
-            except InputError:
-                continue
-            return graph if len(graph.ends) * code.num_logicals <= MAX_WORK else None
-        return None
+            with suppress(InputError):
+                yield prior_graph(code), False
 
     def _draw(self) -> Iterator[list[Vector]]:
-        graph = self._graph()
-        if graph is None:
+        graph, is_exact = next(self._graphs(), (None, False))
+        if graph is None or len(graph.ends) * self.judge.code.num_logicals > MAX_WORK:
             return
         try:
             bound = PathBound(self.judge.code, graph)
@@ -63,6 +64,8 @@ class NearDangerous(Lead):
             return
         guesser = Guesser(bound, self.rng)
         first = max(1, bound.clear(bound.heaviest) + 1)
+        if is_exact:
+            self.floor = first
         for weight in range(first, min(first + _MOST_ABOVE, bound.heaviest) + 1):
             for leeway in _LEEWAYS[:3]:
                 if weight < self._lighter_than:
@@ -75,3 +78,22 @@ class NearDangerous(Lead):
                     break
             else:
                 return
+
+
+def near_failures(judge: Judge, seed: int, floor: int, seconds: float) -> Iterator[Vector]:
+    """Ever lighter failures from `NearDangerous` alone, for an early upper bound.
+
+    Args:
+        judge: The code and the decoder.
+        seed: Repeats the search.
+        floor: Stop at a failure this light.
+        seconds: About how long to spend on decoding. It is estimated, never read from a clock.
+    """
+    lead, best = NearDangerous(judge, np.random.default_rng(seed)), judge.code.num_faults + 1
+    budget = max(_FEWEST_DECODES, int(seconds / (_SECONDS_PER_DRAW + judge.seconds_per_error)))
+    while budget > 0 and best > floor and (errors := lead.propose(best)[:budget]):
+        budget -= len(errors)
+        rows = np.flatnonzero(judge(Errors.of(errors)).outcomes)
+        if len(rows) and len(errors[rows[0]]) < best:  # they come lightest first
+            best = len(errors[rows[0]])
+            yield errors[rows[0]]

@@ -182,7 +182,9 @@ def test_two_matchers_are_still_compared_by_enumeration():
 
 
 def test_find_uses_the_priors(seven):
-    assert find(seven, "pymatching", target=3).decodes < 1000
+    found = find(seven, "pymatching")
+    assert found.witness.weight == 3 and found.decodes < 1000
+    assert verify(seven, CORRELATED, 3, timeout=60).verdict == "refuted"
     assert find(seven, "sinter:pymatching", budget=1000).witness.weight == 3
 
 
