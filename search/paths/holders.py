@@ -42,7 +42,7 @@ class Holders:
         return list(matrix.indices[matrix.indptr[fault] : matrix.indptr[fault + 1]].tolist())
 
     def errors(self, links: Sequence[int], weight: int) -> Iterator[Integers]:
-        """Every error of exactly this weight that holds all the links, once each, in batches of rows."""
+        """Every error of this weight that holds all the links, once each, in batches of rows."""
         return self._completed((), list(links), weight, frozenset())
 
     def _completed(
