@@ -85,9 +85,10 @@ class Holders:
         for link in links:
             if link in missing:
                 options = self.of_link(link)
-                held = [len(missing.intersection(self.links_of(fault))) for fault in options]
-                best = [fault for fault, n in zip(options, held, strict=True) if n == max(held)]
-                faults.append(best[rng.integers(len(best))])
+                if self._shares_a_fault[link]:  # prefer the faults that hold most of the rest
+                    held = [len(missing.intersection(self.links_of(fault))) for fault in options]
+                    options = np.array(options)[np.equal(held, max(held))].tolist()
+                faults.append(options[rng.integers(len(options))])
                 missing.difference_update(self.links_of(faults[-1]))
         return dict.fromkeys(sorted(faults), 1)
 

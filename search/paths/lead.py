@@ -17,7 +17,7 @@ from .guesses import Guesser
 from .links import UnmatchableError
 
 _DRAWS = 512
-_SECONDS_PER_DRAW = 3e-4
+_SECONDS_PER_DRAW, _SECONDS_PER_DRAW_AND_FAULT = 3e-4, 2e-9
 _FEWEST_DECODES = 16
 _LEEWAYS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5)
 _ROUNDS = 3
@@ -90,10 +90,11 @@ def near_failures(judge: Judge, seed: int, floor: int, seconds: float) -> Iterat
         seconds: About how long to spend on decoding. It is estimated, never read from a clock.
     """
     lead, best = NearDangerous(judge, np.random.default_rng(seed)), judge.code.num_faults + 1
-    budget = max(_FEWEST_DECODES, int(seconds / (_SECONDS_PER_DRAW + judge.seconds_per_error)))
+    draw = _SECONDS_PER_DRAW + _SECONDS_PER_DRAW_AND_FAULT * judge.code.num_faults
+    budget = max(_FEWEST_DECODES, int(seconds / (draw + judge.seconds_per_error)))
     while budget > 0 and best > floor and (errors := lead.propose(best)[:budget]):
         budget -= len(errors)
-        rows = np.flatnonzero(judge(Errors.of(errors)).outcomes)
+        rows = np.flatnonzero(judge(Errors.of(errors)).failing)
         if len(rows) and len(errors[rows[0]]) < best:  # they come lightest first
             best = len(errors[rows[0]])
             yield errors[rows[0]]

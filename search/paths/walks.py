@@ -117,7 +117,8 @@ class Walks:
         choices: list[int] = []
         moves: Integers | None = self.openings
         while moves is not None:
-            moves = moves[(moves[:, :1] != links).all(axis=1)]
+            if links:
+                moves = moves[(moves[:, :1] != links).all(axis=1)]
             if not len(moves):
                 return links, choices, False
             move = WalkMove(*moves[rng.integers(len(moves))].tolist())

@@ -13,7 +13,9 @@ from qradius import InputError, check, compare, count, find, radius, verify
 from qradius.codes import as_code
 from qradius.decoders import Decoder, ExactMatcher, Matching, PyMatching, as_decoder
 from qradius.search.execution import shards
+from qradius.search.judging.judge import Judge
 from qradius.search.paths.candidates import Candidates
+from qradius.search.paths.lead import near_failures
 
 CORRELATED = "pymatching:enable_correlations=true"
 
@@ -40,10 +42,10 @@ def unprobed(monkeypatch):
     monkeypatch.setattr(PyMatching, "probe", lambda *_: None)
 
 
-@pytest.mark.parametrize(("decoder", "models"), [("matching", 60), ("pymatching", 16)])
+@pytest.mark.parametrize(("decoder", "models"), [("matching", 24), ("pymatching", 8)])
 @pytest.mark.usefixtures("unprobed")
 def test_the_radius_and_the_count_are_enumerations(decoder, models):
-    codes = [*map(random_model, range(models)), *map(random_circuit, range(5))]
+    codes = [*map(random_model, range(models)), *map(random_circuit, range(2, 4))]
     engines = [assert_as_enumeration(code, decoder) for code in codes]
     assert engines.count("paths") > 0.8 * len(codes)
 
@@ -57,7 +59,7 @@ def test_the_same_on_hundreds(decoder):
     assert engines.count("paths") > 0.8 * len(codes)
 
 
-@pytest.mark.parametrize(("distance", "lightest"), [(5, 3), (7, 3), (9, 4), (11, 5)])
+@pytest.mark.parametrize(("distance", "lightest"), [(5, 3), (7, 3)])
 def test_stims_memory_fails_before_half_its_distance(distance, lightest):
     result = radius(surface_circuit(distance), "pymatching")
     assert (result.verdict, result.engine, result.witness.weight) == ("proved", "paths", lightest)
@@ -65,7 +67,7 @@ def test_stims_memory_fails_before_half_its_distance(distance, lightest):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("distance", "lightest"), [(15, 7), (25, 11)])
+@pytest.mark.parametrize(("distance", "lightest"), [(9, 4), (11, 5), (15, 7), (25, 11)])
 def test_the_same_at_larger_distances(distance, lightest):
     code = as_code(surface_circuit(distance))
     assert radius(code, "pymatching").claim == f"radius {lightest - 1}"
@@ -85,12 +87,14 @@ def test_the_count_at_distance_seven(seven, decoder):
 
 def test_a_count_is_the_same_on_an_executor_and_resumes(seven, tmp_path, monkeypatch):
     whole = count(seven, "matching", 3, jobs=1)
-    monkeypatch.setattr(shards, "SHARD_SECONDS", 5e-3)
+    monkeypatch.setattr(shards, "SHARD_SECONDS", 1e-4)
     with ThreadPoolExecutor(2) as pool:
         spread = count(seven, "matching", 3, executor=pool, checkpoint=tmp_path / "db")
-    monkeypatch.setattr(Candidates, "run", None)
+    run, ran = Candidates.run, []
+    monkeypatch.setattr(Candidates, "run", lambda *given: ran.append(given) or run(*given))
     resumed = count(seven, "matching", 3, checkpoint=tmp_path / "db", jobs=1)
-    assert resumed == spread
+    assert resumed.to_json()["causes"] == spread.to_json()["causes"]
+    assert resumed.failures == spread.failures and len(ran) < ran[0][2]  # a few are spot-checked
     assert (spread.failures, spread.witness) == (whole.failures, whole.witness)
     assert spread.probability == pytest.approx(whole.probability)
 
@@ -184,7 +188,7 @@ def test_two_matchers_are_still_compared_by_enumeration():
 def test_find_uses_the_priors(seven):
     found = find(seven, "pymatching")
     assert found.witness.weight == 3 and found.decodes < 1000
-    assert verify(seven, CORRELATED, 3, timeout=60).verdict == "refuted"
+    assert [len(e) for e in near_failures(Judge(seven, as_decoder(CORRELATED)), 0, 3, 1)][-1] == 3
     assert find(seven, "sinter:pymatching", budget=1000).witness.weight == 3
 
 

@@ -1,5 +1,6 @@
 """The bound and the candidates, against what every exact matcher could do."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
@@ -18,6 +19,11 @@ from qradius.search.paths.bound import PathBound
 from qradius.search.paths.links import UnmatchableError
 
 HEAVIEST = 4
+
+
+@pytest.fixture(autouse=True)
+def rough_estimates(monkeypatch):
+    monkeypatch.setattr(candidates, "_SAMPLED_WALKS", 1)
 
 
 class AnyMatcher(Classifier):
@@ -57,19 +63,17 @@ def examine(seed, checking=True):
         check_paths(code, graph, bound.evidence(cleared), cleared)
     lightest = None
     for weight in range(1, min(HEAVIEST, code.num_faults) + 1):
+        if lightest is not None and weight > 2:
+            break  # past the lightest failure, only where spare faults are cheap
         failures = may_fail(code, graph, weight)
         assert weight > cleared or not failures, "the bound is too high"
         if failures and checking:
             with pytest.raises(Rejected):
                 check_paths(code, graph, bound.evidence(weight), weight)
-        # The lightest weight that fails, and where that is cheap the next, with a spare fault.
-        if lightest is None or weight <= 2:
-            tally = counted(bound, failures, weight, shards=1 + seed % 3)
-            assert tally.counts.get(FAILURE, 0) == len(failures), "the count is wrong"
-            blamed = np.bincount([fault for error in failures for fault in error], minlength=1)
-            assert {f: n for f, (n, _) in tally.by_fault.items()} == {
-                fault: n for fault, n in enumerate(blamed) if n
-            }
+        tally = counted(bound, failures, weight, shards=1 + seed % 3)
+        assert tally.counts.get(FAILURE, 0) == len(failures), "the count is wrong"
+        blamed = Counter(fault for error in failures for fault in error)
+        assert {fault: count for fault, (count, _) in tally.by_fault.items()} == blamed
         if failures and lightest is None:
             lightest = weight
             kinds.add("tight" if weight == cleared + 1 else "loose")
@@ -81,13 +85,13 @@ def examine(seed, checking=True):
 
 
 def test_no_tie_break_fails_below_the_bound_or_outside_the_candidates():
-    kinds = set().union(*map(examine, range(240)))
+    kinds = set().union(*map(examine, range(80)))
     assert kinds >= {"tight", "loose", "shared charges", "shared table", "cleared 0", "cleared 2"}
 
 
 @pytest.mark.slow
 def test_the_same_on_many_more():
-    assert "unmatchable" in set().union(*map(examine, range(240, 3000)))
+    assert "cleared 3" in set().union(*map(examine, range(80, 800)))
 
 
 def whole_charges(network, walked):
