@@ -16,13 +16,12 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from itertools import combinations
 from math import comb
-from pathlib import Path
 
 import ldpc
 import numpy as np
 import pymatching
-import stim
 from distances import distance_on_two_cores, distances
+from matching import circuit_file, matching_growth, matching_radius
 from measure import QRADIUS, in_turn, process, qradius, ratio, seconds
 from packages import packages
 from propagation import propagation
@@ -65,19 +64,6 @@ def per_error(command: str) -> float:
     """Whole process, one core, the better of two runs."""
     runs = [qradius(f"{command} --jobs 1") for _ in range(2)]
     return float(min(run.seconds for run in runs) / runs[0].output["total"])
-
-
-def circuit_file(distance: int) -> Path:
-    noise = ("after_clifford_depolarization", "before_round_data_depolarization")
-    noise += ("before_measure_flip_probability", "after_reset_flip_probability")
-    path = Path(SCRATCH.name, f"memory-{distance}.stim")
-    stim.Circuit.generated(
-        "surface_code:rotated_memory_z",
-        distance=distance,
-        rounds=distance,
-        **dict.fromkeys(noise, 0.001),
-    ).to_file(path)
-    return path
 
 
 def two_cores(what: str, command: str) -> None:
@@ -141,7 +127,7 @@ def foreign() -> None:
     packed = {"bit_packed_shots": True, "bit_packed_predictions": True}
     theirs, ours = in_turn(
         partial(matching.decode_batch, syndromes, **packed),
-        partial(verify.count, code, "pymatching", 2, jobs=1),
+        partial(verify.count, code, "pymatching", 2, engine="enumerate", jobs=1),
         rounds=7,
     )
     detail = f"{ours:.2f} s, {theirs:.2f} s for {comb(code.num_faults, 2):,} errors"
@@ -152,7 +138,8 @@ def foreign() -> None:
         at_most=1.3,
     )
     two_cores(
-        "PyMatching, d = 7 circuit, weight 2", f"count {circuit_file(7)} pymatching --weight 2"
+        "PyMatching, d = 7 circuit, weight 2",
+        f"count {circuit_file(7)} pymatching --weight 2 --engine enumerate",
     )
 
 
@@ -291,8 +278,8 @@ def scale() -> None:
         (500, "count toric:9 minsum --weight 5", "count toric:9 minsum --weight 6"),
         (
             500,
-            f"count {circuit_file(5)} pymatching --weight 2",
-            f"count {circuit_file(7)} pymatching --weight 2",
+            f"count {circuit_file(5)} pymatching --weight 2 --engine enumerate",
+            f"count {circuit_file(7)} pymatching --weight 2 --engine enumerate",
         ),
         (1000, "radius toric:4096 rg", "radius toric:16384 rg"),
     ):
@@ -309,6 +296,7 @@ QUICK = (
     enumeration,
     blowup,
     propagation,
+    matching_radius,
     distances,
     foreign,
     packages,
@@ -317,7 +305,7 @@ QUICK = (
     startup,
     scale,
 )
-LONG = (solving, distance_on_two_cores)
+LONG = (solving, distance_on_two_cores, matching_growth)
 
 
 def main() -> None:

@@ -72,7 +72,7 @@ class Clearing:
             yield
 
         # A guess cannot help once there is a witness, and it does not know what is degenerate.
-        may_guess = self.witness is None and not self._task.non_degenerate
+        may_guess = self.witness is None and self.lower < limit and not self._task.non_degenerate
         if may_guess and self._task.decoder.foreign and self._task.code.num_faults > _MANY_FAULTS:
             yield from self._cap()
         while self.lower < limit and self.lower != self.upper and not self.reason:
@@ -120,15 +120,22 @@ class Clearing:
     def _guess(self, plan: Plan, limit: int) -> Iterator[None]:
         """Look for any light failure, so that there is an upper bound before a slow search."""
         from ..search.engines.heuristic import Heuristic, affordable
+        from ..search.paths.lead import near_failures
 
         for engine in self._planner.guessing():
             if (error := engine.bound(limit).witness) is not None:
                 self._note_failure(error)
                 yield
                 return
+        seconds = min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
+        self._context.report(Progress("errors that nearly defeat matching"))
+        for error in near_failures(self._task.judge, self._seed, self.lower + 1, seconds):
+            self._note_failure(error)
+            yield
+        if self.lower == self.upper:
+            return
         if self.witness is None:
             yield from self._cap()
-        seconds = min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
         if budget := affordable(self._task.code, self._task.decoder, seconds):
             heuristic = Heuristic(self._task.judge, self._seed)
             for error in heuristic.improvements(budget, self.lower + 1, self._context):

@@ -13,6 +13,7 @@ import numpy as np
 from ...runtime.errors import InputError
 from ..matrix import RECORD_VERSION, MatrixCode
 from .channels import channel_notes, name_herald
+from .effects import distinct_effects
 from .gates import Cause, find_causes
 from .gauge import gauge_notes, gauge_remedy
 from .parsing import check_size, circuit_lines, parse, stim_reason
@@ -20,38 +21,6 @@ from .parsing import check_size, circuit_lines, parse, stim_reason
 if TYPE_CHECKING:
     import stim
     from scipy.sparse import csr_matrix
-
-
-def _faults(model: stim.DetectorErrorModel) -> dict[tuple[int, ...], float]:
-    """The probability of each effect, in order of first appearance.
-
-    An effect lists its detectors, then its observables numbered after the last detector. Reading
-    stim's own print of the model is several times quicker than walking its objects.
-    """
-    numbers = _TargetNumbers(model.num_detectors)
-    faults: dict[tuple[int, ...], float] = {}
-    for line in str(model.without_tags().flattened()).split("\n"):
-        if not line.startswith("error"):
-            continue
-        head, *words = line.replace(" ^", "").split()
-        targets = set(words)
-        if len(targets) < len(words):
-            targets = set()
-            for word in words:
-                targets ^= {word}
-        if targets and (p := float(head[len("error(") : -1])):
-            effect = tuple(sorted(map(numbers.__getitem__, targets)))
-            earlier = faults.get(effect, 0.0)
-            faults[effect] = earlier * (1 - p) + p * (1 - earlier)
-    return faults
-
-
-class _TargetNumbers(dict[str, int]):
-    def __init__(self, num_detectors: int):
-        self._offsets = {"D": 0, "L": num_detectors}
-
-    def __missing__(self, word: str) -> int:
-        return self.setdefault(word, self._offsets[word[0]] + int(word[1:]))
 
 
 def _matrix(effects: Sequence[Iterable[int]], sizes: Sequence[int], height: int) -> csr_matrix:
@@ -79,7 +48,7 @@ class DetectorCode(MatrixCode):
         model = self.model(decomposed=False)
         if is_circuit:
             check_size(model, name)
-        faults = _faults(model)
+        faults = distinct_effects(model)
         if not faults:
             raise InputError(
                 f"{name} has no fault that flips a detector or an observable. "

@@ -30,6 +30,8 @@ LEADS: tuple[type[Lead], ...] = (NearDangerous, OperatorHalves)
 _LEADS_SHARE = 1 / 2
 _ROUND = 256
 _POOL = 64
+_FAULTS_PER_REUSE = 20_000
+"""A new logical operator is costly on a large code, so there each serves several rounds."""
 _SECONDS_PER_CANDIDATE = 3e-5
 
 
@@ -72,6 +74,7 @@ class Heuristic:
                     self._pool = [*self._pool, *fresh][-_POOL:]
                 candidates = [] if self._best <= floor else self._shrunk(fresh)
             yield None
+            floor = max([floor, *(lead.floor for lead in self._leads)])
             if self.decodes >= budget or self._best <= floor:
                 return
 
@@ -87,7 +90,8 @@ class Heuristic:
     def _from_general_sources(self) -> Iterator[list[Vector]]:
         logicals = light_logicals(self._code, self._rng)
         for round_number in range(self._budget):
-            logical = next(logicals, {})
+            if round_number % (1 + self._code.num_faults // _FAULTS_PER_REUSE) == 0:
+                logical = next(logicals, {})
             half = (len(logical) + 1) // 2 if logical else 2 + round_number
             # Without a failure yet, go past half of the logical, where any decoder must fail.
             past = 0 if self._pool else round_number % 2
