@@ -137,11 +137,26 @@ def load_code(
     layout: str | None = None,
     priors: ArrayLike | os.PathLike[str] | None = None,
 ) -> Code:
-    """The code that the command line calls `text`: a family such as `toric:8`, or a file.
+    """The code that the command line calls `text`.
 
-    The options go with a check matrix. `logicals` and `stabilizers` are paths or matrices, and
-    `codes.npz:hx` picks one array of a file. `layout` says what an alist lists first: `columns`
-    or `rows`. `priors` is one probability, or one per fault.
+    Args:
+        text: A family such as `toric:8`, or a path. `codes.npz:hx` picks one array of a file.
+        logicals: With a check matrix, its logicals, as a path or a matrix.
+        stabilizers: Likewise, the checks of the other type.
+        modulus: With a check matrix, the prime q.
+        layout: What an alist lists first, "columns" or "rows"; or "symplectic" or "interleaved" for
+            a matrix of Paulis.
+        priors: With a check matrix, one probability, one for each fault, or a file of them.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: It cannot be read, or an option does not suit it.
+
+    Example:
+        >>> load_code("examples/hx.csv", stabilizers="examples/hz.csv").num_logicals
+        1
     """
     if isinstance(text, str):
         family = text.partition(":")[0].strip()
@@ -159,9 +174,25 @@ def load_code(
 
 
 def as_code(source: CodeLike, *, sector: bool = False, gauge: bool = False, **options: Any) -> Code:
-    """A code from a `Code`, a spec or path, a NumPy or SciPy check matrix, a `stim.Circuit` or a
-    `stim.DetectorErrorModel`. The options are those of `load_code`, and `sector` keeps only
-    the detectors of the observables' basis."""
+    """A code from any of the forms that users give.
+
+    Args:
+        source: A `Code`, a name or a path, a NumPy or SciPy check matrix, a `stim.Circuit`, a
+            `stim.DetectorErrorModel`, or a list of Pauli strings.
+        sector: On a CSS circuit, keep only the detectors of the observables' basis.
+        gauge: On a circuit, allow detectors that are random without noise.
+        **options: Those of `load_code`.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: It cannot be read, or an option does not suit it.
+
+    Example:
+        >>> as_code([[1, 1, 0], [0, 1, 1]], priors=0.01).num_faults
+        3
+    """
     if sector:
         return sector_of(as_code(source, gauge=gauge, **options))
     if gauge:
@@ -208,7 +239,21 @@ def _check_record(record: Mapping[str, Any]) -> None:
 
 
 def code_from_record(record: Mapping[str, Any]) -> Code:
-    """Rebuild a code from `Code.record`. No file is read."""
+    """Rebuild a code from `Code.record`. No file is read.
+
+    Args:
+        record: What `Code.record` gave.
+
+    Returns:
+        The code.
+
+    Raises:
+        InputError: The record is malformed, or is from a newer release.
+
+    Example:
+        >>> code_from_record(toric(4).record()).name
+        'toric:4'
+    """
     _check_record(record)
     if record["kind"] == "matrix":
         return matrix_code_from_record(record)

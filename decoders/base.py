@@ -178,7 +178,7 @@ class Decoder(ABC):
             return self.record()
         return self.record() | {"sha256": fingerprint(self)}
 
-    def parts(self) -> Parts:
+    def behaviour_parts(self) -> Parts:
         """What else decides the answers of a decoder that is not built in."""
         return Parts(self.reference, objects=[self])
 

@@ -13,6 +13,12 @@ from typing import Any
 
 import numpy as np
 
+_RELEASED_FIELDS = {
+    "Symmetry": ("translations", "mirrors", "transpose", "scaling", "conditional"),
+    "Decoding": ("correction", "prediction", "fault", "detail", "stages", "events"),
+}
+"""Users may hold instances of these. Fields that were added later must not change the hash."""
+
 
 def fingerprint(thing: object) -> str:
     """A hash of an object's code and values.
@@ -72,9 +78,12 @@ def _essence(thing: Any, seen: dict[int, object]) -> Any:
             return _essence([members, getattr(thing, "__bases__", ())], seen)
     wrapped = [getattr(thing, name, None) for name in ("__func__", "fget", "__wrapped__")]
     try:
-        state = thing.__reduce_ex__(2)[1:3]
+        state: Any = thing.__reduce_ex__(2)[1:3]
     except Exception:  # native objects may have no state to give
         state = getattr(thing, "__dict__", None)
+    if type(thing).__module__ == "qradius.decoders.base":
+        fields = _RELEASED_FIELDS.get(type(thing).__name__, vars(thing))
+        state = state[0], {name: getattr(thing, name) for name in fields}
     return _essence([type(thing), wrapped, state], seen)
 
 

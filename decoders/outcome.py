@@ -8,6 +8,13 @@ from .base import Decoder, Decoding
 
 
 class Outcome(IntEnum):
+    """What became of one error. Only `CORRECTED` is false, and `fails` says which are failures.
+
+    Example:
+        >>> str(Outcome.LOGICAL), Outcome.LOGICAL.fails, Outcome.DISCARDED.fails
+        ('logical', True, False)
+    """
+
     CORRECTED = 0
     LOGICAL = 1
     UNMATCHED = 2
@@ -25,7 +32,21 @@ class Outcome(IntEnum):
 
 
 def outcome_of(code: Code, error: Mapping[int, int], decoding: Decoding) -> Outcome:
-    """Whether `decoding` corrects `error`, or else the kind of failure."""
+    """Whether `decoding` corrects `error`, or else the kind of failure.
+
+    Args:
+        code: The code.
+        error: A mapping from fault to value.
+        decoding: What a decoder answered to its syndrome.
+
+    Returns:
+        The outcome.
+
+    Example:
+        >>> from qradius.codes import ring
+        >>> str(outcome_of(ring(3), {0: 1}, Decoding({1: 1, 2: 1})))
+        'logical'
+    """
     if decoding.fault:
         return Outcome[decoding.fault.upper()]
     if decoding.discarded:
@@ -39,6 +60,22 @@ def outcome_of(code: Code, error: Mapping[int, int], decoding: Decoding) -> Outc
 
 
 def replay(code: Code, decoder: Decoder, error: Mapping[int, int]) -> tuple[Outcome, Decoding]:
-    """Decode one error with a fresh reference."""
+    """Decode one error with a fresh reference.
+
+    Args:
+        code: The code.
+        decoder: The decoder.
+        error: A mapping from fault to value.
+
+    Returns:
+        The outcome, and the decoder's answer.
+
+    Example:
+        >>> from qradius.codes import ring
+        >>> from qradius.decoders import Lookup
+        >>> outcome, decoding = replay(ring(3), Lookup(), {0: 1})
+        >>> str(outcome), decoding.correction
+        ('corrected', {0: 1})
+    """
     decoding = decoder.reference(code)(code.syndrome(error))
     return outcome_of(code, error, decoding), decoding

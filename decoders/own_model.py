@@ -62,8 +62,8 @@ class WithOwnModel(Decoder):
     def identity(self, code: Code) -> dict[str, Any]:
         return self.inner.identity(self.believed) | {OWN_MODEL: self.believed.record()}
 
-    def parts(self) -> Parts:
-        parts = self.inner.parts()
+    def behaviour_parts(self) -> Parts:
+        parts = self.inner.behaviour_parts()
         return replace(parts, reference=lambda _: parts.reference(self.believed))
 
     def seeded(self, seed: int) -> Decoder:

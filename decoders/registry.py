@@ -66,7 +66,21 @@ _USER_FILE = re.compile(r".*\.py(:.*)?", re.DOTALL)
 
 
 def load_decoder(text: str) -> Decoder:
-    """The decoder that the command line calls `text`."""
+    """The decoder that the command line calls `text`.
+
+    Args:
+        text: `name`, `name:key=value,...`, `path/file.py:NAME` or `module:NAME`.
+
+    Returns:
+        The decoder.
+
+    Raises:
+        InputError: There is no such decoder, or an option does not suit it.
+
+    Example:
+        >>> load_decoder("minsum:iterations=30").iterations
+        30
+    """
     spec_name = text.partition(":")[0].strip()
     if spec_name in DECODERS:
         return DECODERS[spec_name].from_spec(parse_spec(text))
@@ -78,8 +92,22 @@ def load_decoder(text: str) -> Decoder:
 
 
 def as_decoder(source: DecoderLike) -> Decoder:
-    """A decoder from a `Decoder`, its name, a sinter decoder, or a function that takes the code
-    and returns a function from a syndrome array to a correction array."""
+    """A decoder from any of the forms that users give.
+
+    Args:
+        source: A `Decoder` or its class, a name, a sinter decoder, a class that is built from a
+            stim model, or a function that takes the code and returns what decodes.
+
+    Returns:
+        The decoder.
+
+    Raises:
+        InputError: It has none of those shapes.
+
+    Example:
+        >>> as_decoder(Renormalisation) == as_decoder("rg")
+        True
+    """
     if isinstance(source, type) and issubclass(source, Decoder):
         return source()
     if isinstance(source, Decoder):

@@ -20,7 +20,7 @@ _CANNOT_CHANGE_AN_ANSWER = {
     "identity",
     "model_size",
     "notes",
-    "parts",
+    "behaviour_parts",
     "probe",
     "record",
     "seconds_per_error",
@@ -71,7 +71,14 @@ class UsersDecoder(Decoder):
             for form in _TIED_TO_THE_REFERENCE
             if kind.offers(form) and not _changes(kind, _definer(kind, form))
         }
-        passed_on = ("foreign", "floating_point", "validate", "probe", "model_size", "parts")
+        passed_on = (
+            "foreign",
+            "floating_point",
+            "validate",
+            "probe",
+            "model_size",
+            "behaviour_parts",
+        )
         for name in (*self._forms, *passed_on):
             setattr(self, name, getattr(inner, name))
         self._outgrown = [
@@ -121,10 +128,12 @@ class UsersDecoder(Decoder):
         return *self._inner.assumptions(), agree
 
     def notes(self, code: Code) -> tuple[str, ...]:
+        # A class from before there were notes may have an attribute of its own by that name.
+        own = self._inner.notes(code) if inspect.ismethod(self._inner.notes) else ()
         if not self._outgrown:
-            return self._inner.notes(code)
+            return own
         dropped = (
             f"{self.spec} changes how its parent class decodes, so these of the parent's are not "
             f"used: {', '.join(self._outgrown)}. Define any that still holds in the class itself."
         )
-        return *self._inner.notes(code), dropped
+        return *own, dropped

@@ -5,6 +5,8 @@ import shutil
 import pytest
 from support import ROOT
 
+from qradius.decoders import Decoding, Symmetry
+from qradius.decoders.fingerprint import fingerprint
 from qradius.search.engines.enumeration import Enumeration
 from qradius.search.execution import shards
 from qradius.verify import check, claims, compare, count
@@ -37,3 +39,8 @@ def test_a_stored_claim_file_runs():
         "proved",
         "refuted",
     ]
+
+
+def test_a_decoder_that_holds_our_objects_keeps_the_hash_that_was_released():
+    released = "1b29520d93e03173be95bdf44588ff2000ca2f829af26312ca77bada59f63227"
+    assert fingerprint([Symmetry(translations=True), Decoding({1: 1})]) == released

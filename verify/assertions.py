@@ -11,9 +11,16 @@ from .questions.compare import Comparison, compare
 from .questions.radius import Bounds, verify
 from .results import INTERRUPTED
 
+_DISCARDS = "Some errors are discarded, not corrected. If that is meant, pass postselected=True."
+
 
 def assert_radius(
-    code: CodeLike, decoder: DecoderLike, radius: int, **options: Unpack[Options]
+    code: CodeLike,
+    decoder: DecoderLike,
+    radius: int,
+    *,
+    postselected: bool = False,
+    **options: Unpack[Options],
 ) -> Bounds:
     """Assert that every error up to a weight is corrected.
 
@@ -21,6 +28,7 @@ def assert_radius(
         code: As for `radius`.
         decoder: As for `radius`.
         radius: The weight up to which all errors must be corrected.
+        postselected: Accept that some of them are discarded instead.
         **options: The shared options.
 
     Returns:
@@ -36,6 +44,8 @@ def assert_radius(
     __tracebackhide__ = True
     result = verify(code, decoder, radius, **options)
     _require_proof(result, code, decoder)
+    if result.discarded and result.discarded.weight <= radius and not postselected:
+        raise AssertionError(f"{result}\n{_DISCARDS}")
     return result
 
 
@@ -44,6 +54,8 @@ def assert_no_regression(
     old: DecoderLike | os.PathLike[str],
     new: DecoderLike,
     max_weight: int | None = None,
+    *,
+    postselected: bool = False,
     **options: Unpack[Options],
 ) -> Comparison:
     """Assert that a new decoder corrects all that an old one does.
@@ -53,6 +65,7 @@ def assert_no_regression(
         old: A decoder, or the path of a baseline.
         new: The decoder under test.
         max_weight: The heaviest errors to try. A baseline supplies its own.
+        postselected: Accept that `new` discards errors.
         **options: The shared options.
 
     Returns:
@@ -68,6 +81,8 @@ def assert_no_regression(
     __tracebackhide__ = True
     result = compare(code, old, new, max_weight, **options)
     _require_proof(result, code, new)
+    if result.discarded and not postselected:
+        raise AssertionError(f"{result}\n{_DISCARDS}")
     return result
 
 

@@ -98,7 +98,7 @@ class Foreign(Decoder):
     def seeded(self, seed: int) -> Decoder:
         return _Seeded(inner=self, seed=seed, hang_after=self.hang_after)
 
-    def parts(self) -> Parts:
+    def behaviour_parts(self) -> Parts:
         return Parts(
             self._reference_here,
             objects=[self],

@@ -39,8 +39,10 @@ class ModuleMember(Foreign):
             "options": dict(self.options) | {"hang_after": self.hang_after},
         }
 
-    def parts(self) -> Parts:
-        return replace(super().parts(), objects=[dict(self.options)], modules=[self.module])
+    def behaviour_parts(self) -> Parts:
+        return replace(
+            super().behaviour_parts(), objects=[dict(self.options)], modules=[self.module]
+        )
 
     def start(self, code: Code) -> Runner:
         found = getattr(imported(self.module), self.attribute)

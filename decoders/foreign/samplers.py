@@ -134,8 +134,8 @@ class Sinter(Foreign):
     def record(self) -> dict[str, Any]:
         return super().record() | {"behind": library_version(self._behind)}
 
-    def parts(self) -> Parts:
-        return replace(super().parts(), modules=[self.package, self._behind])
+    def behaviour_parts(self) -> Parts:
+        return replace(super().behaviour_parts(), modules=[self.package, self._behind])
 
     def start(self, code: Code) -> Runner:
         from sinter import BUILT_IN_DECODERS

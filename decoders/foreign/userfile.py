@@ -45,9 +45,9 @@ class FileFunction(Foreign):
             "sha256": self.sources.digest,
         }
 
-    def parts(self) -> Parts:
+    def behaviour_parts(self) -> Parts:
         return replace(
-            super().parts(),
+            super().behaviour_parts(),
             objects=[dict(self.options)],
             modules=self.sources.outside_modules(),
             words=self.sources.words(),

@@ -101,7 +101,7 @@ def tie_of(decoder: Decoder, code: Code) -> Tie | None:
         return None
     with closing(Child(partial(_Observer, decoder, code))) as child:
         child.send("observe")
-        tie, parts = Tie(opaque=["a decoder that could not be watched"]), decoder.parts()
+        tie, parts = Tie(opaque=["a decoder that could not be watched"]), decoder.behaviour_parts()
         with suppress(ChildDiedError):  # what was learnt stands, and the search reports the crash
             while child.speaks_within(
                 parts.seconds_to_answer if tie.answers else parts.seconds_to_build
@@ -114,7 +114,7 @@ def tie_of(decoder: Decoder, code: Code) -> Tie | None:
 
 class _Observer:
     def __init__(self, decoder: Decoder, code: Code):
-        self._parts, self._code = decoder.parts(), code
+        self._parts, self._code = decoder.behaviour_parts(), code
 
     def observe(self) -> Tie:
         """Pass the tie on after each answer, since the next syndrome may end this process."""

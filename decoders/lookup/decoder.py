@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 
 from ...codes import Code, InputError, Vector, vector
@@ -60,18 +61,20 @@ class Lookup(Decoder):
 
         return decode
 
-    def _indexing_checks(self, code: Code) -> list[int] | None:
-        """Checks that determine the whole syndrome, if they index a table of bearable size."""
-        rows = list(range(code.num_checks))
-        if can_reduce(code.num_faults, code.num_checks, code.modulus):
-            rows = row_reduce(code.checks.T.tocsr(), code.modulus)[1]
-        return rows if code.modulus ** len(rows) <= MAX_TABLE else None
-
     def kernel(self, code: Code) -> BatchKernel | None:
         from .kernel import LookupKernel
 
-        rows = self._indexing_checks(code)
+        rows = _indexing_checks(code)
         return None if rows is None else LookupKernel(code, rows)
 
     def seconds_per_error(self, code: Code) -> float:
-        return 1e-3 if self._indexing_checks(code) is None else 1e-8 * code.num_faults
+        return 1e-3 if _indexing_checks(code) is None else 1e-8 * code.num_faults
+
+
+@lru_cache(maxsize=1)  # planning asks for an estimate at every weight
+def _indexing_checks(code: Code) -> list[int] | None:
+    """Checks that determine the whole syndrome, if they index a table of bearable size."""
+    rows = list(range(code.num_checks))
+    if can_reduce(code.num_faults, code.num_checks, code.modulus):
+        rows = row_reduce(code.checks.T.tocsr(), code.modulus)[1]
+    return rows if code.modulus ** len(rows) <= MAX_TABLE else None

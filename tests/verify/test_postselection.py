@@ -1,6 +1,7 @@
 """A discarded error is counted, is no failure, and is a condition of every claim."""
 
 import json
+from functools import partial
 from math import comb
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import sinter
 from support import ROOT, run
 
+from qradius import assert_no_regression, assert_radius, claims
 from qradius.decoders import DISCARD, Decoder, Decoding
 from qradius.verify import (
     check,
@@ -133,3 +135,33 @@ def test_the_shell_draws_a_discard_and_reads_a_stored_certificate(tmp_path):
     status, out, _ = run("check", STORED / "postselected", "--decoder", name)
     assert status == 0
     assert "under postselection" in out
+
+
+DETECTING = """
+from qradius.decoders import DISCARD
+
+def detect(code):
+    return lambda syndrome: DISCARD if syndrome.any() else [0] * code.num_faults
+"""
+
+
+def test_an_assertion_or_a_claim_must_name_the_condition(tmp_path):
+    (tmp_path / "detecting.py").write_text(DETECTING)
+    detect = f"{tmp_path}/detecting.py:detect"
+    for asserted in (
+        partial(assert_radius, "ring:5", detect, 2),
+        partial(assert_no_regression, "ring:5", "lookup", detect, 2),
+    ):
+        with pytest.raises(AssertionError, match="postselected=True"):
+            asserted()
+        assert asserted(postselected=True).verdict
+
+    checks = [
+        f"check='radius'\ndecoder='{detect}'\nat_least=2",
+        f"check='count'\ndecoder='{detect}'\nweight=1\nequals=0",
+        f"check='no_regression'\nold='lookup'\nnew='{detect}'\nmax_weight=1",
+    ]
+    for condition, verdict in (("", "unknown"), ("postselected=true", "proved")):
+        text = "".join(f"[[claim]]\nname='n'\ncode='ring:5'\n{c}\n{condition}\n" for c in checks)
+        (tmp_path / "c.toml").write_text(text)
+        assert {claim.verdict for claim in claims(tmp_path / "c.toml").claims} == {verdict}

@@ -1,6 +1,7 @@
 """The checks that apply to any code and decoder."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -11,9 +12,9 @@ from ..questions.count import count as count_failures
 from ..questions.decode import decode as decode_one
 from ..questions.distance import distance as find_distance
 from ..questions.growth import growth as prove_growth
-from ..questions.radius import radius as find_radius, verify
+from ..questions.radius import Bounds, radius as find_radius, verify
 from ..questions.sample import Sample, sample as draw_sample
-from ..results import Verdict
+from ..results import Result, Verdict
 from .finding import (
     ALL_SIZES,
     PROVED,
@@ -39,6 +40,20 @@ def _limits(
     return max(lows, default=-math.inf), min(highs, default=math.inf)
 
 
+def _discards(method: str) -> Finding:
+    detail = (
+        "the decoder discards errors. If the claim is under postselection, add postselected = true"
+    )
+    return Finding(UNKNOWN, method, detail)
+
+
+def _noted(finding: Finding, result: Result) -> Finding:
+    """The finding, with what the result tells its reader."""
+    if finding.verdict == UNKNOWN:
+        return finding
+    return replace(finding, detail="\n".join([finding.detail, *result.notes]).strip())
+
+
 @asks("radius")
 def radius(
     options: Options,
@@ -48,6 +63,7 @@ def radius(
     at_least: int | None = None,
     at_most: int | None = None,
     non_degenerate: bool = False,
+    postselected: bool = False,
 ) -> Finding:
     low, high = _limits(equals, at_least, at_most)
     if low < 0 and high == math.inf:
@@ -58,6 +74,12 @@ def radius(
     else:
         limit = max(0, int(high) + 1)
         found = find_radius(*pair, max_weight=limit, non_degenerate=non_degenerate, **options)
+    if found.discarded and not postselected:
+        return _discards(found.engine)
+    return _noted(_radius_finding(found, low, high), found)
+
+
+def _radius_finding(found: Bounds, low: float, high: float) -> Finding:
     upper = math.inf if found.upper is None else found.upper
     if upper < low:
         return exhaustive(found.engine, f"this fails: {found.witness}")
@@ -78,14 +100,17 @@ def count(
     at_least: int | None = None,
     at_most: int | None = None,
     non_degenerate: bool = False,
+    postselected: bool = False,
 ) -> Finding:
     low, high = _limits(equals, at_least, at_most)
     found = count_failures(code, decoder, weight, non_degenerate=non_degenerate, **options)
     if found.failures is None:
         return Finding(UNKNOWN, found.engine, found.reason)
+    if found.discarded and not postselected:
+        return _discards(found.engine)
     example = f", such as {found.witness.text}" if found.witness else ""
     holds = low <= found.failures <= high
-    return exhaustive(found.engine, None if holds else found.headline() + example)
+    return _noted(exhaustive(found.engine, None if holds else found.headline() + example), found)
 
 
 @asks("distance")
@@ -103,7 +128,8 @@ def distance(
     if found.distance is None:
         return vacuous("exact distance", "the code has no logical operator")
     holds = low <= found.distance <= high
-    return exhaustive("exact distance", None if holds else f"{found.headline()}: {found.witness}")
+    lighter = None if holds else f"{found.headline()}: {found.witness}"
+    return _noted(exhaustive("exact distance", lighter), found)
 
 
 @asks("decode")
@@ -121,11 +147,15 @@ def no_regression(
     old: str,
     new: str,
     max_weight: int | None = None,
+    postselected: bool = False,
 ) -> Finding:
     found = compare(code, old, new, max_weight, **options)
     if found.verdict is Verdict.UNKNOWN:
         return Finding(UNKNOWN, found.engine, found.reason)
-    return exhaustive(found.engine, f"it breaks {found.witness}" if found.witness else None)
+    if found.verdict and found.discarded and not postselected:
+        return _discards(found.engine)
+    broken = f"it breaks {found.witness}" if found.witness else None
+    return _noted(exhaustive(found.engine, broken), found)
 
 
 @asks("sample")
