@@ -76,8 +76,8 @@ def find_causes(circuit: stim.Circuit, effects: Sequence[str], *, every: bool) -
         >>> circuit = stim.Circuit("R 0 \\n X_ERROR(0.1) 0 \\n M(0.2) 0 \\n DETECTOR rec[-1]")
         >>> for cause in find_causes(circuit, ["D0"], every=True)[0]:
         ...     print(cause.probability, cause)
-        0.1 X0 from X_ERROR 0 after R 0 at tick 0
         0.2 a flip of measurement 0 from M 0 at tick 0
+        0.1 X0 from X_ERROR 0 after R 0 at tick 0
     """
     import stim
 

@@ -39,7 +39,7 @@ def assert_as_enumeration(code, decoder):
 @pytest.fixture
 def unprobed(monkeypatch):
     """The probe for determinism would take most of the time."""
-    monkeypatch.setattr(PyMatching, "probe", lambda *_: None)
+    monkeypatch.setattr(PyMatching, "probe_before", lambda *_: None)
 
 
 @pytest.mark.parametrize(("decoder", "models"), [("matching", 24), ("pymatching", 8)])
