@@ -181,6 +181,18 @@ def test_undecomposed_hyperedges_are_noted_with_the_remedy(decoder):
         assert (result.lower, result.notes) == (1, ())
 
 
+@pytest.mark.parametrize("decoder", ["matching", "pymatching"])
+def test_a_matcher_that_was_built_for_other_noise_is_served(decoder, tmp_path):
+    code, believed = random_circuit(1), random_circuit(6)
+    asked = {"decoder_model": believed, "jobs": 1}
+    result = radius(code, decoder, certificate=tmp_path / "proof", **asked)
+    assert (result.engine, result.verdict) == ("paths", "proved")
+    assert result.claim == radius(code, decoder, engine="enumerate", **asked).claim
+    counts = (count(code, decoder, 3, engine=e, **asked) for e in ("paths", "enumerate"))
+    assert next(counts).failures == next(counts).failures != count(code, decoder, 3).failures
+    assert check(tmp_path / "proof", decoder).verdict == "proved"
+
+
 def test_two_matchers_are_still_compared_by_enumeration():
     assert compare("planar:3", "matching", "pymatching", max_weight=1).verdict == "proved"
 
