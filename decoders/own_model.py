@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..codes import Code, InputError, Vector
 from .base import Decoder, Decoding, Reference
 from .forms.kernels import Answers, BatchKernel, Kernel
+from .matching import MatchingGraph
 from .outcome import Outcome
 from .parts import Parts
 
@@ -93,6 +94,13 @@ class WithOwnModel(Decoder):
         if isinstance(kernel, BatchKernel) and kernel.predicts:
             return kernel
         return _Predicting(kernel, self.believed)
+
+    def offers(self, form: str) -> bool:  # type: ignore[override]
+        return self.inner.offers(form) if form == "matching_graph" else super().offers(form)
+
+    def matching_graph(self, code: Code) -> MatchingGraph:
+        """The argument never needs the edges to be the faults, so it covers a wrong model too."""
+        return self.inner.matching_graph(self.believed)
 
     def _has_faults_of(self, code: Code) -> bool:
         own = self.believed
