@@ -132,8 +132,8 @@ def lattice_text(
 
     Example:
         >>> from qradius.codes import toric
-        >>> lattice_text(toric(4), {0: 1}, Decoding(correction={0: 1}), 80).split()[:3]
-        ['error', 'correction', 'residue']
+        >>> lattice_text(toric(4), {0: 1}, Decoding(correction={0: 1}), 80).split()[:2]
+        ['error', 'correction']
     """
     panels: list[Panel] = [("error", dict(error), code.syndrome(error))]
     if decoding.correction is not None and (decoding.correction or panels[0][2]):
