@@ -50,7 +50,7 @@ def decode_stream(
 
     Passing None for `osd` makes numba compile a version without that part.
     """
-    strengths, side = memory.strengths, 0
+    side, weights = 0, np.zeros(64, np.int64)
     num_checks, num_faults = len(starts) - 1, len(priors)
     padded_lit, estimate = (
         np.zeros(syndromes.shape[1], np.uint64),
@@ -92,6 +92,8 @@ def decode_stream(
             if osd and failed:
                 solve_lanes(starts, faults, memory.totals[side], lit, everywhere, failed, estimate)
         ended, restarted = failed | (busy & ~unmet), _NONE
+        if ended and legs.solutions > 1:
+            _weigh(priors, estimate, weights)
         while ended:
             lane = simd.first_lane(ended)
             flag = _ONE << lane
@@ -99,11 +101,9 @@ def decode_stream(
             keep = found[lane] == 0
             if not failed & flag:
                 found[lane] += 1
-                if legs.solutions > 1:
-                    weight = _weight(priors, estimate, lane)
-                    keep |= weight < best[lane]
-                    best[lane] = weight if keep else best[lane]
+                keep |= weights[lane] < best[lane]
             if keep:
+                best[lane] = weights[lane]
                 _copy_bit(estimate, 0, lane, flips, words[lane], bits[lane])
             if found[lane] < legs.solutions:
                 beyond[words[lane]] |= _ONE << bits[lane]
@@ -113,8 +113,7 @@ def decode_stream(
                 continue
             restarted |= flag
             deadline[lane] = clock + legs.iterations[leg[lane]]
-            for fault in range(num_faults):
-                strengths[fault, lane] = legs.strengths[leg[lane], fault]
+        _load_strengths(legs, leg, restarted, memory)
 
 
 @inlined
@@ -142,8 +141,27 @@ def _copy_bit(
 
 
 @inlined
-def _weight(priors: NDArray[np.int64], estimate: Words, lane: np.uint64) -> int:
-    weight = 0
+def _weigh(priors: NDArray[np.int64], estimate: Words, weights: NDArray[np.int64]) -> None:
+    """The sum of the priors of each lane's estimate."""
+    total = simd.splat(simd.load64(weights, 0), 0)
     for fault in range(len(priors)):
-        weight += priors[fault] * np.int64(estimate[fault] >> lane & _ONE)
-    return weight
+        total = simd.select(
+            estimate[fault], simd.add(total, simd.splat(total, priors[fault])), total
+        )
+    simd.store(weights, 0, total)
+
+
+@inlined
+def _load_strengths(
+    legs: LegTable, leg: NDArray[np.int64], lanes: np.uint64, memory: LaneMemory
+) -> None:
+    """Give each of `lanes` the strengths of its leg. Those on one leg are served together."""
+    numbers = simd.load64(leg, 0)
+    while lanes:
+        number = leg[simd.first_lane(lanes)]
+        alike = lanes & simd.equal(numbers, simd.splat(numbers, number))
+        lanes ^= alike
+        for fault in range(legs.strengths.shape[1]):
+            old = simd.load64(memory.strengths, fault)
+            new = simd.splat(old, legs.strengths[number, fault])
+            simd.store(memory.strengths, fault, simd.select(alike, new, old))

@@ -22,6 +22,8 @@ from qradius.logic import Circuit, evaluator
 from qradius.search.judging.batch import Errors
 from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
+from qradius.search.symmetry.group import Group
+from qradius.search.symmetry.supports import supports
 from qradius.verify import count, radius
 
 
@@ -270,3 +272,26 @@ def test_a_record_rebuilds_the_decoder():
     decoder = Relay(scale=0.9, resolution=1.5, gamma_low=-0.1, seed=7)
     assert decoder_from_record(decoder.record()) == load_decoder(decoder.spec) == decoder
     assert load_decoder("bp.osd").iterations == 50
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("weight", [1, 2, 3, 4, 5])
+def test_the_relay_of_the_results_page_corrects_weight_5_on_the_gross_code(weight):
+    """A first solution of weight at most 5 can only give way to a lighter one, and at distance 12
+    both are right. The first leg is symmetric, so only the other orbits need decoding in full."""
+    code = load_code("bb:144,errors=z")
+    decoder = load_decoder(
+        "relay:legs=44,leg_iterations=20,solutions=5,gamma_low=-3/8,gamma_high=3/4,seed=65"
+    )
+    first_leg = replace(decoder, legs=1, solutions=1)
+    group, fast = Group.of(code, first_leg.symmetry(code)), first_leg.kernel(code)
+    judge, columns, covered = Judge(code, decoder), code.checks.toarray().T, 0
+    for found, sizes in supports(144, weight, group, 0, math.comb(144, weight), 2**15):
+        syndromes = np.bitwise_xor.reduce(columns[found], axis=1)
+        estimates = by_kernel(fast, syndromes)
+        met = (code.checks @ estimates.T % 2 == syndromes.T).all(axis=0)
+        rest = ~met | (estimates.sum(axis=1) > 5)
+        members = group.orbits(found[rest], sizes[rest])
+        assert not judge(Errors(members, np.ones(members.shape, np.int16))).outcomes.any()
+        covered += sizes.sum()
+    assert covered == math.comb(144, weight)
