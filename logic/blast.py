@@ -45,6 +45,7 @@ class Blasted:
 
 
 def blast(circuit: Circuit, outputs: Sequence[Bit | Int]) -> Blasted:
+    """The gates that compute `outputs`, with every integer as a word of bits."""
     if not circuit.bounds:  # it has no integers, so a copy would only double the memory
         bits_out = [Word([out.literal]) for out in outputs if isinstance(out, Bit)]
         return Blasted(circuit, [Word([2 * node]) for node in circuit.inputs], bits_out, TRUE)

@@ -53,9 +53,11 @@ class Cnf:
 
 
 def clause_line(clause: Iterable[int]) -> str:
+    """One clause in DIMACS."""
     return " ".join(map(str, [*clause, 0])) + "\n"
 
 
 def dimacs_lines(num_variables: int, clauses: Sequence[Sequence[int]]) -> Iterator[str]:
+    """A whole formula in DIMACS, line by line."""
     yield f"p cnf {num_variables} {len(clauses)}\n"
     yield from map(clause_line, clauses)

@@ -96,6 +96,11 @@ def _scrambled(values: _Hashes) -> _Hashes:
     return mixed
 
 
+def _boundaries(colours: _Hashes) -> int:
+    """One less than the number of colours. Sorting is several times quicker than `np.unique`."""
+    return int(np.count_nonzero(np.diff(np.sort(colours))))
+
+
 def _matching(source: _Hashes, target: _Hashes) -> NDArray[np.int32]:
     """The map that takes each colour's nodes to the same colour's, in order of index."""
     images = np.empty(len(source), np.int32)
@@ -171,17 +176,17 @@ class _Search:
 
     def _refined(self, colouring: _Colouring) -> _Colouring:
         faults, checks = colouring.faults, colouring.checks
-        classes = len(np.unique(checks))
+        classes = _boundaries(checks)
         while True:
             self._spend()
             checks = _scrambled(checks)
             faults = _scrambled(faults + self._by_fault @ checks)
             checks = checks + self._by_check @ faults
-            before, classes = classes, len(np.unique(checks))
+            before, classes = classes, _boundaries(checks)
             if classes <= before:
                 return _Colouring(faults, checks)
 
     def _spend(self) -> None:
-        self._effort -= self._by_check.nnz + ROUND_COST
+        self._effort -= self._by_check.nnz + sum(self._by_check.shape) + ROUND_COST
         if self._effort < 0:
             raise _EffortSpentError

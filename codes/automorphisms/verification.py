@@ -82,6 +82,8 @@ class AutomorphismTest:
             return True
         if (self._num_checks + self._logicals.shape[0]) * self._num_faults > MAX_SPAN_CELLS:
             return False
+        if len(self._span) == self._num_faults:  # as in a classical code, only 0 is harmless
+            return True
         moved = _bit_rows(self._logicals, candidate.faults)
         return not any(_remainder(row, self._span) for row in moved)
 

@@ -13,6 +13,8 @@ from .patterns import Plaquette
 
 
 class BlowupKernel(SlicedKernel):
+    """Min-sum on the graph of every blowup, of which each lane uses its own part."""
+
     def __init__(self, graph: TannerGraph, scan: Sequence[Plaquette], options: MinSumOptions):
         full = model.full_graph(graph, scan)
         self._minsum = MinSumKernel(full, options)

@@ -41,6 +41,8 @@ PASSES = (
 
 
 class Plaquette(NamedTuple):
+    """A face of the torus, with the checks, edges and faces around it."""
+
     number: int
     checks: dict[int, int]
     """The check index of each of c1 to c16."""

@@ -10,6 +10,7 @@ from .patterns import PASSES, Plaquette
 
 
 def blown_up(scan: Sequence[Plaquette], lit: Collection[int]) -> list[Plaquette]:
+    """The plaquettes that the passes blow up, in the order of the scan."""
     blown: dict[int, Plaquette] = {}
     for patterns in PASSES:
         for plaquette in scan:
@@ -28,6 +29,7 @@ def blown_up(scan: Sequence[Plaquette], lit: Collection[int]) -> list[Plaquette]
 def decode(
     graph: TannerGraph, scan: Sequence[Plaquette], options: MinSumOptions, syndrome: Vector
 ) -> Decoding:
+    """Blow up, run min-sum on the changed graph, and carry each estimate back to the torus."""
     # A blown-up plaquette trades its sides for four spokes, from its corners to a new check.
     blown = blown_up(scan, syndrome)
     removed = {side for plaquette in blown for side in plaquette.sides}

@@ -19,6 +19,8 @@ OSD = "osd"
 
 
 class MinSumOptions(NamedTuple):
+    """What the reference and the kernel need of a decoder's options."""
+
     scale: Fraction
     iterations: int
     osd: bool

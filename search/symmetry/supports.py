@@ -123,6 +123,15 @@ def _insert(image: _Indices, filled: int, fault: int) -> None:
 
 
 @inlined
+def _first_difference(image: _Indices, support: _Indices, size: int) -> int:
+    """Negative if the image comes before the support, and 0 if they are equal."""
+    for slot in range(size):
+        if image[slot] != support[slot]:
+            return int(image[slot] - support[slot])
+    return 0
+
+
+@inlined
 def _stabiliser(
     places: NDArray[np.int32], side: int, dimension: int, translations: bool, support: _Indices,
     size: int, image: _Indices,
@@ -147,13 +156,10 @@ def _stabiliser(
                 dx, dy, dt = dx + side * (dx < 0), dy + side * (dy < 0), dt + side * (dt < 0)
                 index = ((dt * side + dy) * side + dx) * dimension + places[point, fault, 0]
                 _insert(image, filled, index)
-            for slot in range(size):
-                if image[slot] != support[slot]:
-                    if image[slot] < support[slot]:
-                        return 0
-                    break
-            else:
-                fixing += 1
+            difference = _first_difference(image, support, size)
+            if difference < 0:
+                return 0
+            fixing += difference == 0
     return fixing
 
 
@@ -206,13 +212,10 @@ def _stabiliser_by_table(
                 continue
             for filled in range(size):
                 _insert(image, filled, table[member, np.uint32(support[filled])])
-            for slot in range(size):
-                if image[slot] != support[slot]:
-                    if image[slot] < support[slot]:
-                        return 0
-                    break
-            else:
-                fixing += 1
+            difference = _first_difference(image, support, size)
+            if difference < 0:
+                return 0
+            fixing += difference == 0
     return fixing
 
 

@@ -1,7 +1,6 @@
 """SAT and SMT against enumeration."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import pytest
 import z3
@@ -67,14 +66,13 @@ def test_the_engines_agree_on_a_comparison_and_on_non_degenerate_errors():
     assert len({(b.lower, b.upper) for b in bounds}) == 1
 
 
-def test_a_model_that_differs_from_its_reference_gives_no_verdict():
-    @dataclass(frozen=True)
-    class Miswired(Renormalisation):
-        def residue_model(self, code, circuit, error):
-            return Renormalisation(2).residue_model(code, circuit, error)
-
+def test_a_model_that_differs_from_its_reference_gives_no_verdict(monkeypatch):
+    right = Renormalisation.residue_model
+    monkeypatch.setattr(
+        Renormalisation, "residue_model", lambda self, *rest: right(Renormalisation(2), *rest)
+    )
     with pytest.raises(InternalError, match="its reference corrects it"):
-        radius(toric(8), Miswired(), engine="sat")
+        radius(toric(8), Renormalisation(), engine="sat")
 
 
 def test_an_exhausted_budget_splits_and_is_never_read_as_a_proof(monkeypatch, tmp_path):
