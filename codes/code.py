@@ -151,6 +151,14 @@ class Code(ABC):
         """The chance of each fault, drawn independently, that makes noise of strength p."""
         return p
 
+    def faults_by_check(self) -> list[list[int]]:
+        """For each check, the faults that trip it, in rising order."""
+        rows: list[list[int]] = [[] for _ in range(self.num_checks)]
+        for fault in range(self.num_faults):
+            for check in self.effect(fault)[0]:
+                rows[check].append(fault)
+        return rows
+
     def syndrome(self, error: Mapping[int, int]) -> Vector:
         return self._image(error, 0)
 

@@ -13,6 +13,9 @@ from numba.core.caching import FunctionCache
 P = ParamSpec("P")
 R = TypeVar("R")
 
+_UNUSABLE = (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError)
+"""The last two come from a cache that an earlier release left, naming types that have moved."""
+
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """Compile with numba on the first call, and keep the machine code on disk.
@@ -46,14 +49,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except _UNUSABLE:
             self._forget()
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
             super().save_overload(signature, compiled)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except _UNUSABLE:
             self._forget()  # the index is written first, and may now point at older code
 
     def _forget(self) -> None:

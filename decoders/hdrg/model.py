@@ -20,7 +20,7 @@ Option = tuple[Bit, Mapping[int, int]]
 """A path, as a sign on each edge, with the bit that says whether it is taken."""
 
 
-class Arithmetic:
+class ChargeArithmetic:
     """Sums and choices in Z_q."""
 
     def __init__(self, circuit: Circuit, modulus: int):
@@ -62,7 +62,7 @@ class Move:
 def correction(
     code: Torus, schedule: str, init: int, circuit: Circuit, syndrome: Sequence[Charge]
 ) -> list[Charge]:
-    field = Arithmetic(circuit, code.modulus)
+    field = ChargeArithmetic(circuit, code.modulus)
     moves, _ = _moves(code, schedule, init, field, syndrome)
     return [field.combine(row) for row in _terms(field, moves, code.num_faults, dict)]
 
@@ -76,7 +76,7 @@ def windings(
     error or a link must touch each. Saying so changes no value, but lets a solver refute most
     cases without looking at the spanning forest.
     """
-    field, q = Arithmetic(circuit, code.modulus), code.modulus
+    field, q = ChargeArithmetic(circuit, code.modulus), code.modulus
     incident: list[list[tuple[int, Charge]]] = [[] for _ in range(code.num_checks)]
     crossing: list[list[tuple[int, Charge]]] = [[], []]
     for fault, value in enumerate(error):
@@ -103,7 +103,7 @@ def _signed(value: int, modulus: int) -> int:
 
 
 def _terms(
-    field: Arithmetic,
+    field: ChargeArithmetic,
     moves: Iterable[Move],
     size: int,
     image: Callable[[Mapping[int, int]], Vector],
@@ -126,7 +126,7 @@ def _path(code: Torus, site: int, dx: int, dy: int, sign: int) -> Vector:
 
 
 def _moves(
-    code: Torus, schedule: str, init: int, field: Arithmetic, syndrome: Sequence[Charge]
+    code: Torus, schedule: str, init: int, field: ChargeArithmetic, syndrome: Sequence[Charge]
 ) -> tuple[list[Move], list[Option]]:
     """The moves that make up the correction, and paths whose set bits cover all of it."""
     charges = list(syndrome)
@@ -138,7 +138,9 @@ def _moves(
     return [*moves, *_fold_forest(code, field, charges, lit, used)], cover
 
 
-def _initialise(code: Torus, init: int, field: Arithmetic, charges: list[Charge]) -> Iterator[Move]:
+def _initialise(
+    code: Torus, init: int, field: ChargeArithmetic, charges: list[Charge]
+) -> Iterator[Move]:
     """Run the initialisation step on `charges`, in place."""
     circuit = field.circuit
     for level in init_levels(init):
@@ -159,7 +161,11 @@ def _initialise(code: Torus, init: int, field: Arithmetic, charges: list[Charge]
 
 
 def _used_links(
-    code: Torus, schedule: str, field: Arithmetic, charges: Sequence[Charge], lit: Sequence[Bit]
+    code: Torus,
+    schedule: str,
+    field: ChargeArithmetic,
+    charges: Sequence[Charge],
+    lit: Sequence[Bit],
 ) -> dict[Link, Bit]:
     """For every link, whether it belongs to a cluster at the level that annihilates it."""
     used: dict[Link, Bit] = {}
@@ -175,7 +181,7 @@ def _used_links(
 
 
 def _neutral(
-    field: Arithmetic, charges: Sequence[Charge], lit: Sequence[Bit], joined: Iterable[Link]
+    field: ChargeArithmetic, charges: Sequence[Charge], lit: Sequence[Bit], joined: Iterable[Link]
 ) -> list[Bit]:
     """Whether each site lies in a neutral cluster.
 
@@ -241,7 +247,7 @@ def _with_root(reached: Sequence[Bit], wanted: Bit) -> list[Bit]:
 
 def _fold_forest(
     code: Torus,
-    field: Arithmetic,
+    field: ChargeArithmetic,
     charges: Sequence[Charge],
     lit: Sequence[Bit],
     used: Mapping[Link, Bit],

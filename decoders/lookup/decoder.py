@@ -39,10 +39,7 @@ class Lookup(Decoder):
     def reference(self, code: Code) -> Reference:
         effects = [code.effect(fault)[0] for fault in range(code.num_faults)]
         reach = max(map(len, effects))
-        touching: dict[int, list[int]] = {}
-        for fault, effect in enumerate(effects):
-            for check in effect:
-                touching.setdefault(check, []).append(fault)
+        touching = code.faults_by_check()
 
         def explanations(syndrome: Vector, budget: int, chosen: Vector) -> Iterator[Vector]:
             """Any error with this syndrome has a fault on its first lit check."""

@@ -49,11 +49,7 @@ class TannerGraph:
     @classmethod
     def of(cls, code: Code) -> "TannerGraph":
         """The graph of a binary code, with each check's bits in order."""
-        rows: list[list[int]] = [[] for _ in range(code.num_checks)]
-        for fault in range(code.num_faults):
-            for check in code.effect(fault)[0]:
-                rows[check].append(fault)
-        return cls(rows, code.num_faults)
+        return cls(code.faults_by_check(), code.num_faults)
 
     @cached_property
     def degree(self) -> int:

@@ -21,7 +21,7 @@ from ..likelihood.classes import choose
 from .cells import Cell, Point
 from .lanes import LANES
 from .machine import spread, sweep, sweep_logarithms
-from .passes import Pass, Store, passes
+from .passes import CellPass, Store, passes
 from .plan import SoftPlan
 
 BATCH_ENTRIES = 2**17
@@ -130,7 +130,7 @@ class SoftKernel(BatchKernel):
             routes[askew, number] = ~(len(detours) + np.arange(askew.sum()))
             detours = np.concatenate([detours, places[askew].astype(np.uint32)])
 
-        def arguments(each: Pass, turn: int) -> tuple[NDArray[Any], ...]:
+        def arguments(each: CellPass, turn: int) -> tuple[NDArray[Any], ...]:
             """The two stores of messages take turns to be read and written."""
 
             def scratch(side: int) -> dict[Store, _Region]:

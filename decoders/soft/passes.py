@@ -39,7 +39,7 @@ class Transfer:
 
 
 @dataclass(frozen=True)
-class Pass:
+class CellPass:
     """Loads, sums and saves. Each row of `runs` is (number of sums, terms in each); the sums take
     their pairs of registers from `terms` in order, and fill the registers from `first_sum` on."""
 
@@ -63,13 +63,13 @@ class Pass:
 class Passes:
     """`prepare` runs once, `exchange` once a round, and `finish` writes the coarse site."""
 
-    prepare: Pass
-    exchange: Pass
-    finish: Pass
+    prepare: CellPass
+    exchange: CellPass
+    finish: CellPass
     widths: dict[Store, int]
 
 
-def _assemble(tape: Tape, loads: Sequence[Transfer], saves: Sequence[Transfer]) -> Pass:
+def _assemble(tape: Tape, loads: Sequence[Transfer], saves: Sequence[Transfer]) -> CellPass:
     """Keep what the saves need, and number its registers in order of use."""
     given = {register for load in loads for register in load.registers}
     needed = set(tape.cone((r for save in saves for r in save.registers), given))
@@ -86,7 +86,7 @@ def _assemble(tape: Tape, loads: Sequence[Transfer], saves: Sequence[Transfer]) 
             for t in transfers
         ]
 
-    return Pass(
+    return CellPass(
         renumbered(loads),
         len(inputs),
         np.array(runs, np.uint32).reshape(-1, 2),

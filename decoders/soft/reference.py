@@ -120,7 +120,7 @@ class Lattice:
         return {point: _scaled(point, cell.shape) for point in points(extent)}
 
     def renormalise(self, cell: Cell) -> None:
-        """Pass messages, and then replace each cell by one site."""
+        """CellPass messages, and then replace each cell by one site."""
         corners = self.corners(cell)
         uniform = (0.0,) * self.plan.modulus**self.plan.kinds
         sent = {corner: dict.fromkeys(cell.shared, uniform) for corner in corners.values()}

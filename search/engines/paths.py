@@ -45,7 +45,7 @@ class _Matcher:
     """
 
     def __init__(self, judge: Judge):
-        from ..paths.bound import MAX_WORK
+        from ..paths.bound import is_too_wide
 
         self._code, decoder, self.obstacle = judge.code, judge.decoder, ""
         try:
@@ -53,7 +53,7 @@ class _Matcher:
         except InputError as reason:
             self.obstacle = str(reason).rstrip(".")
             return
-        if len(self._graph.ends) * judge.code.num_logicals > MAX_WORK:
+        if is_too_wide(judge.code, self._graph):
             self.obstacle = "there are too many observables for a graph of this size"
         elif (decoder.by_user or not self._graph.tested) and not isinstance(self.bound, int):
             from ..paths.probe import broken_promise

@@ -16,7 +16,7 @@ from ...runtime.child import Child
 from ...runtime.errors import InternalError
 from ...runtime.progress import Progress
 from ..judging.batch import Errors
-from ..judging.classify import FAILURE
+from ..judging.classify import FAILURE, FORCED, UNAVOIDABLE
 from ..judging.judge import Judge
 from ..judging.tally import Tally
 from .base import Advance, Engine, Task
@@ -96,6 +96,9 @@ class SolverEngine(Engine, ABC):
                 for category, rows in self.task.classifier(Errors.of([error])).items():
                     if len(rows):
                         tally.note(category, 1, chance, error)
+                    if len(rows) and category == UNAVOIDABLE and odds:
+                        (share,) = self.task.classifier.forced_shares(Errors.of([error]), odds[1])
+                        tally.note(FORCED, 1, chance * float(share), error)
                 tally.covered += 1
                 self.context.report(Progress(f"{self.name} listing weight {weight}"))
                 yield tally

@@ -14,6 +14,11 @@ MAX_WORK = 2**28
 """The most edges times observables, since each observable is searched on its own."""
 
 
+def is_too_wide(code: Code, graph: MatchingGraph) -> bool:
+    """Whether going over the edges and the nodes once for each observable is too much."""
+    return (len(graph.ends) + code.num_checks) * code.num_logicals > MAX_WORK
+
+
 class PathBound:
     """The links of a code on a matching graph, and the tables of their walks.
 

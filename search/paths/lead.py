@@ -12,7 +12,7 @@ from ...decoders.matching.graph import MatchingGraph
 from ..engines.leads import Lead
 from ..judging.batch import Errors
 from ..judging.judge import Judge
-from .bound import MAX_WORK, PathBound
+from .bound import PathBound, is_too_wide
 from .guesses import Guesser
 from .links import UnmatchableError
 
@@ -55,7 +55,7 @@ class NearDangerous(Lead):
 
     def _draw(self) -> Iterator[list[Vector]]:
         graph, is_exact = next(self._graphs(), (None, False))
-        if graph is None or len(graph.ends) * self.judge.code.num_logicals > MAX_WORK:
+        if graph is None or is_too_wide(self.judge.code, graph):
             return
         try:
             bound = PathBound(self.judge.code, graph)

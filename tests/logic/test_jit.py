@@ -30,3 +30,16 @@ def test_a_full_disk_an_edit_and_a_damaged_file_give_the_right_answer(tmp_path):
     for index in (tmp_path / "cache").rglob("*.nbi"):
         index.write_bytes(b"")
     assert answer() == ["22", "0"]
+
+
+def test_a_cache_that_names_a_moved_type_is_rebuilt(tmp_path):
+    (tmp_path / "kernel.py").write_text(
+        "from qradius.logic.jit import compiled\n@compiled\ndef first(pair):\n    return pair[0]\n"
+    )
+    for name in ("before", "after"):
+        (home := tmp_path / f"{name}.py").write_text(
+            "import collections\nPair = collections.namedtuple('Pair', 'a b')\n"
+        )
+        program = f"import kernel, {name}; print(kernel.first({name}.Pair(7, 8)))"
+        assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path) == b"7\n"
+        home.unlink()

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+import stim
 from support import failures, run
 
 from qradius import InputError, catalogue, check, count, radius, verify
@@ -93,3 +94,20 @@ def test_it_says_why_it_does_not_apply(engine):
 def test_it_proves_nothing_when_time_is_up(engine):
     result = radius(*pair(served(engine)[0]), engine=engine.name, timeout=1e-6)
     assert result.verdict == "unknown" and "timeout" in result.reason
+
+
+def test_no_engine_drowns_in_empty_detectors_and_observables():
+    model = stim.DetectorErrorModel("error(0.1) D65535 L8191\nerror(0.1) D65535")
+    result = verify(model, "matching", 1)
+    assert (result.verdict, result.witness.weight) == ("refuted", 1)
+    assert "too many observables" in result.notes[0]
+
+
+@pytest.mark.parametrize("name", ["sat", "smt"])
+def test_a_solver_splits_the_probability_as_enumeration_does(name):
+    plain, solved = (
+        count("ring:4,p=0.1", "minsum:iterations=2", 2, split=True, engine=engine)
+        for engine in ("enumerate", name)
+    )
+    assert solved.unavoidable_probability == pytest.approx(plain.unavoidable_probability)
+    assert plain.unavoidable_probability > 0
