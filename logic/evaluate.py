@@ -8,7 +8,21 @@ from .circuit import Bit, Circuit, Int, Op
 def evaluator(
     circuit: Circuit, outputs: Sequence[Bit | Int]
 ) -> Callable[[Sequence[int]], list[int]]:
-    """A function from the inputs' values, in order of creation, to the outputs' values."""
+    """Evaluate a circuit, slowly and plainly.
+
+    Args:
+        circuit: The circuit.
+        outputs: The bits and integers that are wanted.
+
+    Returns:
+        A function from the inputs' values, in order of creation, to the outputs' values.
+
+    Example:
+        >>> circuit = Circuit()
+        >>> a, n = circuit.bit(), circuit.integer(0, 9)
+        >>> evaluator(circuit, [~a, n + 3])([1, 4])
+        [0, 7]
+    """
     steps = [(node, *circuit.nodes[node]) for node in circuit.cone(outputs)]
 
     def evaluate(inputs: Sequence[int]) -> list[int]:

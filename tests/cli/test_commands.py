@@ -11,6 +11,7 @@ from qradius.decoders import DECODERS
 from qradius.runtime.progress import Progress
 from qradius.search.engines.base import Advance
 from qradius.search.engines.enumeration import EnumerationEngine
+from qradius.search.execution import context
 from qradius.verify import count, radius
 
 
@@ -173,8 +174,10 @@ def test_help_loads_nothing_heavy():
 
 def test_progress_gives_an_estimate_on_standard_error(monkeypatch, capsys):
     reports = []
+    monkeypatch.setattr(context, "TICK", 0)
     count("toric:7", "minsum", 4, symmetry=False, progress=reports.append)
-    assert reports[0].seconds_left > 0
+    assert reports[0].seconds_left is None  # nothing has been measured yet
+    assert any(report.seconds_left for report in reports)
     monkeypatch.setattr(output, "_QUIET_SECONDS", 0)
     output.ProgressDisplay()(Progress("enumerate weight 4", 0.25, 600))
     assert capsys.readouterr() == ("", "enumerate weight 4: 25%, 0 s so far, about 10 min left\n")
