@@ -95,7 +95,9 @@ def distances() -> None:
 
 
 def distance_on_two_cores() -> None:
-    one, two = (qradius(f"distance {LONG_SEARCH} --jobs {jobs}") for jobs in (1, 2))
+    """The better of two runs each, in turns."""
+    runs = [qradius(f"distance {LONG_SEARCH} --jobs {jobs}") for jobs in (1, 2, 1, 2)]
+    one, two = (min(runs[first::2], key=lambda run: run.seconds) for first in (0, 1))
     assert one.output == two.output
     detail = f"{one.seconds:.1f} s and {two.seconds:.1f} s"
     ratio("A long `distance`, two cores over one", one.seconds / two.seconds, detail, at_least=1.7)

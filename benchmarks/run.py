@@ -6,6 +6,7 @@ Both sides of each ratio are measured in this run. Use an idle machine with two 
 """
 
 import argparse
+import re
 import signal
 import subprocess
 import sys
@@ -286,7 +287,7 @@ def scale() -> None:
         for command in commands:
             run = qradius(f"{command} --jobs 2", watch_memory=True)
             errors = f", {run.output['total']:,} errors" if "total" in run.output else ""
-            shown = command.replace(SCRATCH.name + "/", "")
+            shown = re.sub(r"\S*/", "", command)  # a file by its name alone
             ratio(
                 f"Peak MB, `{shown}`", run.megabytes, f"{run.seconds:.1f} s{errors}", at_most=limit
             )

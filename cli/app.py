@@ -29,6 +29,9 @@ from .arguments import (
     taking,
 )
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""Loading libraries makes many objects and no garbage, so Python's default only slows the start."""
+
 app = typer.Typer(
     help="Find the lightest error that a decoder gets wrong, and prove that none is lighter.",
     epilog="Exit codes: 0 answered or proved, 1 refuted, 2 bad input or trouble with the machine, "
@@ -364,6 +367,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's text in an ASCII locale
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # spares a last collection that walks all of numba
     try:
         with shell_spelling():
