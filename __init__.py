@@ -64,10 +64,11 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> Any:
+        # Absolute names, since pytest also loads this file under the name of the checkout's folder.
         if name in _LAYERS:
-            return import_module(f".{name}", __name__)
+            return import_module(f"qradius.{name}")
         if name == "__all__" or not name.startswith("_"):
-            questions = import_module(".verify", __name__)
+            questions = import_module("qradius.verify")
             if name == "__all__" or name in questions.__all__:
                 return getattr(questions, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -129,3 +129,8 @@ def test_the_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
     assert str(tmp_path) in python("-c", "import qradius; print(qradius.__file__)")
     assert python("-m", "qradius", "--version") == f"qradius {qradius.__version__}\n"
     assert "radius 1, proved" in python("-m", "qradius", "radius", "toric:8", "rg")
+
+    # pytest loads the root's __init__.py too, though this checkout's name is no package's.
+    (source / "tests").mkdir()
+    (source / "tests/test_one.py").write_text("import qradius\ndef test(): assert qradius.radius")
+    assert "1 passed" in python("-m", "pytest", source / "tests")
