@@ -86,7 +86,7 @@ def ask(question: str, shared: Shared, code_name: str, decoder_name: str, **keyw
 
 
 def _write_replay(code: Code, result: verify.Result, path: Path) -> None:
-    witness = result.error if isinstance(result, verify.Trace) else getattr(result, "witness", None)
+    witness = drawing.error_shown(result)
     if witness is None:
         complain(f"there is no failure to replay, so {path} was not written.")
     else:

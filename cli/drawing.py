@@ -14,11 +14,16 @@ _REDRAW_SECONDS = 1.0
 """A picture in the terminal is a courtesy, so a decoder that is slow to replay goes without."""
 
 
+def error_shown(result: verify.Result) -> verify.Witness | None:
+    """The error that a result is about, if there is one."""
+    return result.error if isinstance(result, verify.Trace) else getattr(result, "witness", None)
+
+
 def draw_result(
     code: Code, decoder: Decoder | None, result: verify.Result, plot: Path | None, *, lattice: bool
 ) -> None:
     """Draw the result's error in the terminal if it fits, and to `plot` if that is given."""
-    witness = result.error if isinstance(result, verify.Trace) else getattr(result, "witness", None)
+    witness = error_shown(result)
     if witness is None or (result.reason and not plot):
         if plot:
             complain(f"there is no failure to draw, so {plot} was not written.")

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import sys
+import time
 from itertools import combinations, product
 from pathlib import Path
 from unittest import mock
@@ -81,6 +82,14 @@ def surface_circuit(distance):
         before_measure_flip_probability=0.001,
         after_reset_flip_probability=0.001,
     )
+
+
+def wait_for(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.05)
+    raise AssertionError("it never happened")
 
 
 def run(*arguments):

@@ -13,7 +13,7 @@ import psutil
 import pytest
 import sinter
 import stim
-from support import COMMAND, run
+from support import COMMAND, run, wait_for
 
 from qradius.codes import ring
 from qradius.decoders import Function
@@ -27,14 +27,6 @@ from qradius.verify import radius, verify
 def majority(syndrome):
     guess = syndrome.cumsum() % 2
     return guess if 2 * guess.sum() < len(guess) else 1 - guess
-
-
-def wait_for(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    raise AssertionError("it never happened")
 
 
 class KeepsACopy(sinter.Decoder):

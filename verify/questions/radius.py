@@ -202,8 +202,9 @@ def _ask(
         search = Clearing(task, settings, context, claimed)
         for _ in search.run(heaviest):
             yield _so_far(start, search, task)
-        yield _so_far(start, search, task)
-        final = _concluded(_so_far(start, search, task), search)
+        reached = _so_far(start, search, task)
+        yield reached
+        final = _concluded(reached, search)
         yield final if folder is None else _certified(final, search, task, Path(folder))
 
     if settings["one_run"]:

@@ -7,14 +7,13 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing, suppress
 from multiprocessing import get_context
 
 import psutil
 import pytest
-from support import COMMAND, ROOT
+from support import COMMAND, ROOT, wait_for
 
 from qradius.codes import InputError, InternalError
 from qradius.decoders import MinSum
@@ -35,14 +34,6 @@ def slow(code):
         return correction if correction.sum() < 3 or correction[7] == 0 else 1 - correction
     return decode
 """
-
-
-def wait_for(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    raise AssertionError("it never happened")
 
 
 def running(processes):
