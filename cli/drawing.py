@@ -37,6 +37,8 @@ def draw_result(
         decoding = result.decoding
     elif decoder is None:
         decoding = Decoding(correction={})
+    elif getattr(result, "one_run", False):
+        decoding = Decoding()  # decoding it again would be another run
     elif witness.kind in ("crash", "hang"):
         decoding = Decoding(
             fault="hang" if witness.kind == "hang" else "crash", detail=witness.detail

@@ -5,11 +5,14 @@ its parent decodes still inherits them, and a search would then prove things abo
 """
 
 import inspect
+import math
 from typing import Any
 
 from ..codes import Code
 from .base import FORMS, Decoder, Reference
 from .fingerprint import fingerprint
+from .foreign.base import DETERMINISTIC, Foreign
+from .foreign.references import ProbedReference, guarded_reference
 from .forms.model import ModelDecoder
 
 _TIED_TO_THE_REFERENCE = (*FORMS, "residue_model", "fractal_row")
@@ -29,6 +32,7 @@ _CANNOT_CHANGE_AN_ANSWER = {
     "validate",
 }
 _CALLED_WHILE_DECODING = {"__call__", "__getattribute__"}
+_FORMS_AGREE = "The decoder's forms agree with its reference. That was probed, not proved."
 
 
 def vetted(decoder: Decoder) -> Decoder:
@@ -61,6 +65,14 @@ def _changes(kind: type, parent: type) -> bool:
     return False
 
 
+def _decodes_by_itself(kind: type) -> bool:
+    """Whether the reference runs a user's code, with no sandbox and no circuit in between."""
+    author = _definer(kind, "reference")
+    if author in (ModelDecoder, Foreign):
+        return False
+    return not _is_ours(author) or _changes(kind, author)
+
+
 class UsersDecoder(Decoder):
     """Passes everything on to the user's decoder, except forms that it has outgrown."""
 
@@ -71,14 +83,8 @@ class UsersDecoder(Decoder):
             for form in _TIED_TO_THE_REFERENCE
             if kind.offers(form) and not _changes(kind, _definer(kind, form))
         }
-        passed_on = (
-            "foreign",
-            "floating_point",
-            "validate",
-            "probe",
-            "model_size",
-            "behaviour_parts",
-        )
+        self._decodes_by_itself = _decodes_by_itself(kind)
+        passed_on = ("foreign", "floating_point", "validate", "model_size", "behaviour_parts")
         for name in (*self._forms, *passed_on):
             setattr(self, name, getattr(inner, name))
         self._outgrown = [
@@ -101,7 +107,23 @@ class UsersDecoder(Decoder):
         return form in self._forms
 
     def reference(self, code: Code) -> Reference:
+        if self._decodes_by_itself:
+            return guarded_reference(self.spec, self._inner, code)
         return self._inner.reference(code)
+
+    def probe(self, code: Code) -> str | None:
+        return self.probe_before(code, math.inf)
+
+    def probe_before(self, code: Code, errors: float) -> str | None:
+        reason = self._inner.probe(code)
+        if reason or not self._decodes_by_itself:
+            return reason
+        return ProbedReference(text=self.spec, decoder=self).probe_before(code, errors)
+
+    def seeded(self, seed: int) -> Decoder:
+        if _definer(type(self._inner), "reference") is Foreign:
+            return self._inner.seeded(seed)
+        return self
 
     def record(self) -> dict[str, Any]:
         return self._inner.record()
@@ -122,10 +144,12 @@ class UsersDecoder(Decoder):
         written_apart = self._forms - {"symmetry"}
         if _definer(kind, "reference") is ModelDecoder:
             written_apart -= {"model"}  # that reference evaluates the model
-        if all(_is_ours(_definer(kind, form)) for form in written_apart):
-            return self._inner.assumptions()
-        agree = "The decoder's forms agree with its reference. That was probed, not proved."
-        return *self._inner.assumptions(), agree
+        listed = list(self._inner.assumptions())
+        if self._decodes_by_itself and DETERMINISTIC not in listed:
+            listed.append(DETERMINISTIC)
+        if not all(_is_ours(_definer(kind, form)) for form in written_apart):
+            listed.append(_FORMS_AGREE)
+        return tuple(listed)
 
     def notes(self, code: Code) -> tuple[str, ...]:
         # A class from before there were notes may have an attribute of its own by that name.

@@ -114,7 +114,7 @@ USES: dict[str, tuple[str, ...]] = {
     "compare": (*_SEARCH, "decoder_model"),
     "save_baseline": (*CODE, "decoder_model", *_SHARDS, *_WATCH),
     "decode": (*CODE, "decoder_model", *_WATCH),
-    "find": (*CODE, "decoder_model", "seed", *_WATCH),
+    "find": (*CODE, "decoder_model", "seed", "one_run", *_WATCH),
     "distance": (*_SEARCH, "seed"),
     "export": CODE,
     "growth": _WATCH,

@@ -6,22 +6,23 @@ the same seed gives the same run.
 
 import math
 from collections.abc import Iterator
-from contextlib import closing
 
+from ..codes import Vector
 from ..decoders import Outcome
 from ..runtime.errors import InputError
 from ..runtime.options import OPTIONS, Options
 from ..runtime.progress import Progress
+from ..runtime.randomness import seeded_process
 from ..runtime.spelling import spelled
 from ..search.engines.base import Task
 from ..search.engines.enumeration import Enumeration
 from ..search.execution.context import Context
 from ..search.execution.pieces import Cutter
 from ..search.judging.classify import FAILURE, Failures
-from ..search.judging.judge import Judge
 from ..search.judging.tally import Tally
 from ..search.symmetry.group import Group
 from .results import Witness
+from .runner import judge_for
 
 _LARGEST_BATCH = 256
 _NOT_IN_ONE_RUN = ("checkpoint", "scheduler", "executor")
@@ -49,6 +50,7 @@ class OneRun:
         context: The deadline and the listener.
 
     Attributes:
+        judge: Decodes with the run's copy of the decoder.
         note: What every result of the run says.
 
     Example:
@@ -58,8 +60,8 @@ class OneRun:
     """
 
     def __init__(self, task: Task, seed: int, context: Context):
-        judge = Judge(task.code, task.decoder.seeded(seed))
-        context.cleanup.enter_context(closing(judge))
+        self.judge = judge = judge_for(context, task.code, task.decoder.seeded(seed))
+        context.cleanup.enter_context(seeded_process(seed))  # a subclass decodes in this process
         self._classifier = Failures(judge, split=task.split, non_degenerate=task.non_degenerate)
         self._code, self._context = task.code, context
         self.note = (
@@ -84,5 +86,11 @@ class OneRun:
         error = tally.firsts.get(FAILURE)
         if error is None:
             return None
-        kind = next(str(kind) for kind in Outcome if tally.firsts.get(str(kind)) == error)
-        return Witness.of(self._code, error, kind, "as seen in this run; alone it may not fail")
+        kind = next(kind for kind in Outcome if tally.firsts.get(str(kind)) == error)
+        return self.witness(error, kind)
+
+    def witness(self, error: Vector, kind: Outcome) -> Witness:
+        """An error that failed in this way during the run."""
+        return Witness.of(
+            self._code, error, str(kind), "as seen in this run; alone it may not fail"
+        )

@@ -9,6 +9,7 @@ from typing import Any, Self
 from ..codes import Code, InternalError, Vector, format_error
 from ..decoders import Decoder, Outcome, replay
 from ..runtime.errors import NotReproducedError
+from ..runtime.spelling import spelled
 
 INTERRUPTED = "interrupted"
 """The `reason` of a result that Ctrl-C cut short."""
@@ -70,10 +71,11 @@ class Witness:
         if outcome.fails:
             return cls.of(code, error, str(outcome), decoding.detail)
         text = format_error(code, error)
-        if decoder.foreign and not decoder.has_model:
+        has_fast_form = decoder.has_model or (decoder.by_user and decoder.offers("kernel"))
+        if (decoder.foreign or decoder.by_user) and not has_fast_form:
             raise NotReproducedError(
                 f'{decoder.spec} failed on "{text}" during the search but corrected it afterwards, '
-                "so it keeps state or draws random numbers"
+                f"so it keeps state or draws random numbers. Try {spelled('one_run', True)}"
             )
         if decoder.by_user:
             raise NotReproducedError(

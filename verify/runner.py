@@ -117,7 +117,7 @@ def require_trust(context: Context, task: Task, heaviest: int | None = None) -> 
         if reason := judge.decoder.probe_before(judge.code, errors):
             raise NotReproducedError(
                 f"{reason}, so nothing can be proved about it. With {spelled('one_run', True)}, "
-                "radius, verify and count search it all the same"
+                "radius, verify, count and find search it all the same"
             )
         if judge.decoder.by_user and (reason := disagreement(judge, task.group)):
             raise NotReproducedError(reason)

@@ -89,6 +89,8 @@ def _harm(code: Code, flipped: Vector) -> str:
 
 def verdict(code: Code, error: Vector, decoding: Decoding) -> str:
     """A sentence or two on what went wrong, if anything did."""
+    if decoding == Decoding():
+        return "The decoder's answer is not shown."
     outcome = outcome_of(code, error, decoding)
     opening = {Outcome.CORRECTED: "Corrected", Outcome.LOGICAL: "Logical failure"}.get(
         outcome, str(outcome).capitalize()

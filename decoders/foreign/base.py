@@ -1,7 +1,6 @@
 """What all foreign decoders share: the sandbox as kernel and reference, and the probe."""
 
 import math
-import random
 from abc import abstractmethod
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -9,15 +8,16 @@ from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-import numpy as np
-
 from ...codes import Code, InputError, Vector
+from ...runtime.randomness import seed_process
 from ..base import Decoder, Decoding, Reference
 from ..outcome import Outcome
 from ..parts import Parts
 from .host import Host, Runner
 from .probe import unsteadiness
 from .sandbox import BUILD_ALLOWANCE, Sandbox, as_decoding, as_rows
+
+DETERMINISTIC = "The decoder is deterministic. It was probed for that, not proved."
 
 _PEERS = ("ldpc", "pymatching", "sinter")
 
@@ -76,7 +76,7 @@ class Foreign(Decoder):
         return 1e-5 + 5e-8 * code.num_faults
 
     def assumptions(self) -> tuple[str, ...]:
-        return ("The decoder is deterministic. It was probed for that, not proved.",)
+        return (DETERMINISTIC,)
 
     def reference(self, code: Code) -> Reference:
         sandbox = self.kernel(code)
@@ -140,8 +140,5 @@ class _Seeded(Foreign):
         return self.inner.spec
 
     def start(self, code: Code) -> Runner:
-        random.seed(self.seed)
-        np.random.seed(random.getrandbits(32))
-        # This is where NumPy gets the seed of a generator that is given none.
-        vars(np.random.bit_generator)["randbits"] = random.Random(self.seed).getrandbits
+        seed_process(self.seed)
         return self.inner.start(code)

@@ -14,7 +14,7 @@ from math import comb
 import numpy as np
 
 from ...codes import Code, Vector
-from ...decoders import Decoder
+from ...decoders import Decoder, Outcome
 from ...runtime.progress import Progress
 from ..distance.halves import OperatorHalves
 from ..distance.logicals import light_logicals
@@ -43,7 +43,12 @@ def affordable(code: Code, decoder: Decoder, seconds: float) -> int:
 
 
 class Heuristic:
-    """`decodes` counts the errors tried so far. The course depends on the seed alone."""
+    """One search for light failures, whose course depends on the seed alone.
+
+    Attributes:
+        decodes: How many errors were tried so far.
+        outcome: How the lightest failure so far failed.
+    """
 
     def __init__(self, judge: Judge, seed: int):
         self._judge, self._code = judge, judge.code
@@ -54,7 +59,7 @@ class Heuristic:
         self._faults = self._checks.transposed(self._code.num_checks)
         self._pool: list[Vector] = []
         self._best = self._code.num_faults + 1
-        self.decodes = 0
+        self.decodes, self.outcome = 0, Outcome.CORRECTED
 
     def improvements(self, budget: int, floor: int, context: Context) -> Iterator[Vector]:
         """Ever lighter failures, until `budget` decodes are spent or one has weight `floor`."""
@@ -65,11 +70,12 @@ class Heuristic:
         self._budget, self._context = budget, context
         for candidates in chain(self._from_leads(), self._from_general_sources()):
             while failures := self._failing(candidates):
-                lightest = min(map(len, failures))
-                fresh = [error for error in failures if len(error) == lightest]
+                first, outcome = min(failures, key=lambda failure: len(failure[0]))
+                lightest = len(first)
+                fresh = [error for error, _ in failures if len(error) == lightest]
                 if lightest < self._best:
-                    self._best, self._pool = lightest, []
-                    yield fresh[0]
+                    self._best, self._pool, self.outcome = lightest, [], outcome
+                    yield first
                 if lightest == self._best:
                     self._pool = [*self._pool, *fresh][-_POOL:]
                 candidates = [] if self._best <= floor else self._shrunk(fresh)
@@ -105,14 +111,15 @@ class Heuristic:
                 candidates.append(logical)  # it has no syndrome, so it fails unless 0 does
             yield candidates
 
-    def _failing(self, candidates: list[Vector]) -> list[Vector]:
+    def _failing(self, candidates: list[Vector]) -> list[tuple[Vector, Outcome]]:
         candidates = candidates[: max(0, self._budget - self.decodes)]
         if not candidates:
             return []
         self.decodes += len(candidates)
-        failing = self._judge(Errors.of(candidates)).failing
+        judged = self._judge(Errors.of(candidates))
         self._context.report(Progress("find", self.decodes / self._budget))
-        return [candidates[row] for row in np.flatnonzero(failing)]
+        rows = np.flatnonzero(judged.failing)
+        return [(candidates[row], Outcome(judged.outcomes[row])) for row in rows]
 
     def _subsets(self, logical: Vector, size: int) -> list[Vector]:
         faults = list(logical)

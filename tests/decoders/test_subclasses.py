@@ -11,6 +11,7 @@ from qradius.decoders import (
     Clustering,
     Decoder,
     Decoding,
+    Lookup,
     MinSum,
     ModelDecoder,
     Renormalisation,
@@ -155,3 +156,60 @@ def test_a_model_with_another_reference_is_another_decoder(tmp_path):
     count("ring:9", Blind, 1, symmetry=False, checkpoint=tmp_path / "s.db")
     with pytest.raises(InputError, match="another question"):
         count("ring:9", Other, 1, symmetry=False, checkpoint=tmp_path / "s.db")
+
+
+class Tiring(Decoder):
+    """Right for more calls than a small question makes, and idle ever after."""
+
+    def reference(self, code):
+        decode, calls = Lookup().reference(code), []
+
+        def tiring(lit):
+            calls.append(lit)
+            return decode(lit) if len(calls) < 100 else Decoding({})
+
+        return tiring
+
+
+class TiringMinSum(MinSum):
+    reference = Tiring.reference
+
+
+@pytest.mark.parametrize("decoder", [Tiring, TiringMinSum])
+def test_a_reference_that_keeps_state_is_not_proved(decoder):
+    result = verify("ring:5", decoder, 2)
+    assert result.verdict == "unknown" and "keeps state" in result.reason
+
+
+def test_a_reference_is_assumed_deterministic_and_a_model_need_not_be():
+    assert any("deterministic" in each for each in radius("toric:4", Careless).assumptions)
+    modelled = radius("ring:7", Blind, symmetry=False)
+    assert not any("deterministic" in each for each in modelled.assumptions)
+
+
+def answering(answer):
+    class Fixed(Decoder):
+        def reference(self, code):
+            return lambda lit: answer(code) if lit else Decoding({})
+
+    return Fixed
+
+
+@pytest.mark.parametrize(
+    ("answer", "problem"),
+    [
+        (lambda code: 1 / 0, r"raised ZeroDivisionError: division by zero \(line"),
+        (lambda code: [0] * code.num_faults, "returned a list"),
+        (lambda code: Decoding([0] * code.num_faults), "a list as its correction"),
+        (lambda code: Decoding({code.num_faults: 1}), "a correction with the index 5"),
+        (lambda code: Decoding(prediction={-1: 1}), "a prediction with the index -1"),
+    ],
+)
+def test_a_broken_reference_is_named_and_gives_no_verdict(answer, problem):
+    with pytest.raises(InputError, match=f"the reference of Fixed .*{problem}"):
+        radius("ring:5", answering(answer))
+
+
+def test_a_zero_in_a_prediction_is_no_failure():
+    never = answering(lambda code: Decoding(prediction={0: 0}))
+    assert count("ring:5", never, 1).failures == 1  # only the fault that flips the logical

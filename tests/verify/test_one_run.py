@@ -6,8 +6,9 @@ from itertools import count as numbers
 import numpy as np
 import pytest
 
-from qradius.codes import InputError
-from qradius.verify import count, radius, verify
+from qradius.codes import InputError, vector
+from qradius.decoders import Decoder, Decoding
+from qradius.verify import count, find, radius, verify
 
 RING = "ring:11"
 
@@ -66,3 +67,52 @@ def test_a_failure_refutes_even_if_it_would_not_show_alone():
 def test_a_run_is_neither_certified_nor_split(option):
     with pytest.raises(InputError, match=f"Leave out {next(iter(option))}"):
         verify(RING, "minsum", 1, one_run=True, **option)
+
+
+def as_subclass(factory):
+    class Erratic(Decoder):
+        def reference(self, code):
+            decode = factory(code)
+
+            def sparse(lit):
+                syndrome = np.array([lit.get(check, 0) for check in range(code.num_checks)])
+                return Decoding(vector(enumerate(decode(syndrome).tolist()), 2))
+
+            return sparse
+
+    return Erratic
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_random_subclass_is_not_proved_and_its_run_repeats(source):
+    decoder = as_subclass(erratic(source))
+    refused = verify(RING, decoder, 2)
+    assert refused.verdict == "unknown" and "draws random numbers" in refused.reason
+    first, again, other = (count(RING, decoder, 4, one_run=True, seed=s) for s in (1, 1, 2))
+    assert first == again and first.failures != other.failures
+
+
+def test_a_run_leaves_the_random_numbers_of_its_caller_alone():
+    def draws_after(action):
+        random.seed(5)
+        np.random.seed(5)
+        action()
+        return random.random(), np.random.rand(), np.random.default_rng().random()
+
+    def run():
+        count(RING, as_subclass(erratic(SOURCES[0])), 3, one_run=True)
+
+    plain, first, second = draws_after(lambda: None), draws_after(run), draws_after(run)
+    assert first[:2] == plain[:2]
+    assert first[2] != second[2]
+
+
+def test_find_reports_a_failure_that_would_not_show_alone():
+    def tires(code):
+        calls = numbers()
+        return lambda syndrome: majority(syndrome) * (next(calls) < 5)
+
+    assert "one_run=True" in find(RING, tires, budget=300).reason
+    result = find(RING, tires, budget=300, one_run=True)
+    assert (result.upper, result.witness.kind) == (0, "unmatched")
+    assert "from one run" in result.headline()
