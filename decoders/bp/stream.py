@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
-from ..minsum.elimination import solve_lanes
+from ..minsum.elimination import checks_by_bit, solve_lanes
 from ..minsum.flooding import unmet_lanes
 from .iteration import Arithmetic, LaneMemory, LegTable, iterate
 
@@ -57,6 +57,8 @@ def decode_stream(
         np.zeros(flips.shape[1], np.uint64),
     )
     lit, everywhere = padded_lit[:num_checks], np.full(num_faults, ~_NONE)
+    if osd is not None:
+        columns = checks_by_bit(starts, faults, num_faults)
     # For each lane: where its syndrome came from, and how far it has come.
     words, bits = np.zeros(64, np.int64), np.zeros(64, np.uint64)
     leg, deadline = np.zeros(64, np.int64), np.zeros(64, np.int64)
@@ -90,7 +92,7 @@ def decode_stream(
         failed = unmet & simd.equal(deadlines, simd.splat(deadlines, clock))
         if osd is not None:  # noqa: SIM102
             if osd and failed:
-                solve_lanes(starts, faults, memory.totals[side], lit, everywhere, failed, estimate)
+                solve_lanes(columns, memory.totals[side], lit, everywhere, failed, estimate)
         ended, restarted = failed | (busy & ~unmet), _NONE
         if ended and legs.solutions > 1:
             _weigh(priors, estimate, weights)

@@ -5,14 +5,37 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...logic.jit import compiled
+from ...logic import simd
+from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
+
+_Indices = NDArray[np.uint32]
+_Numbers = NDArray[np.int64]
+_ONE = np.uint64(1)
+_NONE = -1
+
+_VALUES_PER_BIT = 4
+"""Totals are sorted by counting if their range is at most this many times their number."""
+
+
+@compiled
+def checks_by_bit(starts: _Indices, bits: _Indices, num_bits: int) -> tuple[_Numbers, _Numbers]:
+    """The graph by columns: bit b meets `checks[firsts[b] : firsts[b + 1]]`."""
+    firsts, checks = np.zeros(num_bits + 2, np.int64), np.empty(starts[-1], np.int64)
+    for edge in range(starts[-1]):
+        firsts[bits[edge] + 2] += 1
+    for bit in range(num_bits):
+        firsts[bit + 2] += firsts[bit + 1]
+    for check in range(len(starts) - 1):
+        for edge in range(starts[check], starts[check + 1]):
+            checks[firsts[bits[edge] + 1]] = check
+            firsts[bits[edge] + 1] += 1
+    return firsts, checks
 
 
 @compiled
 def solve_lanes(
-    starts: NDArray[np.uint32],
-    bits: NDArray[np.uint32],
+    columns: tuple[_Numbers, _Numbers],
     totals: NDArray[Any],
     lit: Words,
     here: Words,
@@ -21,55 +44,75 @@ def solve_lanes(
 ) -> None:
     """Overwrite `result` in each of `lanes`. All the word arrays hold one lane per bit.
 
-    A row of `basis` is a set of checks, followed by the set of chosen columns that sum to it. The
-    elimination stops as soon as the syndrome lies in the span, which changes no solution.
+    A row of `basis` is a set of checks, followed by the set of chosen columns that sum to it.
+    `row_of` gives the row whose first check is the given one. The elimination stops as soon as
+    the syndrome lies in the span, which changes no solution.
     """
-    one, num_checks = np.uint64(1), len(lit)
+    (firsts, checks), num_checks = columns, len(lit)
     half = num_checks // 64 + 1
-    columns = np.zeros((len(totals), half), np.uint64)
-    for check in range(num_checks):
-        for edge in range(starts[check], starts[check + 1]):
-            columns[bits[edge], check >> 6] |= one << np.uint64(check & 63)
-    basis = np.empty((num_checks + 1, 2 * half), np.uint64)
-    pivots, chosen = np.empty(num_checks + 1, np.uint64), np.empty(num_checks + 1, np.int64)
-    pivot_words, rest = np.empty(num_checks + 1, np.int64), np.empty(2 * half, np.uint64)
+    basis, rest = np.empty((num_checks + 1, 2 * half), np.uint64), np.empty(2 * half, np.uint64)
+    row_of, chosen = np.empty(num_checks, np.int64), np.empty(num_checks + 1, np.int64)
+    for bit in range(len(result)):
+        result[bit] &= ~lanes
     for lane in range(64):
-        flag = one << np.uint64(lane)
+        flag = _ONE << np.uint64(lane)
         if not lanes & flag:
             continue
-        rest[:] = 0
+        rest[:], row_of[:], rank = 0, _NONE, 0
         for check in range(num_checks):
             if lit[check] & flag:
-                rest[check >> 6] |= one << np.uint64(check & 63)
-        rank = 0
-        for bit in np.argsort(totals[:, lane].astype(np.int64), kind="mergesort"):
+                _flip(rest, check)
+        for bit in _rising_order(totals[:, lane].astype(np.int64)):
             if not here[bit] & flag:
                 continue
-            for word in range(half):
-                basis[rank, word], basis[rank, half + word] = columns[bit, word], 0
-            basis[rank, half + (rank >> 6)] = one << np.uint64(rank & 63)
-            for row in range(rank):
-                if basis[rank, pivot_words[row]] & pivots[row]:
-                    for word in range(2 * half):
-                        basis[rank, word] ^= basis[row, word]
-            first = 0
-            while first < half and not basis[rank, first]:
-                first += 1
-            if first == half:
+            row = basis[rank]
+            row[:] = 0
+            for entry in range(firsts[bit], firsts[bit + 1]):
+                _flip(row, checks[entry])
+            _flip(row, 64 * half + rank)
+            first = _reduce(row, basis, row_of, rank)
+            if first == _NONE:
                 continue
-            pivot_words[rank], chosen[rank] = first, bit
-            pivots[rank] = basis[rank, first] & (~basis[rank, first] + one)
-            if rest[first] & pivots[rank]:
-                for word in range(2 * half):
-                    rest[word] ^= basis[rank, word]
+            row_of[first], chosen[rank] = rank, bit
             rank += 1
-            unexplained = np.uint64(0)
-            for word in range(half):
-                unexplained |= rest[word]
-            if not unexplained:
+            if _reduce(rest, basis, row_of, rank) == _NONE:
                 break
-        for bit in range(len(result)):
-            result[bit] &= ~flag
-        for row in range(rank):
-            if rest[half + (row >> 6)] >> np.uint64(row & 63) & one:
-                result[chosen[row]] |= flag
+        for place in range(rank):
+            if rest[half + (place >> 6)] >> np.uint64(place & 63) & _ONE:
+                result[chosen[place]] |= flag
+
+
+@inlined
+def _flip(row: Words, place: int) -> None:
+    row[place >> 6] ^= _ONE << np.uint64(place & 63)
+
+
+@inlined
+def _reduce(row: Words, basis: Words, row_of: _Numbers, rank: int) -> int:
+    """Cancel the row's first check for as long as the basis can. Return the one that is left."""
+    half = len(row) // 2
+    for word in range(half):
+        while row[word]:
+            first = 64 * word + np.int64(simd.first_lane(row[word]))
+            if row_of[first] == _NONE:
+                return int(first)
+            for later in range(word, half + (rank >> 6) + 1):
+                row[later] ^= basis[row_of[first], later]
+    return _NONE
+
+
+@compiled
+def _rising_order(values: _Numbers) -> _Numbers:
+    """The places of the values from the least, with ties in order of place."""
+    least, most = values.min(), values.max()
+    if np.uint64(most) - np.uint64(least) > np.uint64(_VALUES_PER_BIT * len(values)):
+        return np.argsort(values, kind="mergesort")
+    next_place, order = np.zeros(most - least + 2, np.int64), np.empty(len(values), np.int64)
+    for value in values:
+        next_place[value - least + 1] += 1
+    for offset in range(most - least):
+        next_place[offset + 1] += next_place[offset]
+    for place in range(len(values)):
+        order[next_place[values[place] - least]] = place
+        next_place[values[place] - least] += 1
+    return order

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
-from .elimination import solve_lanes
+from .elimination import checks_by_bit, solve_lanes
 
 _Indices = NDArray[np.uint32]
 _Lanes = NDArray[Any]
@@ -34,6 +34,8 @@ def decode_words(
     estimate, result = np.empty(num_bits, np.uint64), np.empty(num_bits, np.uint64)
     live_starts, live_bits = starts.copy(), bits.copy()
     old, new = totals[0], totals[1]
+    if osd is not None:
+        columns = checks_by_bit(starts, bits, num_bits)
     for block in range(len(syndromes)):
         for word in range(8):
             for check in range(num_checks):
@@ -53,7 +55,7 @@ def decode_words(
             if osd is not None:  # noqa: SIM102
                 if osd and open_lanes:
                     final = new if len(rounds) & 1 else old
-                    solve_lanes(live_starts, live_bits, final, lit, here, open_lanes, result)
+                    solve_lanes(columns, final, lit, here, open_lanes, result)
             for bit in range(num_bits):
                 flips[block, bit, word] = result[bit]
 

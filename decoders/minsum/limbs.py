@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
-from .elimination import solve_lanes
+from .elimination import checks_by_bit, solve_lanes
 from .flooding import unmet_lanes
 from .precision import EXACT, ROUNDED, LimbTables, limb_tables
 from .schedule import MinSumOptions, TannerGraph
@@ -59,6 +59,8 @@ def _decode_words(
     here, estimate = np.empty(num_bits, np.uint64), np.empty(num_bits, np.uint64)
     result = np.zeros(num_bits, np.uint64)
     first_attempt = ROUNDED if osd is None else EXACT  # OSD sorts the totals, ties included
+    if osd is not None:
+        columns = checks_by_bit(starts, bits, num_bits)
     for block in range(len(syndromes)):
         for word in range(8):
             unmet[block, word] = 0
@@ -83,7 +85,7 @@ def _decode_words(
                 if osd is not None:  # noqa: SIM102
                     if osd and open_lanes:
                         ranks = _ranks(totals[len(tables.counts) & 1], tables.width, open_lanes)
-                        solve_lanes(starts, bits, ranks, lit, here, open_lanes, result)
+                        solve_lanes(columns, ranks, lit, here, open_lanes, result)
                 unmet[block, word] |= open_lanes << shift
                 for bit in range(num_bits):
                     flips[block, bit, word] |= result[bit] << shift
