@@ -28,7 +28,7 @@ _QUICK_SECONDS = 0.2
 _LATER_WEIGHTS = 20
 """How much longer than its next weight the rest of a connected search is taken to be."""
 
-_FIRST_SCOUTING, _LONGEST_SCOUTING = 0.03, 5.0
+_FIRST_SCOUTING, _LONGEST_SCOUTING, _SCOUTING_AT_ONCE = 0.03, 120.0, 2.0
 _SCOUTING_SHARE = 0.02
 """Before a slow weight, this share of its time goes to looking for a lighter operator."""
 
@@ -168,9 +168,10 @@ class DistanceSearch:
         yield
         scouting = _FIRST_SCOUTING
         while not self.is_settled:
-            if scouting:
+            while scouting > 0 and not self.is_settled:
                 self._context.report(Progress("looking for a light operator"))
-                self._note(search.guess(scouting, self.lower))
+                self._note(search.guess(min(scouting, _SCOUTING_AT_ONCE), self.lower))
+                scouting -= _SCOUTING_AT_ONCE
                 yield
             if self.is_settled or self.lower > limit:
                 return
