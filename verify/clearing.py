@@ -17,7 +17,10 @@ _SLOW_SECONDS = 5.0
 """Before a weight that is estimated to take longer than this, a guess is worth its time."""
 _MANY_FAULTS = 2000
 """On a larger code, someone else's decoder may be far slower than its estimate."""
-_GUESS_SHARE, _LONGEST_GUESS = 1 / 20, 2.0
+_GUESS_SHARE, _LONGEST_GUESS = 1 / 20, 10.0
+_GUESS_BEFORE_STOPPING = 2.0
+_GUESS_GROWTH = 4
+"""A guess repeats the one before it at first, so it must be this many times as long."""
 _LONGEST_GAP = 600.0
 """A bounding engine answers in seconds, so its gap is not worth hours unless the user asks."""
 
@@ -39,6 +42,7 @@ class Clearing:
         self._task, self._context, self._claimed = task, context, claimed
         self._seed = settings["seed"]
         self._planner = Planner(task, settings, context)
+        self._is_capped = False
         self.lower = -1
         self.witness: Witness | None = None
         self.discarded: Vector | None = None
@@ -75,16 +79,18 @@ class Clearing:
         may_guess = self.witness is None and self.lower < limit and not self._task.non_degenerate
         if may_guess and self._task.decoder.foreign and self._task.code.num_faults > _MANY_FAULTS:
             yield from self._cap()
+        guessed = 0.0
         while self.lower < limit and self.lower != self.upper and not self.reason:
             plan = self._planner.plan(self.lower + 1)
-            slow = plan.seconds > _SLOW_SECONDS
-            if slow and may_guess:
-                may_guess = False
-                yield from self._guess(plan, limit)
-            elif slow and self.refuted:
-                return
-            else:
-                yield from self._search(self.lower + 1, plan, limit)
+            if plan.seconds > _SLOW_SECONDS:
+                if self.refuted and (guessed or not may_guess):
+                    return
+                seconds = self._seconds_to_guess(plan, limit)
+                if may_guess and seconds > _GUESS_GROWTH * guessed:
+                    guessed = seconds
+                    yield from self._guess(seconds, limit)
+                    continue
+            yield from self._search(self.lower + 1, plan, limit)
 
     def _search(self, weight: int, plan: Plan, limit: int) -> Iterator[None]:
         """Clear one weight, find a failure in it, or set the reason for stopping."""
@@ -117,7 +123,12 @@ class Clearing:
             )
         return ""
 
-    def _guess(self, plan: Plan, limit: int) -> Iterator[None]:
+    def _seconds_to_guess(self, plan: Plan, limit: int) -> float:
+        if self._reason_to_stop(plan, limit):
+            return _GUESS_BEFORE_STOPPING
+        return min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
+
+    def _guess(self, seconds: float, limit: int) -> Iterator[None]:
         """Look for any light failure, so that there is an upper bound before a slow search."""
         from ..search.engines.heuristic import Heuristic, affordable
         from ..search.paths.lead import near_failures
@@ -127,14 +138,13 @@ class Clearing:
                 self._note_failure(error)
                 yield
                 return
-        seconds = min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
         self._context.report(Progress("errors that nearly defeat matching"))
         for error in near_failures(self._task.judge, self._seed, self.lower + 1, seconds):
             self._note_failure(error)
             yield
         if self.lower == self.upper:
             return
-        if self.witness is None:
+        if self.witness is None and not self._is_capped:
             yield from self._cap()
         if budget := affordable(self._task.code, self._task.decoder, seconds):
             heuristic = Heuristic(self._task.judge, self._seed)
@@ -146,6 +156,7 @@ class Clearing:
         """Bound the radius by half the weight of a light logical operator, in two decodes."""
         from ..search.distance.halves import failing_half
 
+        self._is_capped = True
         self._context.report(Progress("half of a logical operator"))
         if (error := failing_half(self._task.judge, self._seed)) is not None:
             self._note_failure(error)

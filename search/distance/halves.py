@@ -29,22 +29,27 @@ _LARGEST_SHARE = 64
 _LEAST_PRIOR = 1e-300
 
 
-def light_operators(code: Code, rng: np.random.Generator) -> list[Vector]:
-    """The lightest logical operators that a moment's search finds, in rising order of weight."""
-    if not is_large_torus(code) and code.num_faults > MAX_FAULTS:
+def light_operators(code: Code, rng: np.random.Generator, most: int) -> list[Vector]:
+    """Some of the lightest logical operators that a moment's search finds, the lightest first."""
+    if is_large_torus(code):
+        return list(islice(light_logicals(code, rng), min(most, _STREAMED)))
+    if code.num_faults > MAX_FAULTS:
         return []
-    if is_large_torus(code) or code.modulus != 2 or code.checks.getnnz(axis=0).max() <= 2:
-        return sorted(islice(light_logicals(code, rng), _STREAMED), key=len)
+    if code.modulus != 2:
+        return sorted(islice(light_logicals(code, rng), _STREAMED), key=len)[:most]
     search = DistanceSearch(code, Context())
     next(search.narrow(0))  # as far as cycles tell
     if search.is_settled:
-        return sorted(islice(light_logicals(code, rng), _STREAMED), key=len)
+        wanted = min(most, _STREAMED, MAX_FAULTS // code.num_faults)  # each takes a pass over all
+        if wanted == 1 and search.operator:
+            return [search.operator]
+        return sorted(islice(light_logicals(code, rng), wanted), key=len)
 
     from .connected import ByConnectedSets
 
     scout = ByConnectedSets(code, Context(), True, rng).scout
     scout.search(_SCOUTING)
-    return [dict.fromkeys(faults, 1) for faults in scout.lightest(1)[:_MOST_OPERATORS]]
+    return [dict.fromkeys(faults, 1) for faults in scout.lightest(1)[:most]]
 
 
 def failing_half(judge: Judge, seed: int) -> Vector | None:
@@ -64,7 +69,7 @@ def failing_half(judge: Judge, seed: int) -> Vector | None:
         2
     """
     code = judge.code
-    for operator in light_operators(code, np.random.default_rng(seed))[:1]:
+    for operator in light_operators(code, np.random.default_rng(seed), most=1):
         faults, middle = sorted(operator), len(operator) // 2
         halves = [
             {fault: operator[fault] for fault in faults[:middle]},
@@ -97,7 +102,7 @@ class OperatorHalves(Lead):
     def _parts(self) -> dict[int, list[Vector]]:
         """By rising size, with the likeliest failure last."""
         code = self.judge.code
-        operators = light_operators(code, self.rng)
+        operators = light_operators(code, self.rng, _MOST_OPERATORS)
         if not operators:
             return {}
         largest = (len(operators[0]) + 1) // 2

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 import stim
 from support import run, run_json, surface_circuit
 
-from qradius import InputError, check, distance, find, radius
+from qradius import InputError, check, distance, find, radius, verify
 from qradius.codes import as_code
 from qradius.codes.matrix import MatrixCode
 from qradius.decoders import load_decoder
@@ -191,6 +191,17 @@ def test_radius_is_capped_by_half_the_distance(monkeypatch):
     monkeypatch.setattr(clearing, "_SLOW_SECONDS", 0)
     result = radius("bb:144", "minsum", max_weight=1, engine="enumerate", jobs=1)
     assert (result.lower, result.upper) == (1, 5)
+
+
+def test_a_longer_guess_precedes_a_far_slower_weight(monkeypatch):
+    guesses = []
+    monkeypatch.setattr(clearing, "_SLOW_SECONDS", 0)
+    monkeypatch.setattr(clearing.Clearing, "_guess", lambda _, s, limit: guesses.append(s) or ())
+    assert verify("toric:9", "blowup", 3, engine="enumerate", symmetry=False, jobs=1).verdict
+    assert len(guesses) == 3 and guesses == sorted(guesses)
+    guesses.clear()
+    assert "years" in verify("toric:25", "blowup", 12, engine="enumerate", jobs=1).reason
+    assert guesses == [clearing._GUESS_BEFORE_STOPPING]
 
 
 def test_a_library_decoder_on_a_large_code_is_capped_whatever_its_estimate(monkeypatch):
