@@ -70,7 +70,7 @@ def ask(question: str, shared: Shared, code_name: str, decoder_name: str, **keyw
     if replay:
         _write_replay(code, result, replay)
     plot = shared.get("plot")
-    if plot and isinstance(result, verify.Count) and result.causes:
+    if plot and isinstance(result, verify.Count) and (result.estimate or result).causes:
         pictures.save(pictures.causes_figure(result), plot)
         plot = None
     if plot and isinstance(result, verify.Count) and result.verdict:
@@ -107,7 +107,8 @@ def sweep(
     grid = None if sizes is None else _numbers("--sizes", sizes, int)
     is_family = len(names) == 1 and names[0].partition(":")[0].strip() in FAMILIES
     codes = names[0] if is_family else names
-    result = _run(verify.sweep, shared, codes, load_decoder(decoder), grid, max_weight=max_weight)
+    keywords = {"max_weight": max_weight} | {key: shared[key] for key in CODE if key in shared}
+    result = _run(verify.sweep, shared, codes, load_decoder(decoder), grid, **keywords)
     status = _report(shared, result)
     if shared["plot"]:
         drawing.draw_sweep(result, shared["plot"])

@@ -121,7 +121,7 @@ USES: dict[str, tuple[str, ...]] = {
     "check": (*CODE, "symmetry", *_SHARDS, *_WATCH),
     "sample": (*CODE, "decoder_model", "seed", *_SHARDS, *_WATCH),
     "threshold": ("seed", *_SHARDS, *_WATCH),
-    "sweep": ("engine", "symmetry", "seed", *_SPREAD, *_WATCH),
+    "sweep": ("sector", "gauge", "engine", "symmetry", "seed", *_SPREAD, *_WATCH),
     "claims": ("symmetry", "seed", *_SPREAD, *_WATCH),
 }
 """The options that have an effect on each question."""

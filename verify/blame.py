@@ -32,23 +32,23 @@ class Blame:
 
 
 def blame_tables(
-    code: Code, by_fault: Mapping[int, tuple[int, float]]
+    code: Code, by_fault: Mapping[int, float]
 ) -> tuple[tuple[Blame, ...], tuple[Blame, ...]]:
     """The shares of each kind of noise, and of the worst single gates, summed over the rounds.
 
     Args:
         code: The code. Unless it is a circuit, both tables are empty.
-        by_fault: The number and the probability of the failures that each fault takes part in.
+        by_fault: In proportion to the probability of the failures that each fault takes part in.
     """
     if not isinstance(code, DetectorCode):
         return (), ()
-    total = sum(probability for _, probability in by_fault.values())
+    total = sum(by_fault.values())
     if not total:
         return (), ()
     kinds: dict[str, float] = defaultdict(float)
     places: dict[str, float] = defaultdict(float)
     for fault, causes in zip(by_fault, code.causes(list(by_fault), every=True), strict=True):
-        part = by_fault[fault][1] / total
+        part = by_fault[fault] / total
         if not causes:
             kinds["noise that stim cannot trace"] += part
         whole = sum(cause.probability for cause in causes)

@@ -19,7 +19,8 @@ def causes_figure(count: Count) -> Figure:
     """Bars for each kind of noise, and for the worst single gates.
 
     Args:
-        count: A count by the paths engine, on a circuit on which some error fails.
+        count: A count by the paths engine, on a circuit on which some error fails. If it has only
+            an estimate, that is drawn, without the gates.
 
     Returns:
         The figure.
@@ -34,14 +35,18 @@ def causes_figure(count: Count) -> Figure:
     """
     from matplotlib.ticker import PercentFormatter
 
-    tables = count.causes[:_MOST_BARS], count.worst_gates[:_MOST_BARS]
-    heights = [len(table) + 1 for table in tables]
+    parts = [
+        (count.causes[:_MOST_BARS], "By kind of noise", BLUE),
+        (count.worst_gates[:_MOST_BARS], "The worst single gates, over all rounds", ORANGE),
+    ]
+    if count.estimate:
+        parts = [(count.estimate.causes[:_MOST_BARS], "By kind of noise, estimated", BLUE)]
+    heights = [len(table) + 1 for table, _, _ in parts]
     figure = new_figure(7.6, 1.9 + _INCHES_PER_BAR * sum(heights), layout="constrained")
     title = wrapped(f"{count.subject}: {count.headline()}", 72)
     figure.suptitle(title, x=0.02, ha="left", weight="bold", size=11, **LITERAL)
-    panels = figure.subplots(2, height_ratios=heights)
-    headings = "By kind of noise", "The worst single gates, over all rounds"
-    for axes, table, heading, colour in zip(panels, tables, headings, (BLUE, ORANGE), strict=True):
+    panels = figure.subplots(len(parts), height_ratios=heights, squeeze=False)[:, 0]
+    for axes, (table, heading, colour) in zip(panels, parts, strict=True):
         bars = axes.barh(range(len(table)), [row.share for row in table], color=colour)
         axes.bar_label(bars, [f"{row.share:.1%}" for row in table], padding=3, size=8.5)
         labels = [wrapped(row.cause, 44, 1) for row in table]

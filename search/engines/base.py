@@ -101,6 +101,21 @@ class Advance:
 
 
 @dataclass(frozen=True)
+class Rounds:
+    """Independent, unbiased estimates of a count.
+
+    Attributes:
+        failures: Each round's estimate of the number of failures.
+        probabilities: Likewise for their total probability. It may be empty, as without priors.
+        by_fault: In proportion to the probability of the failures that each fault takes part in.
+    """
+
+    failures: list[float]
+    probabilities: list[float]
+    by_fault: dict[int, float]
+
+
+@dataclass(frozen=True)
 class Evidence:
     """What a certificate stores. `record["kind"]` names the checker that reads it."""
 
@@ -177,6 +192,10 @@ class Engine:
     def count(self, weight: int) -> Iterator[Tally]:
         """Running tallies of one weight, by `task.classifier`. The last covers the whole weight."""
         raise NotImplementedError
+
+    def estimate(self, weight: int, seed: int) -> Rounds | None:
+        """A few seconds' sample of the failures of one weight, if the engine can draw one."""
+        return None
 
     def record(self) -> Mapping[str, Any]:
         """The kind of evidence that the engine's results rest on, with what decides its trust.

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
@@ -21,11 +23,11 @@ from ...runtime.progress import Progress
 from ..execution.context import Context
 from ..execution.shards import run_shards
 from ..judging.batch import Errors
-from ..judging.classify import FAILURE
+from ..judging.classify import FAILURE, FIX, REGRESSION
 from ..judging.judge import Judge
 from ..judging.tally import Tally
-from .base import Advance, Engine, Evidence, Task
-from .enumeration import errors_of_weight
+from .base import Advance, Engine, Evidence, Rounds, Task
+from .enumeration import errors_of_weight, log_odds
 
 if TYPE_CHECKING:
     from ..paths.bound import PathBound
@@ -89,18 +91,17 @@ class PathsEngine(Engine):
 
     def __init__(self, task: Task, context: Context):
         super().__init__(task, context)
-        self._jobs: dict[int, Candidates] = {}
+        self._jobs: dict[int, list[Candidates]] = {}
         self._has_decoded = task.counting
 
     @classmethod
     def why_not(cls, task: Task) -> str:
         if reason := super().why_not(task):
             return reason
-        if task.old is not None:
-            return "the paths engine takes one decoder at a time, so it cannot compare"
         if task.code.modulus != 2 or task.code.num_faults > MAX_SIDE:
             return f"the paths engine takes binary codes of up to {MAX_SIDE:,} faults"
-        return _matcher_of(task.judge).obstacle
+        obstacles = (_matcher_of(judge).obstacle for judge in task.judges)
+        return next(filter(None, obstacles), "")
 
     def bound(self, limit: int) -> Advance:
         self.context.report(Progress(self.name))
@@ -133,32 +134,43 @@ class PathsEngine(Engine):
                 return batch[int(row)]
         return None
 
-    def _job(self, weight: int) -> Candidates | None:
-        """The candidates of a weight, unless nothing can be ruled out there."""
+    def _jobs_of(self, weight: int) -> list[Candidates]:
+        """The candidates of a weight for each decoder, or none if nothing can be ruled out there.
+
+        In a comparison, a fix is a failure of the old decoder and a regression one of the new.
+        """
         from ..paths.candidates import Candidates
 
-        bound = _matcher_of(self.task.judge).bound
-        if isinstance(bound, int) or not 0 < weight <= bound.heaviest or bound.clear(weight) < 0:
-            return None
-        if weight not in self._jobs:
-            until_failure = not self.task.counting
-            self._jobs[weight] = Candidates(bound, self.task.classifier, weight, until_failure)
-        return self._jobs[weight]
+        if weight in self._jobs:
+            return self._jobs[weight]
+        task, jobs = self.task, []
+        categories = [FAILURE] if task.old is None else [FIX, REGRESSION]
+        for judge, category in zip(task.judges, categories, strict=True):
+            bound = _matcher_of(judge).bound
+            if isinstance(bound, int) or not 0 < weight <= bound.heaviest:
+                return []
+            if bound.clear(weight) < 0:
+                return []
+            jobs.append(Candidates(bound, task.classifier, weight, not task.counting, category))
+        self._jobs[weight] = jobs
+        return jobs
 
     def seconds(self, weight: int) -> float:
-        job = self._job(weight)
-        if job is None:
+        jobs = self._jobs_of(weight)
+        if not jobs:
             return math.inf
-        has_gates = self.task.counting and isinstance(self.task.code, DetectorCode)
-        return max(0, job.seconds - _WORTH_THE_TABLE) if has_gates else job.seconds
+        task, seconds = self.task, sum(job.seconds for job in jobs)
+        has_gates = task.counting and task.old is None and isinstance(task.code, DetectorCode)
+        return max(0, seconds - _WORTH_THE_TABLE) if has_gates else seconds
 
     def _tallies(self, weight: int) -> Iterator[Tally]:
-        job, tally = self._job(weight), Tally()
-        assert job is not None, "a weight is searched only if its time is finite"
-        with closing(run_shards(job, self.context)) as results:
-            for result in results:
-                tally.add(Tally.from_json(result))
-                yield tally
+        jobs, tally = self._jobs_of(weight), Tally()
+        assert jobs, "a weight is searched only if its time is finite"
+        for job in reversed(jobs):  # a regression is the more urgent news
+            with closing(run_shards(job, self.context)) as results:
+                for result in results:
+                    tally.add(Tally.from_json(result))
+                    yield tally
 
     def search(self, weight: int) -> Advance:
         for tally in self._tallies(weight):
@@ -172,6 +184,36 @@ class PathsEngine(Engine):
         for tally in self._tallies(weight):
             yield tally
         yield replace(tally, covered=errors_of_weight(self.task.code, weight))
+
+    def estimate(self, weight: int, seed: int) -> Rounds | None:
+        """Above the lightest candidates, an error holds so many walks that a sample says little."""
+        from ..paths.sampling import CandidateSample, is_telling
+
+        bound = _matcher_of(self.task.judge).bound
+        if isinstance(bound, int) or bound.clear(weight) != weight - 1:
+            return None
+        (job,), code = self._jobs_of(weight), self.task.code
+        sample = partial(CandidateSample, job.walks, job.holders, self.task.classifier, weight)
+        counting = sample(np.ones(code.num_faults), "count", seed)
+        if not counting.is_affordable():
+            return None
+        counted = list(run_shards(counting, self.context))
+        if not is_telling(counted):
+            return None
+        failures, odds = [each["total"] for each in counted], log_odds(code)
+        if odds is None:
+            return Rounds(failures, [], {})
+        # The odds are taken against the greatest, so that a product of many does not underflow.
+        none, logs = odds
+        weighing = sample(np.exp(logs - logs.max()), "probability", seed)
+        weighed = list(run_shards(weighing, self.context))
+        if not is_telling(weighed):
+            return Rounds(failures, [], {})
+        factor = math.exp(none + weight * logs.max())
+        by_fault: dict[int, float] = defaultdict(float)
+        for fault, mass in chain.from_iterable(each["by_fault"] for each in weighed):
+            by_fault[fault] += mass
+        return Rounds(failures, [factor * each["total"] for each in weighed], by_fault)
 
     def record(self) -> Mapping[str, Any]:
         return (

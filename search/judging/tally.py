@@ -17,13 +17,13 @@ from .classify import EVENT
 class Tally:
     """`covered` errors were accounted for. Each category has its count, its total probability
     where the code has priors, and its first member. Where an engine keeps `by_fault`, it has the
-    number and the probability of the failures that each fault takes part in."""
+    probability of the failures that each fault takes part in."""
 
     covered: int = 0
     counts: dict[str, int] = field(default_factory=dict)
     probabilities: dict[str, float] = field(default_factory=dict)
     firsts: dict[str, Vector] = field(default_factory=dict)
-    by_fault: dict[int, tuple[int, float]] = field(default_factory=dict)
+    by_fault: dict[int, float] = field(default_factory=dict)
     _exact: dict[str, Fraction] = field(default_factory=dict, repr=False)
     """The probabilities before rounding, so that no division of the work changes a digit."""
 
@@ -35,21 +35,20 @@ class Tally:
         self.probabilities[category] = float(self._exact[category])
         self.firsts.setdefault(category, example)
 
-    def blame(self, fault: int, count: int, probability: float) -> None:
-        earlier_count, earlier_probability = self.by_fault.get(fault, (0, 0.0))
-        self.by_fault[fault] = earlier_count + count, earlier_probability + probability
+    def blame(self, fault: int, probability: float) -> None:
+        self.by_fault[fault] = self.by_fault.get(fault, 0.0) + probability
 
     def add(self, later: "Tally") -> None:
         self.covered += later.covered
         for category, count in later.counts.items():
             self.note(category, count, later._exact[category], later.firsts[category])
         for fault, share in later.by_fault.items():
-            self.blame(fault, *share)
+            self.blame(fault, share)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "covered": self.covered,
-            "by_fault": [[fault, *share] for fault, share in self.by_fault.items()],
+            "by_fault": list(self.by_fault.items()),
             "categories": {
                 name: [count, str(self._exact[name]), sorted(self.firsts[name].items())]
                 for name, count in self.counts.items()

@@ -32,17 +32,33 @@ _PLAINLY_HOPELESS = 1e12
 
 
 class Candidates(Job):
-    """With `until_failure`, a shard stops after the batch in which it meets one.
+    """The errors of one weight that the matcher behind `bound` may fail on.
 
     A shard's tally covers only the failures in it. Its other errors are not counted.
+
+    Args:
+        bound: The matcher's tables.
+        classifier: Sorts the candidates.
+        weight: Their weight.
+        until_failure: Whether a shard stops after the batch in which it meets a failure.
+        failure: The category to take for a failure. Only errors that the matcher fails on may
+            be in it, as with regressions if it is the new side of a comparison.
     """
 
-    def __init__(self, bound: PathBound, classifier: Classifier, weight: int, until_failure: bool):
+    def __init__(
+        self,
+        bound: PathBound,
+        classifier: Classifier,
+        weight: int,
+        until_failure: bool,
+        failure: str = FAILURE,
+    ):
         self._classifier, self._weight, self._until_failure = classifier, weight, until_failure
-        self._holders, self._odds = Holders(bound), log_odds(bound.code)
+        self._failure = failure
+        self.holders, self._odds = Holders(bound), log_odds(bound.code)
         self.walks = Walks(bound.tables, bound.unit * weight)
         digest = hashlib.sha256(self.walks.openings.astype("<i8").tobytes()).hexdigest()
-        self.key = f"candidates of weight {weight}; openings {digest}"
+        self.key = f"candidates of weight {weight}; {failure}, openings {digest}"
         self.seconds = self._estimate()
 
     def _estimate(self) -> float:
@@ -54,7 +70,7 @@ class Candidates(Job):
             widths = list(accumulate(map(float, choices), mul))
             total += sum(widths) * _SECONDS_PER_MOVE
             if closed:
-                total += widths[-1] / 2 * self._holders.about_how_many(links, self._weight) * each
+                total += widths[-1] / 2 * self.holders.about_how_many(links, self._weight) * each
             if total > _PLAINLY_HOPELESS * _SAMPLED_WALKS:
                 break
         return min(total / _SAMPLED_WALKS, 1e300)
@@ -78,10 +94,10 @@ class Candidates(Job):
         errors = Errors(faults.astype(np.int32), np.ones(faults.shape, np.int16))
         found, chances = self._classifier(errors), self._chances(faults)
         is_counted = np.zeros(len(errors), np.bool_)
-        is_counted[found[FAILURE]] = True
+        is_counted[found[self._failure]] = True
         if not self._until_failure:
             # Each walk is first among its own links, so only an error with others is in doubt.
-            has_more = self._holders.link_counts[faults].sum(axis=1) > list(map(len, walks))
+            has_more = self.holders.link_counts[faults].sum(axis=1) > list(map(len, walks))
             for row in np.flatnonzero(is_counted & has_more).tolist():
                 is_counted[row] = self._is_first(walks[row], faults[row])
         for category, members in found.items():
@@ -94,7 +110,8 @@ class Candidates(Job):
                 shares = self._classifier.forced_shares(errors.take(rows), self._odds[1])
                 tally.note(FORCED, len(rows), float(chances[rows] @ shares), first)
         tally.covered += int(is_counted.sum())
-        _blame(tally, faults[is_counted], chances[is_counted])
+        if self._failure == FAILURE:
+            _blame(tally, faults[is_counted], chances[is_counted])
 
     def batches(self, openings: Integers) -> Iterator[tuple[Integers, list[Walk]]]:
         """The candidates as rows of faults, and the walk that each row comes from."""
@@ -104,7 +121,7 @@ class Candidates(Job):
             links = [move.link for move in walk]
             if self.walks.first_within(set(links)) != walk:
                 continue  # then it is not first in any error either
-            for block in self._holders.errors(links, self._weight):
+            for block in self.holders.errors(links, self._weight):
                 blocks.append(block)
                 walks += [walk] * len(block)
                 if len(walks) >= _BATCH:
@@ -114,8 +131,7 @@ class Candidates(Job):
             yield np.concatenate(blocks), walks
 
     def _is_first(self, walk: Walk, faults: Integers) -> bool:
-        links = {link for fault in faults.tolist() for link in self._holders.links_of(fault)}
-        return self.walks.first_within(links) == walk
+        return self.walks.first_within(self.holders.all_links(faults.tolist())) == walk
 
     def _chances(self, faults: Integers) -> Any:
         if self._odds is None:
@@ -125,7 +141,7 @@ class Candidates(Job):
 
 
 def _blame(tally: Tally, failures: Integers, chances: Any) -> None:
-    faults, places, counts = np.unique(failures.ravel(), return_inverse=True, return_counts=True)
+    faults, places = np.unique(failures.ravel(), return_inverse=True)
     sums = np.bincount(places, chances.repeat(failures.shape[1]))
-    for share in zip(faults.tolist(), counts.tolist(), sums.tolist(), strict=True):
+    for share in zip(faults.tolist(), sums.tolist(), strict=True):
         tally.blame(*share)

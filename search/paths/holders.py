@@ -1,10 +1,11 @@
 """From a set of links to the errors that hold them all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import comb, prod
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...codes import Vector
 from ...decoders.matching.graph import Integers
@@ -40,6 +41,10 @@ class Holders:
         """The links of this fault."""
         matrix = self._by_fault
         return list(matrix.indices[matrix.indptr[fault] : matrix.indptr[fault + 1]].tolist())
+
+    def all_links(self, faults: Iterable[int]) -> set[int]:
+        """The links that any of these faults has."""
+        return {link for fault in faults for link in self.links_of(fault)}
 
     def errors(self, links: Sequence[int], weight: int) -> Iterator[Integers]:
         """Every error of this weight that holds all the links, once each, in batches of rows."""
@@ -78,6 +83,37 @@ class Holders:
         counts = sorted(len(self.of_link(link)) for link in links)[:weight]
         free = min(weight - len(counts), _MOST_FREE, self._num_faults // 2)
         return prod(map(float, counts)) * comb(self._num_faults, free)
+
+    def link_masses(self, masses: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each link, the sum of the masses of the faults that have it."""
+        return np.asarray(self._by_link.T @ masses, np.float64)
+
+    def draw(
+        self,
+        links: Sequence[int],
+        weight: int,
+        masses: NDArray[np.float64],
+        rng: np.random.Generator,
+    ) -> tuple[list[int], float]:
+        """One of `errors` at random, and the product of its faults' masses over its chance.
+
+        It makes the choices of `_completed` by the masses. If they lead to no error, it gives 0.
+        The links must need all `weight` faults, as at the lightest weight at which a walk closes.
+        """
+        chosen: list[int] = []
+        missing, barred, mass = list(links), set[int](), 1.0
+        while missing:
+            options = [fault for fault in self.of_link(missing[0]) if fault not in barred]
+            if not options or len(chosen) == weight:
+                return [], 0.0
+            running = np.cumsum(masses[options])
+            place = int(np.searchsorted(running[:-1], rng.random() * running[-1], side="right"))
+            chosen.append(options[place])
+            barred.update(options[: place + 1])
+            held = self.links_of(options[place])
+            missing = [link for link in missing if link not in held]
+            mass *= running[-1]
+        return chosen, mass
 
     def random_error(self, links: Sequence[int], rng: np.random.Generator) -> Vector:
         """An error that holds all the links, and has no fault to spare for anything else."""

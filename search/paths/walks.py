@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...decoders.matching.graph import Integers
 from ...logic.jit import compiled
@@ -78,6 +79,16 @@ class Walks:
             moves = self._remembered[move] = self._onward(move)
             self._size += 4 if moves is None else 4 + len(moves)
         return self._remembered[move]
+
+    def slack(self, moves: Integers) -> NDArray[np.float64]:
+        """By how much the best walk that follows each move closes, in units of a usual gain."""
+        _, states, totals, lefts, places, _ = moves.T
+        slack = np.zeros(len(moves))
+        for place in np.unique(places).tolist():
+            (terrain, table), rows = self._tables[place], places == place
+            usual = max(1.0, float(np.median(terrain.gains)))
+            slack[rows] = -(totals[rows] + table[lefts[rows], states[rows] ^ 1]) / usual
+        return slack
 
     def closing(self, openings: Integers, only: Collection[int] | None = None) -> Iterator[Walk]:
         """Every walk that begins with one of these rows, and takes no link outside `only`."""

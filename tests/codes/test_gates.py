@@ -127,6 +127,12 @@ def test_a_count_shows_its_causes_as_text_as_json_and_as_a_plot(tmp_path):
     assert top["cause"] in plot.read_text() and "$memory$" in plot.read_text()
 
 
+def test_a_sweep_takes_the_sector_of_each_file(tmp_path):
+    surface_circuit(3).to_file(tmp_path / "d3.stim")
+    (row,) = run_json("sweep", tmp_path / "d3.stim", "matching", "--sector")[1]["radii"]
+    assert (row["code"], row["lower"]) == ("the sector of d3.stim", 1)
+
+
 def test_a_sweep_takes_files(tmp_path):
     files = [tmp_path / f"d{d}.stim" for d in (3, 5)]
     for distance, path in zip((3, 5), files, strict=True):

@@ -58,6 +58,8 @@ class Comparison(Result):
     old_discarded: int = 0
 
     def headline(self) -> str:
+        if self.complete_to < 0 and self.witness is None:
+            return f"nothing was compared with {self.old}"
         condition = ""
         if self.discarded or self.old_discarded:
             counts = f"{self.discarded:,} discarded, {self.old_discarded:,} before"

@@ -10,20 +10,21 @@ from ...proofs.registry import trusted
 from ...runtime.errors import InternalError
 from ...runtime.options import Options
 from ...search.engines.base import Task
-from ...search.engines.enumeration import (
-    errors_of_weight,
-    log10_errors,
-)
+from ...search.engines.enumeration import errors_of_weight, log10_errors
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FAILURE, FORCED, UNAVOIDABLE
 from ...search.judging.judge import Judge
 from ...search.judging.tally import Tally, events_of, kinds_of
 from ..blame import Blame, blame_rows, blame_tables
+from ..estimate import CountEstimate
 from ..one_run import OneRun, require_one_run
 from ..planning import Planner, require_engine
 from ..results import Result, Verdict, Witness
 from ..runner import Question, answer, require_trust
 from ..settings import paired, settings_for, whole
+
+_WORTH_AN_ESTIMATE = 30.0
+"""A count that looks longer than so many seconds begins with an estimate, if its engine can."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -49,6 +50,8 @@ class Count(Result):
         non_degenerate: Whether only failures on non-degenerate errors were counted.
         discarded: How many errors the decoder rejected. They are not failures.
         one_run: Whether this is one run of a random decoder, whose verdict stays unknown.
+        estimate: While a long count by the paths engine is not over, its figures from a sample:
+            `failures`, `interval`, `probability`, `probability_interval` and `causes`.
     """
 
     weight: int
@@ -68,12 +71,16 @@ class Count(Result):
     non_degenerate: bool = False
     discarded: int = 0
     one_run: bool = False
+    estimate: CountEstimate | None = None
 
     def headline(self) -> str:
         fail = "are non-degenerate and fail" if self.non_degenerate else "fail"
         if self.discarded:
             fail += f" under postselection, and {self.discarded:,} are discarded"
         run = "in one run, " if self.one_run else ""
+        if self.estimate:
+            number = f"{self.estimate.failures:.2g}"
+            return f"unknown; an estimated {number} errors of weight {self.weight} {fail}"
         if self.failures is None:
             so_far = sum(self.by_kind.values())
             return f"unknown; {run}at least {so_far:,} of weight {self.weight} {fail}"
@@ -96,6 +103,7 @@ class Count(Result):
             *rows,
             *((f"{name} ran", f"{n:,} times") for name, n in self.events.items()),
             ("covered", f"{self.covered:,} errors" if self.failures is None else None),
+            *(self.estimate.rows() if self.estimate else ()),
             *blame_rows(self.causes, self.worst_gates),
             ("first failure", self.witness),
             ("engine", self.engine),
@@ -174,13 +182,19 @@ def count(
             assumptions=(*start.assumptions, *trusted(plan.engine.record(), code, decoder)),
         )
         yield result
-        if plan.refusal:
+        slow = plan.seconds > _WORTH_AN_ESTIMATE and result.total is not None
+        estimates = slow and plan.engine.has("estimate")
+        if plan.refusal and not estimates:
             return
         run = OneRun(task, settings["seed"], context) if one_run else None
         if run:
             result = result.noting(run.note)
         else:
             require_trust(context, task, weight)
+        if estimates and (rounds := plan.engine.estimate(weight, settings["seed"])):
+            yield (result := replace(result, estimate=CountEstimate.of(code, rounds)))
+        if plan.refusal:
+            return
         tally, has_priors = Tally(), code.priors is not None
         for tally in run.tallies(weight) if run else plan.engine.count(weight):
             if run:
@@ -203,8 +217,8 @@ def count(
         if tally.covered != errors_of_weight(code, weight):
             raise InternalError(f"the {result.engine} engine missed errors of weight {weight}.")
         verdict = Verdict.UNKNOWN if run else Verdict.PROVED
-        result = replace(result, verdict=verdict, failures=tally.counts.get(FAILURE, 0))
-        yield result
+        failures = tally.counts.get(FAILURE, 0)
+        yield (result := replace(result, verdict=verdict, failures=failures, estimate=None))
         causes, worst_gates = blame_tables(code, tally.by_fault)
         yield replace(result, causes=causes, worst_gates=worst_gates)
 

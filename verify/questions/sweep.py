@@ -103,10 +103,12 @@ def sweep(
         'radius 2'
     """
     settings = settings_for("sweep", options)
-    pairs = {size: paired(code, decoder) for size, code in _codes(family, sizes).items()}
+    codes = _codes(family, sizes)
+    pairs = {size: paired(code, decoder, settings) for size, code in codes.items()}
+    searching = settings | {"sector": False, "gauge": False}  # the codes have been read
     radii, reason = {}, ""
     for size, pair in pairs.items():
-        radii[size] = radius(*pair, max_weight=max_weight, **settings)
+        radii[size] = radius(*pair, max_weight=max_weight, **searching)
         if radii[size].reason == INTERRUPTED:
             reason = INTERRUPTED
             break

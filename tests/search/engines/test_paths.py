@@ -12,7 +12,9 @@ from support import surface_circuit
 from qradius import InputError, check, compare, count, find, radius, verify
 from qradius.codes import as_code
 from qradius.decoders import Decoder, ExactMatcher, Matching, PyMatching, as_decoder
+from qradius.search.engines import paths
 from qradius.search.execution import shards
+from qradius.search.judging import classify
 from qradius.search.judging.judge import Judge
 from qradius.search.paths.candidates import Candidates
 from qradius.search.paths.lead import near_failures
@@ -193,8 +195,33 @@ def test_a_matcher_that_was_built_for_other_noise_is_served(decoder, tmp_path):
     assert check(tmp_path / "proof", decoder).verdict == "proved"
 
 
-def test_two_matchers_are_still_compared_by_enumeration():
-    assert compare("planar:3", "matching", "pymatching", max_weight=1).verdict == "proved"
+def comparisons(seed, **options):
+    """A matcher against one that is built for other noise, by paths and by enumeration."""
+    asked = {"decoder_model": random_circuit(seed + 5), "max_weight": 3, "jobs": 1} | options
+    code = random_circuit(seed)
+    return [
+        compare(code, "matching", "matching", engine=e, **asked) for e in ("paths", "enumerate")
+    ]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 7])
+def test_two_matchers_compare_as_by_enumeration(seed):
+    fast, slow = comparisons(seed)
+    assert (fast.engine, fast.by_weight, fast.verdict) == ("paths", slow.by_weight, slow.verdict)
+    assert fast.regressions and fast.fixes
+
+
+def test_taking_the_candidates_of_the_wrong_side_is_caught(monkeypatch):
+    monkeypatch.setattr(paths, "FIX", classify.REGRESSION)
+    monkeypatch.setattr(paths, "REGRESSION", classify.FIX)
+    fast, slow = comparisons(1)
+    assert fast.by_weight != slow.by_weight
+
+
+def test_matchers_are_compared_where_enumeration_cannot_go(seven):
+    result = compare(seven, "pymatching", "matching", max_weight=3, jobs=1)
+    assert (result.verdict, result.engine, result.complete_to) == ("proved", "paths", 3)
+    assert compare("planar:3", "matching", "minsum", max_weight=1).engine == "enumerate"
 
 
 def test_find_uses_the_priors(seven):

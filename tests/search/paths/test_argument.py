@@ -72,8 +72,10 @@ def examine(seed, checking=True):
                 check_paths(code, graph, bound.evidence(weight), weight)
         tally = counted(bound, failures, weight, shards=1 + seed % 3)
         assert tally.counts.get(FAILURE, 0) == len(failures), "the count is wrong"
-        blamed = Counter(fault for error in failures for fault in error)
-        assert {fault: count for fault, (count, _) in tally.by_fault.items()} == blamed
+        blamed, odds = Counter(), code.priors / (1 - code.priors)
+        for error in failures:
+            blamed.update(dict.fromkeys(error, odds[list(error)].prod() * (1 - code.priors).prod()))
+        assert tally.by_fault == pytest.approx(blamed, rel=1e-9, abs=0)
         if failures and lightest is None:
             lightest = weight
             kinds.add("tight" if weight == cleared + 1 else "loose")
