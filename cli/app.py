@@ -13,7 +13,7 @@ import typer
 from typer import Argument, Option
 
 from .. import __version__
-from ..runtime.errors import InputError
+from ..runtime.errors import InputError, users_mistake
 from ..runtime.machine import machine_trouble
 from ..runtime.spelling import shell_spelling
 from .arguments import (
@@ -377,7 +377,8 @@ def main() -> None:
 
         if os.environ.get("QRADIUS_DEBUG"):
             raise
-        if explained := error if isinstance(error, InputError) else machine_trouble(error):
+        explained = error if isinstance(error, InputError) else None
+        if explained := explained or machine_trouble(error) or users_mistake(error):
             complain(f"error: {explained}")
             sys.exit(2)
         complain(

@@ -107,9 +107,8 @@ class UsersDecoder(Decoder):
         return form in self._forms
 
     def reference(self, code: Code) -> Reference:
-        if self._decodes_by_itself:
-            return guarded_reference(self.spec, self._inner, code)
-        return self._inner.reference(code)
+        decode = self._inner.reference(code)
+        return guarded_reference(self.spec, decode, code) if self._decodes_by_itself else decode
 
     def probe(self, code: Code) -> str | None:
         return self.probe_before(code, math.inf)

@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from . import pausing
-from .errors import InputError, InternalError, NotReproducedError
+from .errors import InputError, InternalError, NotReproducedError, users_mistake
 from .machine import death_by_machine, machine_trouble
 from .spelling import in_shell, shell_spelling
 from .stopwatch import LOOK_SECONDS, Stopwatch
@@ -197,7 +197,7 @@ def _serve(
             except Exception as error:
                 failure = InternalError(f"{type(error).__name__} in a worker process: {error}")
                 failure.add_note(traceback.format_exc())
-                answer = "error", machine_trouble(error) or failure
+                answer = "error", machine_trouble(error) or users_mistake(error) or failure
             pipe.send(answer)
 
 

@@ -7,25 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InputError, Vector, vector
-from ...runtime.child import EXPECTED
 from ..base import Decoder, Decoding, Reference
 from .base import Foreign
-from .host import DISCARD, Runner, describe
+from .host import DISCARD, Runner
 
 
-def guarded_reference(name: str, decoder: Decoder, code: Code) -> Reference:
-    """The decoder's reference, which raises `InputError` where it raises or answers nonsense."""
-
-    def blamed(error: Exception) -> InputError:
-        return InputError(f"the reference of {name} raised {describe(error)}. Mend it there.")
+def guarded_reference(name: str, decode: Reference, code: Code) -> Reference:
+    """The reference, which raises `InputError` where its answer makes no sense for the code."""
 
     def guarded(syndrome: Vector) -> Decoding:
-        try:
-            answer = decode(syndrome)
-        except EXPECTED:
-            raise
-        except Exception as error:
-            raise blamed(error) from error
+        answer = decode(syndrome)
         if problem := _malformed(answer, code):
             raise InputError(
                 f"the reference of {name} returned {problem}. Return a Decoding whose correction "
@@ -35,12 +26,6 @@ def guarded_reference(name: str, decoder: Decoder, code: Code) -> Reference:
             return replace(answer, prediction=vector(answer.prediction.items(), code.modulus))
         return answer
 
-    try:
-        decode = decoder.reference(code)
-    except EXPECTED:
-        raise
-    except Exception as error:
-        raise blamed(error) from error
     return guarded
 
 

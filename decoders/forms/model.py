@@ -69,11 +69,25 @@ class ModelDecoder(Decoder):
 
         return decode
 
+    def assumptions(self) -> tuple[str, ...]:
+        return ("The decoder builds the same model each time. It was probed for that, not proved.",)
+
+    def probe(self, code: Code) -> str | None:
+        if self._circuit_digest(code) == self._circuit_digest(code):
+            return None
+        return (
+            f"{self.spec} built two different models for {code.name}: it keeps state or draws "
+            "random numbers"
+        )
+
     def identity(self, code: Code) -> dict[str, Any]:
         """The circuit is the decoder, so its hash covers everything that `model` drew on."""
+        return {"name": "model", "circuit": self._circuit_digest(code)}
+
+    def _circuit_digest(self, code: Code) -> str:
         circuit = Circuit()
         wires = input_wires(circuit, code.modulus, code.num_checks)
         outputs = checked_model(code, self, circuit, wires)
         ends = [out.literal if isinstance(out, Bit) else out.node for out in outputs]
         content = repr(([tuple(map(int, node)) for node in circuit.nodes], ends))
-        return {"name": "model", "circuit": hashlib.sha256(content.encode()).hexdigest()}
+        return hashlib.sha256(content.encode()).hexdigest()

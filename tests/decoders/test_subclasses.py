@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import pytest
-from support import failures
+from support import failures, run
 
 from qradius import InputError, check, count, growth, radius, verify
 from qradius.codes import load_code, vector
@@ -181,10 +181,55 @@ def test_a_reference_that_keeps_state_is_not_proved(decoder):
     assert result.verdict == "unknown" and "keeps state" in result.reason
 
 
-def test_a_reference_is_assumed_deterministic_and_a_model_need_not_be():
+def test_a_model_that_differs_each_time_is_not_proved():
+    spares = iter(range(100))
+
+    class Drifting(ModelDecoder):
+        """Right on single faults, whichever pattern of three lit checks it also reacts to."""
+
+        def model(self, code, circuit, lit):
+            fixes = [a & b for a, b in zip(lit, [*lit[1:], lit[0]], strict=True)]
+            return [fixes[0] ^ lit[1] & lit[2] & lit[3 + next(spares) % 4], *fixes[1:]]
+
+    result = verify("ring:9", Drifting, 1)
+    assert result.verdict == "unknown" and "two different models" in result.reason
+
+
+def test_what_the_probes_leave_open_is_listed():
     assert any("deterministic" in each for each in radius("toric:4", Careless).assumptions)
-    modelled = radius("ring:7", Blind, symmetry=False)
-    assert not any("deterministic" in each for each in modelled.assumptions)
+    assert any("same model" in each for each in radius("ring:7", Blind, symmetry=False).assumptions)
+
+
+MISTAKES = """
+import numpy
+from qradius.decoders import Decoder, MinSum
+
+class Decoding(Decoder):
+    def reference(self, code):
+        return lambda lit: numpy.zeros(2).reshape(3)
+
+class Declaring(MinSum):
+    def symmetry(self, code):
+        return 1 / 0
+
+class Starting(MinSum):
+    def __init__(self):
+        raise KeyError("x")
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("Decoding", "line 7, in <lambda> raised ValueError"),
+        ("Declaring", "line 11, in symmetry raised ZeroDivisionError"),
+        ("Starting", "line 15, in __init__ raised KeyError"),
+    ],
+)
+def test_an_exception_in_a_subclass_is_no_internal_error(name, place, tmp_path):
+    (tmp_path / "mine.py").write_text(MISTAKES)
+    status, _, complaint = run("radius", "toric:3", f"{tmp_path / 'mine.py'}:{name}")
+    assert status == 2 and f"mine.py, {place}" in complaint and "Traceback" not in complaint
 
 
 def answering(answer):
@@ -198,7 +243,6 @@ def answering(answer):
 @pytest.mark.parametrize(
     ("answer", "problem"),
     [
-        (lambda code: 1 / 0, r"raised ZeroDivisionError: division by zero \(line"),
         (lambda code: [0] * code.num_faults, "returned a list"),
         (lambda code: Decoding([0] * code.num_faults), "a list as its correction"),
         (lambda code: Decoding({code.num_faults: 1}), "a correction with the index 5"),
