@@ -37,6 +37,9 @@ _GUESSES = ((0.0, 16), (0.1, 128), (0.5, 256))
 """The leeway and the number of draws of each try for a witness, at one weight."""
 _WORTH_THE_TABLE = 2.0
 """Only this engine says which gates take part in failures, which is worth so many seconds."""
+_WORTH_NO_PROMISE = 600.0
+"""A comparison looks for what a variant broke, which may be its promise to match exactly. So a
+search that does not rest on that promise is worth so many seconds."""
 
 
 class _Matcher:
@@ -44,20 +47,23 @@ class _Matcher:
 
     Attributes:
         obstacle: Why the argument does not apply, or "".
+        is_promised: Whether only a user's word, and a probe, say that it matches exactly.
     """
 
     def __init__(self, judge: Judge):
         from ..paths.bound import is_too_wide
 
         self._code, decoder, self.obstacle = judge.code, judge.decoder, ""
+        self.is_promised = True
         try:
             self._graph = decoder.matching_graph(judge.code)
         except InputError as reason:
             self.obstacle = str(reason).rstrip(".")
             return
+        self.is_promised = decoder.by_user or not self._graph.tested
         if is_too_wide(judge.code, self._graph):
             self.obstacle = "there are too many observables for a graph of this size"
-        elif (decoder.by_user or not self._graph.tested) and not isinstance(self.bound, int):
+        elif self.is_promised and not isinstance(self.bound, int):
             from ..paths.probe import broken_promise
 
             self.obstacle = broken_promise(decoder, self.bound)
@@ -160,7 +166,10 @@ class PathsEngine(Engine):
         if not jobs:
             return math.inf
         task, seconds = self.task, sum(job.seconds for job in jobs)
-        has_gates = task.counting and task.old is None and isinstance(task.code, DetectorCode)
+        if task.old is not None:
+            is_promised = any(_matcher_of(judge).is_promised for judge in task.judges)
+            return seconds + _WORTH_NO_PROMISE if is_promised else seconds
+        has_gates = task.counting and isinstance(task.code, DetectorCode)
         return max(0, seconds - _WORTH_THE_TABLE) if has_gates else seconds
 
     def _tallies(self, weight: int) -> Iterator[Tally]:

@@ -235,6 +235,12 @@ def unweighted(code):
     return pymatching.Matching(code.checks).decode
 
 
+def test_a_comparison_that_can_do_without_a_promise_does():
+    honest = ExactMatcher(unweighted, weights=lambda code: [1] * code.num_faults)
+    assert compare("planar:7", "pymatching", honest, 3, jobs=1).engine == "enumerate"
+    assert compare("planar:21", "pymatching", honest, 9, jobs=1).engine == "paths"
+
+
 def uneven(code):
     return 1 + 0.9 * np.sin(np.arange(code.num_faults))
 
