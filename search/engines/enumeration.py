@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from fractions import Fraction
 from functools import cached_property
 from math import comb, exp, lgamma, log
 from typing import Any
@@ -75,13 +74,7 @@ class Enumeration(Job):
 
     @cached_property
     def units(self) -> int:
-        # Under a conditional symmetry the order of errors depends on where batches begin.
-        if self.group.order > 1 and any(j.symmetry.conditional for j in self.classifier.judges):
-            return 0
-        return self._rank_limit
-
-    @cached_property
-    def _rank_limit(self) -> int:
+        """The number of supports, from the first, that hold every orbit's representative."""
         if self._singles:
             return self.code.num_faults
         from ..symmetry.supports import rank_limit
@@ -103,8 +96,7 @@ class Enumeration(Job):
 
     def ranks(self, shard: int, shards: int) -> tuple[int, int]:
         """The range of supports that a shard covers."""
-        limit = self._rank_limit
-        return limit * shard // shards, limit * (shard + 1) // shards
+        return self.units * shard // shards, self.units * (shard + 1) // shards
 
     def run(self, shard: int, shards: int) -> dict[str, Any]:
         tally = Tally()
@@ -114,24 +106,24 @@ class Enumeration(Job):
             for category, rows in self.classifier(errors).items():
                 if len(rows):
                     count = int(sizes[rows].sum()) * scalings
-                    chance = self._probability(errors.indices, sizes, rows) * scalings
-                    tally.note(category, count, chance, errors.error(int(rows[0])))
+                    chances = self._chances(errors.indices[rows], sizes[rows])
+                    first = errors.error(int(rows[0]))
+                    tally.note(category, count, exact_sum(chances) * scalings, first)
                     if category == UNAVOIDABLE and self._odds:
                         shares = self.classifier.forced_shares(errors.take(rows), self._odds[1])
-                        weighed = np.zeros(len(sizes))
-                        weighed[rows] = sizes[rows] * shares
-                        chance = self._probability(errors.indices, weighed, rows) * scalings
-                        tally.note(FORCED, count, chance, errors.error(int(rows[0])))
+                        tally.note(FORCED, count, exact_sum(chances * shares) * scalings, first)
             if self.until in tally.counts:
                 break
         return tally.to_json()
 
-    def _probability(self, indices: NDArray[np.int32], sizes: Any, rows: NDArray[Any]) -> Fraction:
+    def _chances(self, supports: NDArray[np.int32], sizes: _Sizes) -> NDArray[np.float64]:
+        """The probability of all that each error stands for. It is empty without priors."""
         if self._odds is None:
-            return Fraction()
-        # A flagged error stands alone. Where none can be, the batch must not decide the rounding.
-        group = self.group if self.units or (sizes[rows] > 1).any() else Group()
-        return exact_sum(group.chances(indices[rows], *self._odds) * sizes[rows])
+            return np.zeros(0)
+        chances, whole = Group().chances(supports, *self._odds), sizes > 1
+        if whole.any():  # the others stand alone, even those that have an orbit
+            chances[whole] = self.group.chances(supports[whole], *self._odds) * sizes[whole]
+        return chances
 
     def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
         """Errors on the supports with ranks in [start, stop), and the size of each one's orbit."""
@@ -185,14 +177,26 @@ class Enumeration(Job):
             for form in wary:
                 for errors in self._with_values(found, form.batch):
                     flagged |= form.asymmetric(errors).reshape(len(found), -1).any(axis=1)
-            if not flagged.all():
-                yield found[~flagged], sizes[~flagged]
-            rows, step = np.flatnonzero(flagged), max(1, batch // self.group.order)
-            for first in range(0, len(rows), step):
-                chosen = rows[first : first + step]
-                members = self.group.orbits(found[chosen], sizes[chosen])
-                for part in np.array_split(members, -(-len(members) // batch)):
-                    yield part, np.ones(len(part), np.int64)
+            if flagged.any():
+                yield from self._with_orbits(found, sizes, flagged, batch)
+            else:
+                yield found, sizes
+
+    def _with_orbits(
+        self, found: NDArray[np.int32], sizes: _Sizes, flagged: NDArray[np.bool_], batch: int
+    ) -> Iterator[tuple[NDArray[np.int32], _Sizes]]:
+        """Each orbit takes its representative's place, so that no batch decides the order."""
+        lengths = np.where(flagged, sizes, 1)
+        batch_numbers = (np.cumsum(lengths) - 1) // batch
+        for rows in np.split(np.arange(len(found)), np.flatnonzero(np.diff(batch_numbers)) + 1):
+            places, opened = rows.repeat(lengths[rows]), rows[flagged[rows]]
+            supports, is_member = found[places], flagged[places]
+            supports[is_member] = self.group.orbits(found[opened], sizes[opened])
+            stands_for = np.where(is_member, 1, sizes[places])
+            parts = -(-len(places) // batch)
+            yield from zip(
+                np.array_split(supports, parts), np.array_split(stands_for, parts), strict=True
+            )
 
 
 def enumerate_weight(job: Enumeration, context: Context) -> Iterator[Tally]:

@@ -119,11 +119,14 @@ class Group:
         return self.orbits(support[None], np.array([size]))
 
     def orbits(self, supports: NDArray[np.int32], sizes: NDArray[np.int64]) -> NDArray[np.int32]:
-        """Every member of the orbits of several supports, whose `sizes` are known."""
+        """The members of the orbits of several supports in turn, whose `sizes` are known."""
         images = np.sort(self._images(supports), axis=2)
-        whole = sizes == self.order
-        regular = images[whole].reshape(np.count_nonzero(whole) * self.order, supports.shape[1])
-        return np.concatenate([regular, *(np.unique(each, axis=0) for each in images[~whole])])
+        is_new = np.ones(images.shape[:2], np.bool_)
+        for row in np.flatnonzero(sizes < self.order):
+            is_new[row] = False
+            is_new[row, np.unique(images[row], axis=0, return_index=True)[1]] = True
+        members: NDArray[np.int32] = images[is_new]
+        return members
 
     def chances(
         self, supports: NDArray[np.int32], none: float, odds: NDArray[np.float64]

@@ -7,10 +7,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from qradius.codes import from_matrices, toric
+from qradius.codes import as_code, from_matrices, toric
+from qradius.decoders import load_decoder
+from qradius.search.engines.base import Task
+from qradius.search.engines.enumeration import Enumeration
 from qradius.search.execution import pieces
 from qradius.search.execution.pieces import Cutter
-from qradius.search.judging.tally import exact_sum
+from qradius.search.judging.judge import Judge
+from qradius.search.judging.tally import Tally, exact_sum
 from qradius.verify import count, find
 
 
@@ -48,6 +52,25 @@ def test_no_cut_changes_a_digit(monkeypatch):
         results += [count(code, "minsum", 3, jobs=1)]
     assert results[0].probability > 0
     assert results[0] == results[1] == results[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "decoder", "weight"),
+    [("toric:5,p=0.03", "blowup", 4), ("bb:72,p=0.03", "bp.osd", 3), ("toric:3,q=3", "hdrg", 3)],
+)
+def test_no_cut_changes_the_order_under_a_conditional_symmetry(name, decoder, weight):
+    task = Task(Judge(as_code(name), load_decoder(decoder)))
+    job = Enumeration(task.classifier, weight, task.group)
+    assert task.group.symmetry.conditional and job.units > 64
+
+    def in_pieces(count):
+        tally, order = Tally(), []
+        for number in range(count):
+            tally.add(Tally.from_json(job.run(number, count)))
+            order += [errors.indices for errors, _ in job.batches(*job.ranks(number, count))]
+        return tally.to_json(), np.concatenate(order).tolist()
+
+    assert in_pieces(1) == in_pieces(32)
 
 
 def test_the_exact_sum_is_exact():
