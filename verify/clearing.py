@@ -17,8 +17,9 @@ _SLOW_SECONDS = 5.0
 """Before a weight that is estimated to take longer than this, a guess is worth its time."""
 _MANY_FAULTS = 2000
 """On a larger code, someone else's decoder may be far slower than its estimate."""
-_GUESS_SHARE, _LONGEST_GUESS = 1 / 20, 10.0
-_GUESS_BEFORE_STOPPING = 2.0
+_GUESS_SHARE, _SHORT_GUESS = 1 / 20, 2.0
+_LONG_GUESS_SHARE, _LONGEST_GUESS = 1 / 400, 10.0
+"""Its errors are the decoder's hardest, so a guess may take twenty times as long as it looks."""
 _GUESS_GROWTH = 4
 """A guess repeats the one before it at first, so it must be this many times as long."""
 _LONGEST_GAP = 600.0
@@ -125,8 +126,9 @@ class Clearing:
 
     def _seconds_to_guess(self, plan: Plan, limit: int) -> float:
         if self._reason_to_stop(plan, limit):
-            return _GUESS_BEFORE_STOPPING
-        return min(plan.seconds * _GUESS_SHARE, _LONGEST_GUESS)
+            return _SHORT_GUESS
+        short = min(plan.seconds * _GUESS_SHARE, _SHORT_GUESS)
+        return max(short, min(plan.seconds * _LONG_GUESS_SHARE, _LONGEST_GUESS))
 
     def _guess(self, seconds: float, limit: int) -> Iterator[None]:
         """Look for any light failure, so that there is an upper bound before a slow search."""

@@ -201,7 +201,7 @@ def test_a_longer_guess_precedes_a_far_slower_weight(monkeypatch):
     assert len(guesses) == 3 and guesses == sorted(guesses)
     guesses.clear()
     assert "years" in verify("toric:25", "blowup", 12, engine="enumerate", jobs=1).reason
-    assert guesses == [clearing._GUESS_BEFORE_STOPPING]
+    assert guesses == [clearing._SHORT_GUESS]
 
 
 def test_a_library_decoder_on_a_large_code_is_capped_whatever_its_estimate(monkeypatch):
