@@ -249,8 +249,10 @@ def startup() -> None:
     )
     for engine in ("enumerate", "sat", "smt"):
         command = [QRADIUS, "radius", "toric:64", "rg", "--engine", engine]
+        # A shell makes its background jobs ignore Ctrl-C, and their children inherit that.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
         with subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, preexec_fn=heed
         ) as running:
             time.sleep(5)
             running.send_signal(signal.SIGINT)
