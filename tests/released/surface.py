@@ -19,6 +19,21 @@ from unittest import mock
 
 EXPORTING = ["codes", "logic", "decoders", "verify", "cli.pictures"]
 EXPORTING += ["decoders.fractal", "decoders.hdrg", "proofs.chain", "search.chain"]
+EXPORTING += ["codes.automorphisms"]
+NAMED_IN_THE_MANUAL = {
+    "decoders.base": ["FORMS"],
+    "proofs.certificate": ["Certificate"],
+    "proofs.checker": ["RadiusChecker"],
+    "proofs.claim": ["RadiusClaim"],
+    "proofs.errors": ["Rejected"],
+    "proofs.registry": ["register_checker"],
+    "runtime.errors": ["InputError"],
+    "search.engines.base": ["Advance", "Engine", "Evidence", "Rounds", "Task"],
+    "search.engines.heuristic": ["LEADS"],
+    "search.engines.leads": ["Lead"],
+    "search.engines.registry": ["register_engine"],
+    "search.execution.shards": ["Job", "run_shards"],
+}
 
 COMMANDS = [
     "radius toric:4 rg --certificate proof",
@@ -36,6 +51,11 @@ COMMANDS = [
     "sweep toric rg --sizes 4",
     "claims claims.toml",
     "list",
+    "radius repetition:5,p=0.1 matching",
+    "count repetition:5,p=0.1 matching --weight 3",
+    "distance toric:4 --count",
+    "sample toric:4 rg --weight 1:3 --shots 100",
+    "sample toric:4 rg --p 0.01 --exact 2 --shots 100",
 ]
 CLAIMS = '[[claim]]\nname = "four"\ncheck = "distance"\ncode = "toric:4"\nequals = 4\n'
 
@@ -84,6 +104,9 @@ def names():
     for package in EXPORTING:
         module = importlib.import_module(f"qradius.{package}")
         found |= {f"{package}.{name}": described(getattr(module, name)) for name in module.__all__}
+    for path, listed in NAMED_IN_THE_MANUAL.items():
+        module = importlib.import_module(f"qradius.{path}")
+        found |= {f"{path}.{name}": described(getattr(module, name)) for name in listed}
     return found
 
 
