@@ -62,6 +62,8 @@ if TYPE_CHECKING:
     )
     from .verify.claims import claims as claims
 else:
+    if __name__ == "qradius":
+        import_module("qradius.runtime.aliases").install()
 
     def __getattr__(name: str) -> Any:
         # Absolute names, since pytest also loads this file under the name of the checkout's folder.

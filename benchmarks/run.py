@@ -35,11 +35,11 @@ from qradius.proofs.clausal import CubeProof, check_clausal
 from qradius.proofs.formula import FailureModel, Formula
 from qradius.search.engines import sat
 from qradius.search.engines.enumeration import Enumeration
-from qradius.search.engines.sampling import draw
 from qradius.search.judging.batch import Errors
 from qradius.search.judging.classify import Failures
 from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
+from qradius.search.sampling.by_rate import draw
 from qradius.search.symmetry.group import Group
 
 SCRATCH = tempfile.TemporaryDirectory()

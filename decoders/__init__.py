@@ -3,17 +3,12 @@
 from .base import Decoder, Decoding, Stage, Symmetry
 from .blowup import Blowup
 from .bp import BeliefPropagation
-from .foreign import (
-    DISCARD,
-    Function,
-    LdpcBp,
-    LdpcBpLsd,
-    LdpcBpOsd,
-    LdpcUnionFind,
-    PyMatching,
-    Sinter,
-)
-from .foreign.exact import ExactMatcher
+from .external.exact import ExactMatcher
+from .external.host import DISCARD
+from .external.ldpc import LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind
+from .external.pymatching import PyMatching
+from .external.samplers import Sinter
+from .external.users import Function
 from .forms.model import ModelDecoder
 from .fractal import BlockRenormalisation, PassingRenormalisation
 from .hdrg import Broom, Clustering

@@ -12,8 +12,8 @@ from ..codes import Code, InputError, Torus, Vector
 from ..codes.spec import Spec, build, format_value
 from ..logic import Bit, Circuit, Int
 from ..runtime.spelling import spelled
-from .fingerprint import fingerprint
-from .parts import Parts
+from .external.fingerprint import fingerprint
+from .external.parts import Parts
 
 if TYPE_CHECKING:
     from .forms.kernels import Kernel

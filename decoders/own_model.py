@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ..codes import Code, InputError, Vector
 from .base import Decoder, Decoding, Reference
+from .external.parts import Parts
 from .forms.kernels import Answers, BatchKernel, Kernel
 from .matching import MatchingGraph
 from .outcome import Outcome
-from .parts import Parts
 
 OWN_MODEL = "decoder_model"
 """The key of the model in the record of such a decoder."""

@@ -8,10 +8,15 @@ from ..codes import InputError
 from ..codes.spec import parse_spec
 from ..runtime.errors import unknown_name
 from ..runtime.spelling import spelled
-from . import foreign
 from .base import Decoder
 from .blowup import Blowup
 from .bp import BeliefPropagation
+from .external.ldpc import LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind
+from .external.modules import load_module_decoder
+from .external.pymatching import PyMatching
+from .external.samplers import Sinter
+from .external.userfile import load_file_decoder
+from .external.users import adapt
 from .fractal import BlockRenormalisation, PassingRenormalisation
 from .hdrg import Broom, Clustering
 from .likelihood import MaximumLikelihood
@@ -43,12 +48,12 @@ DECODERS: dict[str, type[Decoder]] = {
         MaximumLikelihood,
         Lookup,
         Matching,
-        foreign.PyMatching,
-        foreign.LdpcBp,
-        foreign.LdpcBpOsd,
-        foreign.LdpcBpLsd,
-        foreign.LdpcUnionFind,
-        foreign.Sinter,
+        PyMatching,
+        LdpcBp,
+        LdpcBpOsd,
+        LdpcBpLsd,
+        LdpcUnionFind,
+        Sinter,
     )
 }
 
@@ -85,8 +90,8 @@ def load_decoder(text: str) -> Decoder:
     if spec_name in DECODERS:
         return DECODERS[spec_name].from_spec(parse_spec(text))
     if _USER_FILE.fullmatch(text):
-        return foreign.load_file_decoder(text)
-    if decoder := foreign.load_module_decoder(text):
+        return load_file_decoder(text)
+    if decoder := load_module_decoder(text):
         return decoder
     raise unknown_name("decoder", spec_name, [*DECODERS, "path/file.py:NAME", "module:NAME"])
 
@@ -114,7 +119,7 @@ def as_decoder(source: DecoderLike) -> Decoder:
         return source
     if isinstance(source, str):
         return load_decoder(source)
-    return foreign.adapt(source)
+    return adapt(source)
 
 
 def decoder_from_record(record: Mapping[str, Any]) -> Decoder:

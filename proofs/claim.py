@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..codes import Code, InputError, Vector, as_error, code_from_record
 from ..decoders import Decoder, decoder_from_record
-from ..decoders.identity.stored import has_record
+from ..decoders.external.identity.stored import has_record
 from ..decoders.own_model import OWN_MODEL, WithOwnModel
 from .certificate import Certificate, entry
 from .errors import Rejected

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..codes import Code, InputError, Vector
 from ..decoders import Decoder, Outcome
-from ..decoders.identity.stored import baseline_notes, entry_for
+from ..decoders.external.identity.stored import baseline_notes, entry_for
 from ..search.judging.batch import Errors, Judged
 from ..search.judging.form import Form
 from ..search.judging.judge import OutcomeSource

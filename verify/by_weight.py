@@ -6,17 +6,23 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..codes.weights import errors_of_weight
 from ..proofs.registry import trusted
 from ..runtime.errors import InternalError, NotReproducedError
 from ..runtime.options import Options
 from ..search.engines.base import Task
-from ..search.engines.enumeration import errors_of_weight
-from ..search.engines.sampling import Noise, run_sample
-from ..search.engines.weights import EvenNoise, LikelyNoise, OtherNoise, TooManyFaultsError, Weights
 from ..search.execution.context import Context
 from ..search.judging.classify import DISCARDED, FAILURE
 from ..search.judging.judge import Judge
 from ..search.judging.tally import Tally, kinds_of
+from ..search.sampling.by_rate import Noise, run_sample
+from ..search.sampling.by_weight import (
+    EvenNoise,
+    LikelyNoise,
+    OtherNoise,
+    TooManyFaultsError,
+    Weights,
+)
 from .error_rate import CONFIDENCE, Counted, RateBounds, RateEstimate, Stratum, wilson_interval
 from .planning import Planner
 from .results import Result, Witness

@@ -11,7 +11,7 @@ from typing import Any
 from .. import __version__
 from ..codes import Code
 from ..decoders import Decoder
-from ..decoders.identity.stored import entry_for
+from ..decoders.external.identity.stored import entry_for
 from ..proofs.certificate import Certificate, as_stored, write_certificate
 from ..proofs.errors import Rejected
 from ..proofs.registry import checker_for

@@ -132,8 +132,8 @@ class Clearing:
 
     def _guess(self, seconds: float, limit: int) -> Iterator[None]:
         """Look for any light failure, so that there is an upper bound before a slow search."""
-        from ..search.engines.heuristic import Heuristic, affordable
-        from ..search.paths.lead import near_failures
+        from ..search.descent.heuristic import Heuristic, affordable
+        from ..search.descent.near_ties import near_failures
 
         for engine in self._planner.guessing():
             if (error := engine.bound(limit).witness) is not None:
@@ -156,7 +156,7 @@ class Clearing:
 
     def _cap(self) -> Iterator[None]:
         """Bound the radius by half the weight of a light logical operator, in two decodes."""
-        from ..search.distance.halves import failing_half
+        from ..search.descent.halves import failing_half
 
         self._is_capped = True
         self._context.report(Progress("half of a logical operator"))

@@ -8,11 +8,11 @@ import math
 from contextlib import closing
 from dataclasses import dataclass
 
+from ..codes.weights import errors_of_weight, log10_errors
 from ..runtime.errors import InputError
 from ..runtime.options import Options
 from ..runtime.spelling import spelled
 from ..search.engines.base import Engine, Task
-from ..search.engines.enumeration import errors_of_weight, log10_errors
 from ..search.engines.registry import AUTO, all_engines, engine_named
 from ..search.execution.context import Context
 

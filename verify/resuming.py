@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..decoders.identity.libraries import own_release, releases
-from ..decoders.identity.tie import Tie, tie_of
+from ..decoders.external.identity.libraries import own_release, releases
+from ..decoders.external.identity.tie import Tie, tie_of
 from ..runtime.errors import NotReproducedError
 from ..search.execution.checkpoint import StaleWorkError
 from ..search.execution.context import Context

@@ -8,8 +8,8 @@ from typing import Any, cast
 
 from ..codes import Code, CodeLike, as_code
 from ..decoders import Decoder, DecoderLike, as_decoder
+from ..decoders.external.subclass import vetted
 from ..decoders.own_model import WithOwnModel
-from ..decoders.subclass import vetted
 from ..runtime.errors import InputError, unknown_name
 from ..runtime.options import CODE, OPTIONS, USES, Options
 from ..runtime.spelling import spelled

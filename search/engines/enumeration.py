@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
-from math import comb, exp, lgamma, log
+from math import exp, log
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes import Code, InternalError
+from ...codes import InternalError
+from ...codes.weights import errors_of_weight, log10_errors, log_odds
 from ..execution.context import Context
 from ..execution.shards import MAX_SHARDS, Job, run_shards
 from ..judging.batch import Errors
@@ -20,29 +21,6 @@ from .base import Advance, Engine
 
 _SECONDS_PER_ORBIT = 2e-7
 _Sizes = NDArray[np.int64]
-
-
-def errors_of_weight(code: Code, weight: int) -> int:
-    return comb(code.num_faults, weight) * int((code.modulus - 1) ** weight)
-
-
-def log10_errors(code: Code, weight: int) -> float:
-    """The size of `errors_of_weight`, at once even where that has a million digits."""
-    size = code.num_faults
-    if weight > size:
-        return 0.0
-    choices = lgamma(size + 1) - lgamma(weight + 1) - lgamma(size - weight + 1)
-    return (choices + weight * log(code.modulus - 1)) / log(10)
-
-
-def log_odds(code: Code) -> tuple[float, NDArray[np.float64]] | None:
-    """The log probability of no error, and what each fault with one given value adds to it."""
-    priors = code.priors
-    if priors is None:
-        return None
-    tiny = 1e-300  # stands for 0, so that a certain fault needs no case of its own
-    absent = np.log(np.maximum(1 - priors, tiny))
-    return float(absent.sum()), np.log(np.maximum(priors, tiny) / (code.modulus - 1)) - absent
 
 
 class Enumeration(Job):

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...codes import DetectorCode, Vector
 from ...codes.sparse import MAX_SIDE
+from ...codes.weights import errors_of_weight, log_odds
 from ...proofs.arrays import TABLES, pack_tables
 from ...proofs.paths.checker import VERSION
 from ...runtime.errors import InputError
@@ -27,7 +28,6 @@ from ..judging.classify import FAILURE, FIX, REGRESSION
 from ..judging.judge import Judge
 from ..judging.tally import Tally
 from .base import Advance, Engine, Evidence, Rounds, Task
-from .enumeration import errors_of_weight, log_odds
 
 if TYPE_CHECKING:
     from ..paths.bound import PathBound

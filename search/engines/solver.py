@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from ...codes import Code, Vector
 from ...codes.automorphisms import Automorphism
+from ...codes.weights import errors_of_weight, log_odds
 from ...decoders import Decoder
 from ...proofs.formula import FailureModel, too_large
 from ...runtime.child import Child
@@ -20,7 +21,6 @@ from ..judging.classify import FAILURE, FORCED, UNAVOIDABLE
 from ..judging.judge import Judge
 from ..judging.tally import Tally
 from .base import Advance, Engine, Task
-from .enumeration import errors_of_weight, log_odds
 
 _SECONDS_TO_BUILD_A_GATE = 2e-5
 _SLOWDOWN_PER_WEIGHT = 3

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...decoders.identity.stored import WEAKER_TIE
-from ...decoders.identity.tie import Tie
+from ...decoders.external.identity.stored import WEAKER_TIE
+from ...decoders.external.identity.tie import Tie
 from ...runtime.errors import InputError, MachineError
 from .pieces import Piece
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...codes import Code
 from ...decoders import outcome_of
-from ...decoders.foreign.sandbox import as_decoding, as_rows
+from ...decoders.external.sandbox import as_decoding, as_rows
 from ...decoders.forms.kernels import BatchKernel
 from .batch import Errors, Judged
 from .form import Form

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ...codes.weights import log_odds
 from ...decoders.matching.graph import Integers
-from ..engines.enumeration import log_odds
 from ..execution.shards import Job
 from ..judging.batch import Errors
 from ..judging.classify import EVENT, FAILURE, FORCED, UNAVOIDABLE, Classifier

@@ -11,8 +11,8 @@ import stim
 from support import ROOT, surface_circuit
 
 from qradius.codes import InputError, toric
-from qradius.decoders import load_decoder
-from qradius.decoders.foreign import Function, base
+from qradius.decoders import Function, load_decoder
+from qradius.decoders.external import base
 from qradius.verify import compare, count, decode, find, radius, verify
 
 CORRELATED = "pymatching:enable_correlations=true"

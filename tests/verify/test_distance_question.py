@@ -13,10 +13,10 @@ from qradius import InputError, check, distance, find, radius, verify
 from qradius.codes import as_code
 from qradius.codes.matrix import MatrixCode
 from qradius.decoders import load_decoder
+from qradius.search.descent import heuristic
+from qradius.search.descent.halves import OperatorHalves, failing_half
 from qradius.search.distance import levels, walks
-from qradius.search.distance.halves import OperatorHalves, failing_half
 from qradius.search.distance.scouting import Scout
-from qradius.search.engines import heuristic
 from qradius.search.judging.judge import Judge
 from qradius.verify import clearing
 from qradius.verify.questions import distance as question

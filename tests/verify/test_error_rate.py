@@ -12,7 +12,7 @@ from support import failures, run, run_json, surface_circuit
 
 from qradius.codes import InputError, from_matrices, from_paulis, hamming, load_code, repetition
 from qradius.decoders import as_decoder
-from qradius.search.engines import weights
+from qradius.search.sampling import by_weight as weights
 from qradius.verify import count, sample
 from qradius.verify.error_rate import Counted, RateBounds, wilson_interval
 

@@ -9,8 +9,8 @@ from typing import Any, Unpack
 
 from ...codes import FAMILIES, Code, CodeLike
 from ...decoders import DecoderLike, as_decoder
-from ...decoders.identity.stored import OtherDecoderError, doubts
-from ...decoders.subclass import vetted
+from ...decoders.external.identity.stored import OtherDecoderError, doubts
+from ...decoders.external.subclass import vetted
 from ...proofs.certificate import Certificate, read_certificate
 from ...proofs.checker import Checker, Rerun
 from ...proofs.claim import Claim, RadiusClaim

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Unpack
 
 from ...codes import Code, CodeLike, InputError, InternalError, Vector
+from ...codes.weights import errors_of_weight
 from ...decoders import DECODERS, DecoderLike
 from ...proofs.registry import trusted
 from ...runtime.errors import NotReproducedError
 from ...runtime.options import Options
 from ...runtime.spelling import spelled
 from ...search.engines.base import Task
-from ...search.engines.enumeration import errors_of_weight
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FIX, OLD_DISCARDED, REGRESSION
 from ...search.judging.judge import Judge, OutcomeSource

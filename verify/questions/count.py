@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Unpack
 
 from ...codes import CodeLike, InputError
+from ...codes.weights import errors_of_weight, log10_errors
 from ...decoders import DecoderLike
 from ...proofs.registry import trusted
 from ...runtime.errors import InternalError
 from ...runtime.options import Options
 from ...search.engines.base import Task
-from ...search.engines.enumeration import errors_of_weight, log10_errors
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FAILURE, FORCED, UNAVOIDABLE
 from ...search.judging.judge import Judge

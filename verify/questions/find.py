@@ -80,7 +80,7 @@ def find(
     start = Found(code=code.name, decoder=decoder.spec, seed=seed, one_run=settings["one_run"])
 
     def steps(context: Context) -> Iterator[Found]:
-        from ...search.engines.heuristic import Heuristic
+        from ...search.descent.heuristic import Heuristic
 
         context.report(Progress("find"))
         judge = judge_for(context, code, decoder)

@@ -11,11 +11,11 @@ from ...codes.families.pauli import PauliTorus
 from ...decoders import Decoder, DecoderLike
 from ...runtime.options import Options
 from ...runtime.spelling import spelled
-from ...search.engines.sampling import IndependentNoise, fault_chances, run_sample
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED
 from ...search.judging.judge import Judge
 from ...search.judging.tally import events_of, kinds_of
+from ...search.sampling.by_rate import IndependentNoise, fault_chances, run_sample
 from ..by_weight import WeightSample, WeightSampler
 from ..error_rate import CONFIDENCE, wilson_interval
 from ..results import Result

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from ...codes import Code, InputError
 from ...decoders import DecoderLike
 from ...runtime.options import Options
-from ...search.engines.sampling import fault_chances
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
+from ...search.sampling.by_rate import fault_chances
 from ..results import Result
 from ..runner import Question, answer
 from ..settings import paired, settings_for, whole

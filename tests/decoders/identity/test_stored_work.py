@@ -22,8 +22,8 @@ from support import ROOT
 
 from qradius.codes import ring
 from qradius.decoders import Decoder, Decoding, Function, MinSum
-from qradius.decoders.identity import tie as ties
-from qradius.decoders.identity.state import State
+from qradius.decoders.external.identity import tie as ties
+from qradius.decoders.external.identity.state import State
 from qradius.search.engines.enumeration import Enumeration
 from qradius.search.execution import shards
 from qradius.verify import check, compare, count, radius, resuming, save_baseline, verify
@@ -288,7 +288,7 @@ def test_a_state_is_the_same_in_every_process():
     script = (
         "import dataclasses, enum, logging, numba, numpy, scipy.sparse, stim\n"
         "from stim import read_shot_data_file\n"
-        "from qradius.decoders.identity.state import State\n"
+        "from qradius.decoders.external.identity.state import State\n"
         "@dataclasses.dataclass\nclass Settings:\n    names: frozenset = frozenset('abcdef')\n"
         "held = [Settings(), enum.Enum('Way', 'UP DOWN').UP, logging.getLogger(), numpy.add,\n"
         "    numba.njit(lambda: 1), scipy.sparse.eye(3).tocsr(), read_shot_data_file, print]\n"

@@ -12,9 +12,9 @@ from support import ROOT
 
 from qradius.codes import ring
 from qradius.decoders import as_decoder
-from qradius.search.engines.sampling import IndependentNoise, Sampling, run_sample
 from qradius.search.execution.context import Context
 from qradius.search.judging.judge import Judge
+from qradius.search.sampling.by_rate import IndependentNoise, Sampling, run_sample
 from qradius.verify import sample
 
 

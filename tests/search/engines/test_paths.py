@@ -12,12 +12,12 @@ from support import surface_circuit
 from qradius import InputError, check, compare, count, find, radius, verify
 from qradius.codes import as_code
 from qradius.decoders import Decoder, ExactMatcher, Matching, PyMatching, as_decoder
+from qradius.search.descent.near_ties import near_failures
 from qradius.search.engines import paths
 from qradius.search.execution import shards
 from qradius.search.judging import classify
 from qradius.search.judging.judge import Judge
 from qradius.search.paths.candidates import Candidates
-from qradius.search.paths.lead import near_failures
 
 CORRELATED = "pymatching:enable_correlations=true"
 

@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import binomtest
 
 from qradius.codes import InputError, from_matrices, ring, toric
-from qradius.search.engines.sampling import draw
 from qradius.search.execution import shards
+from qradius.search.sampling.by_rate import draw
 from qradius.verify import count, find, hashing_bound, sample, threshold
 from qradius.verify.questions.sample import wilson_interval
 from qradius.verify.questions.threshold import Point, fit_threshold

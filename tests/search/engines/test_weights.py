@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import chisquare
 
 from qradius.codes import from_matrices, repetition, ring
-from qradius.search.engines.weights import EvenNoise, LikelyNoise, OtherNoise, Weights
+from qradius.search.sampling.by_weight import EvenNoise, LikelyNoise, OtherNoise, Weights
 
 UNEVEN = [0.3, 0.01, 0.6, 0.1, 0.2, 0.05]
 

@@ -10,7 +10,7 @@ from support import all_errors
 from qradius.codes import from_matrices
 from qradius.codes.matrix import MatrixCode
 from qradius.codes.sparse import as_matrix
-from qradius.search.engines.enumeration import log_odds
+from qradius.codes.weights import log_odds
 from qradius.search.judging.batch import Errors
 from qradius.search.judging.degeneracy import Rivals
 from qradius.verify import count

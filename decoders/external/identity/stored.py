@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...codes import Code
-from ..base import Decoder
+from ....codes import Code
+from ...base import Decoder
 from .tie import Tie, tie_of
 
 TIE = "tie"

@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...codes import Code, Vector
-from ...runtime.child import Child, ChildDiedError, notify, own_up_to_kills
-from ..base import Decoder, Decoding
+from ....codes import Code, Vector
+from ....runtime.child import Child, ChildDiedError, notify, own_up_to_kills
+from ...base import Decoder, Decoding
 from .inputs import Opened, variables
 from .libraries import releases
 from .state import State, users_modules

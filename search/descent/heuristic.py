@@ -16,14 +16,14 @@ import numpy as np
 from ...codes import Code, Vector
 from ...decoders import Decoder, Outcome
 from ...runtime.progress import Progress
-from ..distance.halves import OperatorHalves
 from ..distance.logicals import light_logicals
 from ..execution.context import Context
 from ..judging.batch import Errors
 from ..judging.columns import columns
 from ..judging.judge import Judge
-from ..paths.lead import NearDangerous
+from .halves import OperatorHalves
 from .leads import Lead
+from .near_ties import NearDangerous
 
 LEADS: tuple[type[Lead], ...] = (NearDangerous, OperatorHalves)
 

@@ -9,12 +9,12 @@ from ...codes import InputError, Vector
 from ...codes.sparse import MAX_SIDE
 from ...decoders.matching.building import prior_graph
 from ...decoders.matching.graph import MatchingGraph
-from ..engines.leads import Lead
 from ..judging.batch import Errors
 from ..judging.judge import Judge
-from .bound import PathBound, is_too_wide
-from .guesses import Guesser
-from .links import UnmatchableError
+from ..paths.bound import PathBound, is_too_wide
+from ..paths.guesses import Guesser
+from ..paths.links import UnmatchableError
+from .leads import Lead
 
 _DRAWS = 512
 _SECONDS_PER_DRAW, _SECONDS_PER_DRAW_AND_FAULT = 3e-4, 2e-9

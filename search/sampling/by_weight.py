@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...codes import Code, InputError
 from ..judging.batch import Errors
-from .sampling import IndependentNoise, Noise, errors_from, fault_chances
+from .by_rate import IndependentNoise, Noise, errors_from, fault_chances
 
 _Floats = NDArray[np.float64]
 

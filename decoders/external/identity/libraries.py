@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
-from ... import __version__
+from .... import __version__
 
 _OWN_ROOT = Path(__file__).parents[2]
 _DECIDING_LAYERS = ("codes", "logic", "decoders", "proofs", "search", "verify")

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..codes import Code
-from .base import Decoder, Symmetry
-from .blowup import Blowup
-from .bp import BeliefPropagation
-from .minsum import MinSum
-from .minsum.decoder import MessagePassing
-from .minsum.schedule import MinSumOptions
+from ...codes import Code
+from ..base import Decoder, Symmetry
+from ..blowup import Blowup
+from ..bp import BeliefPropagation
+from ..minsum import MinSum
+from ..minsum.decoder import MessagePassing
+from ..minsum.schedule import MinSumOptions
 
 
 class _WithOsd(MessagePassing):

@@ -11,11 +11,11 @@ from typing import Any
 from ...codes import Code, InputError
 from ...runtime.child import Child, ChildDiedError, own_up_to_kills
 from ..base import Decoder
-from ..identity.libraries import is_library
-from ..parts import Parts
 from .base import Foreign
 from .host import Runner
+from .identity.libraries import is_library
 from .naming import Wanted, imported, is_our_kind
+from .parts import Parts
 from .shapes import user_runner
 from .sources import Sources
 

@@ -11,13 +11,13 @@ from itertools import combinations, islice
 import numpy as np
 
 from ...codes import Code, Vector
-from ..engines.leads import Lead
+from ..distance.evident import is_large_torus
+from ..distance.logicals import light_logicals
+from ..distance.narrowing import DistanceSearch
 from ..execution.context import Context
 from ..judging.batch import Errors
 from ..judging.judge import Judge
-from .evident import is_large_torus
-from .logicals import light_logicals
-from .narrowing import DistanceSearch
+from .leads import Lead
 
 MAX_FAULTS = 400_000
 """On a larger code, looking for an operator takes too long to be done unasked."""
@@ -45,7 +45,7 @@ def light_operators(code: Code, rng: np.random.Generator, most: int) -> list[Vec
             return [search.operator]
         return sorted(islice(light_logicals(code, rng), wanted), key=len)
 
-    from .connected import ByConnectedSets
+    from ..distance.connected import ByConnectedSets
 
     scout = ByConnectedSets(code, Context(), True, rng).scout
     scout.search(_SCOUTING)

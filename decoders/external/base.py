@@ -12,8 +12,8 @@ from ...codes import Code, InputError, Vector
 from ...runtime.randomness import seed_process
 from ..base import Decoder, Decoding, Reference
 from ..outcome import Outcome
-from ..parts import Parts
 from .host import Host, Runner
+from .parts import Parts
 from .probe import unsteadiness
 from .sandbox import BUILD_ALLOWANCE, Sandbox, as_decoding, as_rows
 

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..codes import Code, InputError
-from .base import Symmetry
-from .bp import BeliefPropagation
-from .bp.propagation import Legs, nearest
-from .minsum.decoder import MAX_ITERATIONS
+from ...codes import Code, InputError
+from ..base import Symmetry
+from ..bp import BeliefPropagation
+from ..bp.propagation import Legs, nearest
+from ..minsum.decoder import MAX_ITERATIONS
 
 MAX_LEGS = 10_000
 MAX_GAMMA_BITS = 6

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from ...codes import Code
+from ....codes import Code
 from .libraries import is_library
 
 _ATOMS = (str, bytes, int, float, complex, bool, type(None), range, type(...), type(NotImplemented))

@@ -9,11 +9,11 @@ from typing import Any
 from ...codes import Code
 from ...runtime.errors import unknown_name
 from ..base import Decoder
-from ..identity.libraries import is_library, location
-from ..parts import Parts
 from .base import Foreign
 from .host import Runner
+from .identity.libraries import is_library, location
 from .naming import Wanted, imported, is_our_kind
+from .parts import Parts
 from .shapes import has_a_known_shape, user_runner
 from .userfile import from_file
 

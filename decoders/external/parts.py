@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..codes import Code
-    from .base import Reference
+    from ...codes import Code
+    from ..base import Reference
 
 
 @dataclass(frozen=True)

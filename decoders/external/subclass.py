@@ -8,12 +8,12 @@ import inspect
 import math
 from typing import Any
 
-from ..codes import Code
-from .base import FORMS, Decoder, Reference
+from ...codes import Code
+from ..base import FORMS, Decoder, Reference
+from ..forms.model import ModelDecoder
+from .base import DETERMINISTIC, Foreign
 from .fingerprint import fingerprint
-from .foreign.base import DETERMINISTIC, Foreign
-from .foreign.references import ProbedReference, guarded_reference
-from .forms.model import ModelDecoder
+from .references import ProbedReference, guarded_reference
 
 _TIED_TO_THE_REFERENCE = (*FORMS, "residue_model", "fractal_row")
 _CANNOT_CHANGE_AN_ANSWER = {

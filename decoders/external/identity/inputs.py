@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ...runtime import child
+from ....runtime import child
 from .libraries import is_library
 
 _CODE = (".py", ".pyc", ".so", ".nbi", ".nbc")

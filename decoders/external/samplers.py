@@ -14,9 +14,9 @@ from ...runtime.errors import unknown_name
 from ...runtime.files import write_file
 from ...runtime.machine import require_room
 from ..base import DEFAULT_PRIOR, require_binary
-from ..parts import Parts
 from .base import Foreign, library_version
 from .host import Runner
+from .parts import Parts
 
 
 def error_model(code: Code) -> Any:

@@ -1,0 +1,84 @@
+"""The import paths of earlier releases, which programs and pickles may still use.
+
+Every alias in the project is listed here. Nothing inside the project uses one.
+"""
+
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED_MODULES = {
+    "decoders.fingerprint": "decoders.external.fingerprint",
+    "decoders.foreign": "decoders.external",
+    "decoders.identity": "decoders.external.identity",
+    "decoders.parts": "decoders.external.parts",
+    "decoders.subclass": "decoders.external.subclass",
+    "search.engines.heuristic": "search.descent.heuristic",
+    "search.engines.leads": "search.descent.leads",
+    "search.engines.sampling": "search.sampling.by_rate",
+    "search.engines.weights": "search.sampling.by_weight",
+}
+"""Old and new paths below `qradius`. The modules of a package move with it."""
+
+MOVED_NAMES = {
+    "decoders.external.DISCARD": "decoders.external.host.DISCARD",
+    "decoders.external.Function": "decoders.external.users.Function",
+    "decoders.external.LdpcBp": "decoders.external.ldpc.LdpcBp",
+    "decoders.external.LdpcBpLsd": "decoders.external.ldpc.LdpcBpLsd",
+    "decoders.external.LdpcBpOsd": "decoders.external.ldpc.LdpcBpOsd",
+    "decoders.external.LdpcUnionFind": "decoders.external.ldpc.LdpcUnionFind",
+    "decoders.external.PyMatching": "decoders.external.pymatching.PyMatching",
+    "decoders.external.Sinter": "decoders.external.samplers.Sinter",
+    "decoders.external.adapt": "decoders.external.users.adapt",
+    "decoders.external.load_file_decoder": "decoders.external.userfile.load_file_decoder",
+    "decoders.external.load_module_decoder": "decoders.external.modules.load_module_decoder",
+}
+"""Names that a module no longer has, and where each is now. The module sets its `__getattr__`
+to `former_names(__name__)`."""
+
+
+def former_names(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` that gives a module its entries of `MOVED_NAMES`."""
+
+    def look_up(name: str) -> Any:
+        moved = MOVED_NAMES.get(f"{module.removeprefix('qradius.')}.{name}")
+        if moved is None:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        path, _, attribute = moved.rpartition(".")
+        return getattr(import_module(f"qradius.{path}"), attribute)
+
+    return look_up
+
+
+def current_path(module: str) -> str:
+    """Where a module lives today, given its full name in any release."""
+    for old, new in MOVED_MODULES.items():
+        if f"{module}.".startswith(f"qradius.{old}."):
+            return module.replace(old, new, 1)
+    return module
+
+
+class _MovedModules:
+    """An import hook that answers an old path with the module at the new one."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if current_path(name) == name:
+            return None
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, placeholder: ModuleType) -> None:
+        # Python returns whatever `sys.modules` holds after loading, so both paths give one module.
+        sys.modules[placeholder.__name__] = import_module(current_path(placeholder.__name__))
+
+
+def install() -> None:
+    """Make the old paths importable. The hook goes first, or a moved file would load twice."""
+    sys.meta_path.insert(0, _MovedModules())

@@ -1,0 +1,1 @@
+"""Looks for light failures from a decoder's answers alone. It proves nothing."""

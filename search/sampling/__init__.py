@@ -1,0 +1,1 @@
+"""Random errors, drawn at a rate or at a fixed weight."""
