@@ -10,7 +10,7 @@ from ...codes import Code
 from ...decoders.matching.graph import Integers, MatchingGraph
 from ..errors import Rejected
 from .evidence import PathsEvidence
-from .network import Cover, Links, WalkNetwork
+from .network import DoubleCover, Links, WalkNetwork
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -58,7 +58,7 @@ def check_paths(code: Code, graph: MatchingGraph, evidence: PathsEvidence, weigh
             # From either state of a node, every walk to its other state has a total above 0.
             least = table.min(axis=0)
             is_safe |= (least[1::2] > table[0, 0::2]) | (least[0::2] > table[0, 1::2])
-        if not is_safe[cover.seams].any(axis=1).all():
+        if not is_safe[cover.cut].any(axis=1).all():
             raise Rejected(
                 f"the potentials do not rule out that {weight} faults flip observable {observable}."
             )
@@ -98,7 +98,9 @@ def _check_charges(network: WalkNetwork, evidence: PathsEvidence) -> None:
         raise Rejected("the links that some fault has in one region are charged more than a fault.")
 
 
-def _check_steps(network: WalkNetwork, charges: Integers, cover: Cover, table: Integers) -> None:
+def _check_steps(
+    network: WalkNetwork, charges: Integers, cover: DoubleCover, table: Integers
+) -> None:
     edges, links = cover.edges, cover.links
     costs, gains = network.costs[edges.labels], network.gains[links.labels]
     charges = charges[links.labels]

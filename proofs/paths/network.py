@@ -41,7 +41,7 @@ class Steps(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Cover:
+class DoubleCover:
     """The states of a walk that watches one observable.
 
     State 2 i + b means that the walk is at `nodes[i]`, and has flipped the observable b times,
@@ -49,14 +49,14 @@ class Cover:
 
     Attributes:
         nodes: The boundary and the regions that hold a seam, in rising order.
-        seams: The ends, as places in `nodes`, of the edges and links of which every cycle that
+        cut: The ends, as places in `nodes`, of the edges and links of which every cycle that
             flips the observable has one.
         edges: The steps along edges.
         links: The steps along links.
     """
 
     nodes: Integers
-    seams: Integers
+    cut: Integers
     edges: Steps
     links: Steps
 
@@ -98,15 +98,15 @@ class WalkNetwork:
         """1 for each row of `ends` that flips the observable, and 0 for the others."""
         return np.asarray(self._flips[:, observable].toarray().ravel() % 2, np.int64)
 
-    def cover(self, observable: int, sides: NDArray[np.integer]) -> Cover:
+    def cover(self, observable: int, sides: NDArray[np.integer]) -> DoubleCover:
         """The states for one observable. `sides` puts each node on side 0 or 1, in any way.
 
         A cycle changes sides an even number of times. So one that flips the observable has a seam:
         an edge or link that flips it without changing sides, or the other way round.
         """
         flips = self.flips(observable)
-        is_seam = flips != sides[self.ends[:, 0]] ^ sides[self.ends[:, 1]]
-        is_kept = np.isin(self.regions, self._regions[is_seam])
+        is_cut = flips != sides[self.ends[:, 0]] ^ sides[self.ends[:, 1]]
+        is_kept = np.isin(self.regions, self._regions[is_cut])
         is_kept[self.boundary] = True
         places = np.cumsum(is_kept) - 1
 
@@ -122,6 +122,6 @@ class WalkNetwork:
             )
 
         edges, links = slice(len(self.costs)), slice(len(self.costs), None)
-        return Cover(
-            np.flatnonzero(is_kept), places[self.ends[is_seam]], steps(edges), steps(links)
+        return DoubleCover(
+            np.flatnonzero(is_kept), places[self.ends[is_cut]], steps(edges), steps(links)
         )

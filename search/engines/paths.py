@@ -202,7 +202,9 @@ class PathsEngine(Engine):
         if isinstance(bound, int) or bound.clear(weight) != weight - 1:
             return None
         (job,), code = self._jobs_of(weight), self.task.code
-        sample = partial(CandidateSample, job.walks, job.holders, self.task.classifier, weight)
+        sample = partial(
+            CandidateSample, job.walks, job.faults_by_link, self.task.classifier, weight
+        )
         counting = sample(np.ones(code.num_faults), "count", seed)
         if not counting.is_affordable():
             return None

@@ -6,9 +6,9 @@ from ...codes import Code
 from ...decoders.matching.graph import Arcs, MatchingGraph
 from ...proofs.paths.evidence import PathsEvidence
 from ...proofs.paths.network import WalkNetwork
-from .links import charge_links, cut_into_links
-from .potentials import MAX_ENTRIES, Potentials, Terrain, oriented
-from .seams import choose_roots, choose_sides
+from .links import charge_links, decompose_faults
+from .potentials import MAX_ENTRIES, CoverArcs, Potentials, oriented
+from .roots import choose_roots, choose_sides
 
 MAX_WORK = 2**28
 """The most edges times observables, since each observable is searched on its own."""
@@ -38,7 +38,7 @@ class PathBound:
 
     def __init__(self, code: Code, graph: MatchingGraph):
         self.code, self.graph = code, graph
-        self.network = network = WalkNetwork(code, graph, cut_into_links(code, graph))
+        self.network = network = WalkNetwork(code, graph, decompose_faults(code, graph))
         arcs = Arcs.both_ways(code.num_checks + 1, network.ends)
         self._sides = np.zeros((code.num_logicals, code.num_checks + 1), np.int8)
         self.is_walked = np.zeros(len(network.gains), np.bool_)
@@ -51,9 +51,11 @@ class PathBound:
 
         self._tables: list[list[Potentials]] = []
         for cover in covers:
-            terrain = Terrain.of(network, cover, self._charges)
+            cover_arcs = CoverArcs.of(network, cover, self._charges)
             groups = map(np.array, choose_roots(cover))
-            self._tables.append([table for roots in groups for table in oriented(terrain, roots)])
+            self._tables.append(
+                [table for roots in groups for table in oriented(cover_arcs, roots)]
+            )
         fitting = (table.last_layer // self.unit for table in self.tables)
         self.heaviest = min([code.num_faults, *fitting])
 
@@ -84,7 +86,7 @@ class PathBound:
                     cleared = (alone - 1) // self.unit
                 if layer <= self.unit * cleared:
                     halves = np.array_split(table.sources // 2, 2)
-                    split = [part for half in halves for part in oriented(table.terrain, half)]
+                    split = [part for half in halves for part in oriented(table.arcs, half)]
                     tables[place : place + 1] = split
         return cleared
 

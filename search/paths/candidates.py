@@ -19,7 +19,7 @@ from ..judging.batch import Errors
 from ..judging.classify import EVENT, FAILURE, FORCED, UNAVOIDABLE, Classifier
 from ..judging.tally import Tally
 from .bound import PathBound
-from .holders import Holders
+from .incidence import FaultsByLink
 from .walks import Walk, Walks
 
 _BATCH = 2**12
@@ -55,7 +55,7 @@ class Candidates(Job):
     ):
         self._classifier, self._weight, self._until_failure = classifier, weight, until_failure
         self._failure = failure
-        self.holders, self._odds = Holders(bound), log_odds(bound.code)
+        self.faults_by_link, self._odds = FaultsByLink(bound), log_odds(bound.code)
         self.walks = Walks(bound.tables, bound.unit * weight)
         digest = hashlib.sha256(self.walks.openings.astype("<i8").tobytes()).hexdigest()
         self.key = f"candidates of weight {weight}; {failure}, openings {digest}"
@@ -70,7 +70,9 @@ class Candidates(Job):
             widths = list(accumulate(map(float, choices), mul))
             total += sum(widths) * _SECONDS_PER_MOVE
             if closed:
-                total += widths[-1] / 2 * self.holders.about_how_many(links, self._weight) * each
+                total += (
+                    widths[-1] / 2 * self.faults_by_link.about_how_many(links, self._weight) * each
+                )
             if total > _PLAINLY_HOPELESS * _SAMPLED_WALKS:
                 break
         return min(total / _SAMPLED_WALKS, 1e300)
@@ -97,7 +99,7 @@ class Candidates(Job):
         is_counted[found[self._failure]] = True
         if not self._until_failure:
             # Each walk is first among its own links, so only an error with others is in doubt.
-            has_more = self.holders.link_counts[faults].sum(axis=1) > list(map(len, walks))
+            has_more = self.faults_by_link.link_counts[faults].sum(axis=1) > list(map(len, walks))
             for row in np.flatnonzero(is_counted & has_more).tolist():
                 is_counted[row] = self._is_first(walks[row], faults[row])
         for category, members in found.items():
@@ -121,7 +123,7 @@ class Candidates(Job):
             links = [move.link for move in walk]
             if self.walks.first_within(set(links)) != walk:
                 continue  # then it is not first in any error either
-            for block in self.holders.errors(links, self._weight):
+            for block in self.faults_by_link.errors(links, self._weight):
                 blocks.append(block)
                 walks += [walk] * len(block)
                 if len(walks) >= _BATCH:
@@ -131,7 +133,7 @@ class Candidates(Job):
             yield np.concatenate(blocks), walks
 
     def _is_first(self, walk: Walk, faults: Integers) -> bool:
-        return self.walks.first_within(self.holders.all_links(faults.tolist())) == walk
+        return self.walks.first_within(self.faults_by_link.all_links(faults.tolist())) == walk
 
     def _chances(self, faults: Integers) -> Any:
         if self._odds is None:

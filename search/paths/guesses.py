@@ -4,7 +4,7 @@ import numpy as np
 
 from ...codes import Vector
 from .bound import PathBound
-from .holders import Holders
+from .incidence import FaultsByLink
 from .walks import Walks
 
 _MOST_TABLES = 4
@@ -15,7 +15,7 @@ class Guesser:
     """Draws errors along the walks whose totals are the least for their weight."""
 
     def __init__(self, bound: PathBound, rng: np.random.Generator):
-        self._bound, self._rng, self._holders = bound, rng, Holders(bound)
+        self._bound, self._rng, self._faults_by_link = bound, rng, FaultsByLink(bound)
         costs = bound.network.costs
         self._typical_cost = float(np.median(costs)) if len(costs) else 0.0
 
@@ -40,6 +40,6 @@ class Guesser:
         for _ in range(count // _ERRORS_PER_WALK):
             links = walks.random(self._rng)[0]
             for _ in range(_ERRORS_PER_WALK if links else 0):
-                error = self._holders.random_error(links, self._rng)
+                error = self._faults_by_link.random_error(links, self._rng)
                 drawn[tuple(error)] = error
         return sorted(drawn.values(), key=len)

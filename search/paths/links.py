@@ -27,7 +27,7 @@ class UnmatchableError(Exception):
         self.fault = fault
 
 
-def cut_into_links(code: Code, graph: MatchingGraph) -> Links:
+def decompose_faults(code: Code, graph: MatchingGraph) -> Links:
     """The links of every fault. Raises `UnmatchableError` if some fault has none."""
     from scipy.sparse import csr_matrix, hstack, identity, vstack
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...decoders.matching.graph import Arcs, Integers
 from ...logic.jit import compiled
-from ...proofs.paths.network import Cover, WalkNetwork
+from ...proofs.paths.network import DoubleCover, WalkNetwork
 
 FAR = 2**60
 """The potential of a state that no walk reaches. It takes part in the sums like any other."""
@@ -16,7 +16,7 @@ MAX_ENTRIES = 2**25
 """The most potentials in one table."""
 
 
-class Terrain(NamedTuple):
+class CoverArcs(NamedTuple):
     """A cover as compiled loops take it. The last three arrays go by an arc's label."""
 
     edges: Arcs
@@ -26,7 +26,7 @@ class Terrain(NamedTuple):
     charges: Integers
 
     @classmethod
-    def of(cls, network: WalkNetwork, cover: Cover, charges: Integers) -> "Terrain":
+    def of(cls, network: WalkNetwork, cover: DoubleCover, charges: Integers) -> "CoverArcs":
         edges, links = (Arcs.of(2 * len(cover.nodes), *s) for s in (cover.edges, cover.links))
         return cls(edges, links, network.costs, network.gains, charges)
 
@@ -38,9 +38,9 @@ class Potentials:
     most 0. With several sources that may be another node, so closing then proves less.
     """
 
-    def __init__(self, terrain: Terrain, sources: Integers):
-        self.terrain, self.sources = terrain, sources
-        self.states = len(terrain.edges.starts) - 1
+    def __init__(self, arcs: CoverArcs, sources: Integers):
+        self.arcs, self.sources = arcs, sources
+        self.states = len(arcs.edges.starts) - 1
         self.last_layer = max(0, MAX_ENTRIES // self.states - 1)
         self._table, self._filled = np.zeros((0, self.states), np.int64), 0
 
@@ -57,7 +57,7 @@ class Potentials:
             table[: self._filled] = self._table[: self._filled]
             self._table = table
         while self._filled <= layer:
-            _fill_layer(self.terrain, self.sources, self._table, self._filled)
+            _fill_layer(self.arcs, self.sources, self._table, self._filled)
             self._filled += 1
         return self._table[: layer + 1]
 
@@ -73,10 +73,10 @@ class Potentials:
         """The table of the one source that comes nearest to closing in this layer."""
         if len(self.sources) == 1:
             return self
-        return Potentials(self.terrain, self.sources[[self.totals(layer).argmin()]])
+        return Potentials(self.arcs, self.sources[[self.totals(layer).argmin()]])
 
 
-def oriented(terrain: Terrain, roots: Integers) -> list[Potentials]:
+def oriented(arcs: CoverArcs, roots: Integers) -> list[Potentials]:
     """Tables for roots, each started in the state that is nearer to the first root.
 
     The other way round, a step to a neighbouring root would look like a closed walk. Roots that
@@ -84,17 +84,17 @@ def oriented(terrain: Terrain, roots: Integers) -> list[Potentials]:
     """
     tables = []
     while len(roots) > 1:
-        distances = Potentials(terrain, 2 * roots[:1]).up_to(0)[0].reshape(-1, 2)[roots]
+        distances = Potentials(arcs, 2 * roots[:1]).up_to(0)[0].reshape(-1, 2)[roots]
         reached = distances.min(axis=1) < FAR
-        tables.append(Potentials(terrain, (2 * roots + distances.argmin(axis=1))[reached]))
+        tables.append(Potentials(arcs, (2 * roots + distances.argmin(axis=1))[reached]))
         roots = roots[~reached]
-    return [*tables, Potentials(terrain, 2 * roots)] if len(roots) else tables
+    return [*tables, Potentials(arcs, 2 * roots)] if len(roots) else tables
 
 
 @compiled
-def _fill_layer(terrain: Terrain, sources: Integers, table: Integers, layer: int) -> None:
+def _fill_layer(arcs: CoverArcs, sources: Integers, table: Integers, layer: int) -> None:
     """One step along the links from earlier layers, then Dijkstra's algorithm along the edges."""
-    edges, links, costs, gains, charges = terrain
+    edges, links, costs, gains, charges = arcs
     potentials = table[layer]
     if layer == 0:
         potentials[:] = FAR

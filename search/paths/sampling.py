@@ -16,7 +16,7 @@ from ...decoders.matching.graph import Integers
 from ..execution.shards import Job
 from ..judging.batch import Errors
 from ..judging.classify import FAILURE, Classifier
-from .holders import Holders
+from .incidence import FaultsByLink
 from .walks import Walk, WalkMove, Walks
 
 ROUNDS = 12
@@ -56,7 +56,7 @@ class CandidateSample(Job):
 
     Args:
         walks: The walks that close at this weight. None may close at a lower one.
-        holders: The faults behind their links.
+        faults_by_link: The faults behind their links.
         classifier: Says which errors fail.
         weight: The weight of the errors.
         masses: A number above 0 for each fault: 1 to count failures, or its odds to weigh them.
@@ -67,16 +67,16 @@ class CandidateSample(Job):
     def __init__(
         self,
         walks: Walks,
-        holders: Holders,
+        faults_by_link: FaultsByLink,
         classifier: Classifier,
         weight: int,
         masses: _Masses,
         name: str,
         seed: int,
     ):
-        self._walks, self._holders, self._classifier = walks, holders, classifier
+        self._walks, self._faults_by_link, self._classifier = walks, faults_by_link, classifier
         self._weight, self._masses, self._seed = weight, masses, seed
-        self._link_masses = holders.link_masses(masses)
+        self._link_masses = faults_by_link.link_masses(masses)
         self.key = f"estimating the {name} at weight {weight}; seed {seed}"
         self.seconds = ROUNDS * _CROWD * weight * _SECONDS_PER_STEP
 
@@ -102,7 +102,7 @@ class CandidateSample(Job):
         rng, drawn = np.random.default_rng([self._seed, shard]), []
         for walk, stands_for in self._closing_walks(rng):
             links = [move.link for move in walk]
-            faults, mass = self._holders.draw(links, self._weight, self._masses, rng)
+            faults, mass = self._faults_by_link.draw(links, self._weight, self._masses, rng)
             if mass:
                 drawn.append((walk, faults, stands_for * mass / self._link_masses[links].prod()))
         return drawn
@@ -113,7 +113,7 @@ class CandidateSample(Job):
         for row in self._classifier(errors)[FAILURE].tolist() if drawn else ():
             walk, faults, mass = drawn[row]
             # As in a count, an error that holds several walks belongs to the first.
-            if self._walks.first_within(self._holders.all_links(faults)) == walk:
+            if self._walks.first_within(self._faults_by_link.all_links(faults)) == walk:
                 terms.append(mass)
                 for fault in faults:
                     by_fault[fault] = by_fault.get(fault, 0.0) + mass

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...decoders.matching.graph import Integers
 from ...logic.jit import compiled
-from .potentials import FAR, Potentials, Terrain
+from .potentials import FAR, CoverArcs, Potentials
 
 _REMEMBERED_MOVES = 2**18
 _NO_LINK = -1
@@ -51,7 +51,7 @@ class Walks:
     """
 
     def __init__(self, tables: Sequence[Potentials], budget: int, ceiling: int = 0):
-        self._tables = [(table.terrain, table.up_to(budget)) for table in tables]
+        self._tables = [(table.arcs, table.up_to(budget)) for table in tables]
         self._totals = np.full(max((table.states for table in tables), default=0), FAR)
         self._remembered: dict[WalkMove, Integers | None] = {}
         self._size = 0
@@ -67,8 +67,8 @@ class Walks:
         self._sorted_links = self.openings[self._by_link, 0]
 
     def _onward(self, move: WalkMove) -> Integers | None:
-        terrain, table = self._tables[move.table]
-        closes, moves = _next_moves(terrain, table, self._totals, move)
+        arcs, table = self._tables[move.table]
+        closes, moves = _next_moves(arcs, table, self._totals, move)
         return None if closes else moves
 
     def onward(self, move: WalkMove) -> Integers | None:
@@ -85,8 +85,8 @@ class Walks:
         _, states, totals, lefts, places, _ = moves.T
         slack = np.zeros(len(moves))
         for place in np.unique(places).tolist():
-            (terrain, table), rows = self._tables[place], places == place
-            usual = max(1.0, float(np.median(terrain.gains)))
+            (arcs, table), rows = self._tables[place], places == place
+            usual = max(1.0, float(np.median(arcs.gains)))
             slack[rows] = -(totals[rows] + table[lefts[rows], states[rows] ^ 1]) / usual
         return slack
 
@@ -141,7 +141,7 @@ class Walks:
 
 @compiled
 def _next_moves(
-    terrain: Terrain, table: Integers, totals: Integers, move: WalkMove
+    arcs: CoverArcs, table: Integers, totals: Integers, move: WalkMove
 ) -> tuple[bool, Integers]:
     """Whether the walk closes along edges alone, and the links that it may take next.
 
@@ -149,7 +149,7 @@ def _next_moves(
     same node. So `table[left, s ^ 1]` is the least that it can add. `totals` is `FAR` throughout,
     before and after.
     """
-    edges, links, costs, gains, charges = terrain
+    edges, links, costs, gains, charges = arcs
     found = [0 for _ in range(0)]
     totals[move.state] = move.total
     heap, touched = [(move.total, move.state)], [move.state]

@@ -108,7 +108,7 @@ def ties_are_safe(self, last):
     return next((k for k in range(last + 1) if self.totals(k).min() < 0), None)
 
 
-def without_loops(code, graph, cut=bounds.cut_into_links):
+def without_loops(code, graph, cut=bounds.decompose_faults):
     links = cut(code, graph)
     is_edge = (links.ends[:, 0] != links.ends[:, 1])[:, None]
     return replace(links, flips=links.flips.multiply(is_edge).tocsr())
@@ -119,7 +119,7 @@ def without_loops(code, graph, cut=bounds.cut_into_links):
     [
         (bounds, "charge_links", whole_charges),
         (bounds, "choose_roots", boundary_only),
-        (bounds, "cut_into_links", without_loops),
+        (bounds, "decompose_faults", without_loops),
         (potentials.Potentials, "first_closing", ties_are_safe),
         (candidates.Candidates, "_is_first", lambda *_: True),
     ],

@@ -16,7 +16,7 @@ from qradius.search.engines.paths import PathsEngine
 from qradius.search.execution.context import Context
 from qradius.search.judging.judge import Judge
 from qradius.search.paths import sampling
-from qradius.search.paths.holders import Holders
+from qradius.search.paths.incidence import FaultsByLink
 from qradius.search.paths.walks import Walks
 from qradius.verify import planning
 from qradius.verify.questions import count as counting
@@ -69,8 +69,8 @@ def test_counting_an_error_under_each_of_its_walks_is_caught(monkeypatch):
 
 
 def test_forgetting_that_a_link_has_several_faults_is_caught(monkeypatch):
-    draw = Holders.draw
-    monkeypatch.setattr(Holders, "draw", lambda *given: (draw(*given)[0], 1.0))
+    draw = FaultsByLink.draw
+    monkeypatch.setattr(FaultsByLink, "draw", lambda *given: (draw(*given)[0], 1.0))
     assert agrees(random_circuit(3)) is False
 
 

@@ -16,7 +16,7 @@ _MOST_FREE = 20
 """With so many faults left free, a count is hopeless already, and more might overflow a float."""
 
 
-class Holders:
+class FaultsByLink:
     """Which faults have which of the links that walks may take.
 
     Attributes:

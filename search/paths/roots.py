@@ -4,7 +4,7 @@ import numpy as np
 
 from ...decoders.matching.graph import Arcs, Integers
 from ...logic.jit import compiled
-from ...proofs.paths.network import Cover
+from ...proofs.paths.network import DoubleCover
 
 _UNSEEN = -1
 
@@ -35,11 +35,11 @@ def choose_sides(arcs: Arcs, flips: Integers) -> Integers:
     return sides
 
 
-def choose_roots(cover: Cover) -> list[list[int]]:
+def choose_roots(cover: DoubleCover) -> list[list[int]]:
     """Places in `cover.nodes` that touch every seam: the boundary, then the others as a group."""
     boundary = len(cover.nodes) - 1
-    is_ashore = (cover.seams == boundary).any(axis=1)
-    inland = cover.seams[~is_ashore]
+    is_ashore = (cover.cut == boundary).any(axis=1)
+    inland = cover.cut[~is_ashore]
     degrees = np.bincount(inland.ravel())
     roots: set[int] = set()
     for u, v in inland.tolist():
