@@ -7,12 +7,21 @@ from .code import Code, Vector, is_prime, vector
 from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, rotated, shor
+from .families.memory import memory
 from .families.pauli import pauli_toric
 from .families.torus import Torus, ring, toric, toric3d
 from .files import from_paulis
 from .matrix import from_matrices
 from .notation import ErrorLike, as_error, format_error
-from .registry import FAMILIES, CodeLike, as_code, code_from_record, hypergraph_product, load_code
+from .registry import (
+    FAMILIES,
+    CodeLike,
+    as_code,
+    circuit_at_rate,
+    code_from_record,
+    hypergraph_product,
+    load_code,
+)
 
 __all__ = [
     "FAMILIES",
@@ -27,6 +36,7 @@ __all__ = [
     "as_code",
     "as_error",
     "bivariate_bicycle",
+    "circuit_at_rate",
     "code_from_record",
     "faulty_circuit",
     "format_error",
@@ -36,6 +46,7 @@ __all__ = [
     "hypergraph_product",
     "is_prime",
     "load_code",
+    "memory",
     "parity",
     "pauli_toric",
     "petersen",

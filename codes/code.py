@@ -23,6 +23,8 @@ Vector = dict[int, int]
 MAX_MODULUS = 32749
 """The largest prime whose values fit the 16-bit arrays of the kernels."""
 
+POSTSELECTION_KEYS = ("postselected", "postselected_observables")
+
 
 def vector(entries: Iterable[tuple[int, int]], modulus: int) -> Vector:
     """Add up entries into a sparse vector, sorted by index.
@@ -70,6 +72,13 @@ def entry_type(modulus: int) -> str:
     return "uint8" if modulus == 2 else "int64"
 
 
+def observables_note(kept: Sequence[int], total: int) -> str:
+    """What a reader must know about a code that was cut down to some of its observables."""
+    names = ", ".join(f"L{number}" for number in kept)
+    renumbered = "" if list(kept) == list(range(len(kept))) else ", numbered afresh from L0"
+    return f"Of the {total:,} observables, this code keeps only {names}{renumbered}."
+
+
 class Code(ABC):
     """Checks and logicals over Z_q.
 
@@ -82,6 +91,9 @@ class Code(ABC):
         num_faults: The length of an error.
         num_checks: The length of a syndrome.
         num_logicals: The length of a logical class.
+        postselected: The checks, in rising order, that discard a shot if any of them is lit.
+        postselected_observables: The logicals that discard a shot, and do not fail it, if the
+            decoder gets any of them wrong.
 
     Example:
         >>> from qradius.codes import repetition
@@ -95,6 +107,8 @@ class Code(ABC):
     num_faults: int
     num_checks: int
     num_logicals: int
+    postselected: tuple[int, ...] = ()
+    postselected_observables: tuple[int, ...] = ()
 
     @property
     @abstractmethod
@@ -115,6 +129,11 @@ class Code(ABC):
     def priors(self) -> NDArray[np.float64] | None:
         """The probability of each fault, or None if the code comes with none."""
         return None
+
+    @property
+    def marked_checks(self) -> tuple[int, ...]:
+        """The detectors whose fourth coordinate is not zero, which sinter can postselect."""
+        return ()
 
     @abstractmethod
     def effect(self, fault: int) -> tuple[Vector, Vector]:
@@ -145,7 +164,20 @@ class Code(ABC):
 
     def notes(self) -> tuple[str, ...]:
         """Sentences for every result, where the faults do not mean what a user would think."""
-        return ()
+        notes = []
+        if self.postselected:
+            notes.append(
+                f"{len(self.postselected):,} of the {self.num_checks:,} checks are postselected: "
+                "an error that lights one is discarded, and is no failure."
+            )
+        if self.postselected_observables:
+            names = ", ".join(f"L{number}" for number in self.postselected_observables)
+            notes.append(f"An error on which the decoder gets {names} wrong is discarded.")
+        return tuple(notes)
+
+    def _postselection(self) -> dict[str, list[int]]:
+        """The keys that a record has only under postselection, so that other hashes stay."""
+        return {key: list(rows) for key in POSTSELECTION_KEYS if (rows := getattr(self, key))}
 
     def fault_probability(self, p: float) -> float:
         """The chance of each fault, drawn independently, that makes noise of strength p."""

@@ -74,7 +74,7 @@ class MatrixCode(Code):
 
     def record(self) -> dict[str, Any]:
         if self._family:
-            return {"kind": "family", "spec": self.name}
+            return {"kind": "family", "spec": self.name} | self._postselection()
         return {
             "kind": "matrix",
             "version": RECORD_VERSION,
@@ -84,7 +84,7 @@ class MatrixCode(Code):
             "logicals": matrix_record(self.logicals),
             "stabilizers": None if self.stabilizers is None else matrix_record(self.stabilizers),
             "priors": None if self.priors is None else self.priors.tolist(),
-        }
+        } | self._postselection()
 
 
 def _as_priors(priors: ArrayLike, num_faults: int) -> NDArray[np.float64]:
@@ -156,7 +156,7 @@ def derive_logicals(checks: csr_matrix, stabilizers: csr_matrix, modulus: int) -
     )
 
 
-def _complete(
+def complete_stabilizers(
     checks: csr_matrix, logicals: csr_matrix, stabilizers: csr_matrix | None, modulus: int
 ) -> csr_matrix | None:
     """Refuse logicals that nothing can flip unseen, and return stabilizers that span every error
@@ -219,7 +219,7 @@ def from_matrices(
     unseen = None if stabilizers is None else as_matrix(stabilizers, q, "the stabilizer matrix")
     _check_fit(h, seen, unseen, q)
     if seen is not None:
-        unseen = _complete(h, seen, unseen, q)
+        unseen = complete_stabilizers(h, seen, unseen, q)
     elif unseen is None:
         seen = classical_logicals(h, q)
     else:

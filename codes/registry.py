@@ -11,15 +11,17 @@ from ..runtime.errors import InputError, unknown_name
 from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
 from .circuits.parsing import circuit_lines
-from .circuits.sector import SECTOR_KINDS, sector_of
-from .code import Code
+from .circuits.sector import SECTOR_KINDS
+from .code import POSTSELECTION_KEYS, Code
 from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, product_of, rotated, shor
+from .families.memory import memory
 from .families.pauli import pauli_toric
 from .families.torus import ring, toric, toric3d
 from .files import code_from_file, gauge_code, names_a_file
 from .matrix import RECORD_VERSION, matrix_code_from_record
+from .selection import Rows, select
 from .spec import build, parse_spec
 from .stabilizer import RECORD_KIND as STABILIZER_KIND, stabilizer_code_from_record
 
@@ -84,6 +86,7 @@ def hypergraph_product(
 
 
 FAMILIES: dict[str, Callable[..., Code]] = {
+    "memory": memory,
     "toric": toric,
     "toric3d": toric3d,
     "ring": ring,
@@ -100,8 +103,9 @@ FAMILIES: dict[str, Callable[..., Code]] = {
     "petersen": petersen,
 }
 
-_TAKE_FILES = {"hgp"}
-"""Families whose values may be paths. They are stored as matrices, never by name."""
+STORED_IN_FULL = {"hgp", "memory"}
+"""Families whose records hold the code and not just its name: the values of `hgp` may be paths, and
+another version of stim may generate another `memory`."""
 
 _STIM_FIELDS = {"version": (int,), "name": (str,), "text": (str,), "numbering": (str,)}
 _FIELDS: dict[str, Mapping[str, tuple[type, ...]]] = {
@@ -120,6 +124,8 @@ _FIELDS: dict[str, Mapping[str, tuple[type, ...]]] = {
     },
 }
 _FIELDS[STABILIZER_KIND] = _FIELDS["matrix"]
+_SELECTION_KEYS = (*POSTSELECTION_KEYS, "observables")
+"""Lists of indices that a record of any kind may have."""
 
 
 def _refuse_options(what: str, remedy: str, options: Mapping[str, object]) -> None:
@@ -173,7 +179,36 @@ def load_code(
     return code_from_file(text, logicals, stabilizers, modulus, layout, priors)
 
 
-def as_code(source: CodeLike, *, sector: bool = False, gauge: bool = False, **options: Any) -> Code:
+def circuit_at_rate(source: CodeLike, p: float) -> str | None:
+    """The name of a generated circuit, at another strength of its noise.
+
+    Args:
+        source: What a user gave as the code.
+        p: The value of the circuit's noise parameters.
+
+    Returns:
+        The name to read instead, or None if `source` is not the name of a generated circuit.
+
+    Example:
+        >>> circuit_at_rate("memory:5,rounds=2", 0.004), circuit_at_rate("toric:5", 0.004)
+        ('memory:5,rounds=2,p=0.004', None)
+    """
+    if not isinstance(source, str) or source.partition(":")[0].strip() != "memory":
+        return None
+    spec = parse_spec(source)
+    options = {**spec.options, "p": str(p)}
+    return "memory:" + ",".join([*spec.values, *(f"{k}={v}" for k, v in options.items())])
+
+
+def as_code(
+    source: CodeLike,
+    *,
+    sector: bool = False,
+    gauge: bool = False,
+    postselect: Rows | None = None,
+    observable: Rows | None = None,
+    **options: Any,
+) -> Code:
     """A code from any of the forms that users give.
 
     Args:
@@ -181,10 +216,14 @@ def as_code(source: CodeLike, *, sector: bool = False, gauge: bool = False, **op
             `stim.DetectorErrorModel`, or a list of Pauli strings.
         sector: On a CSS circuit, keep only the detectors of the observables' basis.
         gauge: On a circuit, allow detectors that are random without noise.
+        postselect: Discard a shot that lights one of these checks: "all", "marked" for those with
+            a fourth coordinate that is not zero, text such as "D2,D7", or a list of indices. "L1"
+            discards a shot on which the decoder gets that observable wrong.
+        observable: Keep only these observables: an index, or a list of them.
         **options: Those of `load_code`.
 
     Returns:
-        The code.
+        The code. Indices in the options are those of `source`.
 
     Raises:
         InputError: It cannot be read, or an option does not suit it.
@@ -192,9 +231,13 @@ def as_code(source: CodeLike, *, sector: bool = False, gauge: bool = False, **op
     Example:
         >>> as_code([[1, 1, 0], [0, 1, 1]], priors=0.01).num_faults
         3
+        >>> as_code("memory:3", postselect="D2,D7").postselected
+        (2, 7)
     """
-    if sector:
-        return sector_of(as_code(source, gauge=gauge, **options))
+    return select(_read(source, gauge, options), postselect, observable, sector=sector)
+
+
+def _read(source: CodeLike, gauge: bool, options: Mapping[str, Any]) -> Code:
     if gauge:
         _refuse_options("gauge detectors are a circuit's", "Leave it out.", options)
         return gauge_code(source)
@@ -230,6 +273,9 @@ def _check_record(record: Mapping[str, Any]) -> None:
             f"the stored code has format version {str(record.get('version'))[:40]}, but this "
             f"qradius reads version {RECORD_VERSION}. Use the release that wrote it."
         )
+    for key in _SELECTION_KEYS:
+        if isinstance(rows := record.get(key), list) and {type(row) for row in rows} == {int}:
+            fields = {**fields, key: (list,)}
     for key in sorted((record.keys() | fields.keys()) - {"kind"}, key=str):
         if key not in record or type(record[key]) not in fields.get(key, ()):
             raise InputError(
@@ -255,22 +301,30 @@ def code_from_record(record: Mapping[str, Any]) -> Code:
         'toric:4'
     """
     _check_record(record)
-    if record["kind"] == "matrix":
-        return matrix_code_from_record(record)
-    if record["kind"] == STABILIZER_KIND:
-        return stabilizer_code_from_record(record)
-    if record["kind"] == "family":
-        spec, known = parse_spec(record["spec"]), FAMILIES.keys() - _TAKE_FILES
-        if spec.name not in known:
-            raise unknown_name("stored family", spec.name, known)
-        return build(FAMILIES[spec.name], spec)
-    kind = SECTOR_KINDS.get(record["kind"], record["kind"])
-    code = DetectorCode(record["text"], record["name"], is_circuit=kind == "circuit")
-    if record["kind"] in SECTOR_KINDS:
-        code = sector_of(code)
-    if code.numbering != record["numbering"]:
+    postselect = [
+        *record.get("postselected", ()),
+        *(f"L{number}" for number in record.get("postselected_observables", ())),
+    ]
+    sector = record["kind"] in SECTOR_KINDS
+    code = select(_whole_code(record), postselect, record.get("observables"), sector=sector)
+    if isinstance(code, DetectorCode) and code.numbering != record["numbering"]:
         raise InputError(
             f"the faults of {code.name} are not those that were stored: it was edited, or this "
             "version of stim orders them differently. Run the search again."
         )
     return code
+
+
+def _whole_code(record: Mapping[str, Any]) -> Code:
+    """The code of a record, before any of its checks or observables are selected."""
+    if record["kind"] == "matrix":
+        return matrix_code_from_record(record)
+    if record["kind"] == STABILIZER_KIND:
+        return stabilizer_code_from_record(record)
+    if record["kind"] == "family":
+        spec, known = parse_spec(record["spec"]), FAMILIES.keys() - STORED_IN_FULL
+        if spec.name not in known:
+            raise unknown_name("stored family", spec.name, known)
+        return build(FAMILIES[spec.name], spec)
+    kind = SECTOR_KINDS.get(record["kind"], record["kind"])
+    return DetectorCode(record["text"], record["name"], is_circuit=kind == "circuit")

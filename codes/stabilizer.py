@@ -51,6 +51,7 @@ class StabilizerCode(MatrixCode):
 
     def notes(self) -> tuple[str, ...]:
         return (
+            *super().notes(),
             "X, Y and Z on a qubit are one fault each, so the radius and the distance count "
             "qubits. Counts and samples of one weight also include errors with two faults on a "
             "qubit, which act as the third.",

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...runtime.errors import InputError
+from ...runtime.spelling import spelled
 from ..matrix import RECORD_VERSION, MatrixCode
 from .channels import channel_notes, name_herald
 from .effects import distinct_effects
 from .gates import Cause, find_causes
 from .gauge import gauge_notes, gauge_remedy
-from .parsing import check_size, circuit_lines, parse, stim_reason
+from .parsing import check_size, parse, stim_reason, stim_text
 
 if TYPE_CHECKING:
     import stim
@@ -37,12 +38,16 @@ class DetectorCode(MatrixCode):
     One `error` line is one fault, whatever `^` suggests. Lines with equal effects merge, in order
     of first appearance, and lines with probability 0 or no effect are dropped. A circuit's lines
     are those of its undecomposed model, so the numbering is the same for every decoder.
+
+    Attributes:
+        text: The circuit or model, with its numbers in full.
+        is_circuit: Which of the two it is.
     """
 
     def __init__(self, text: str, name: str, *, is_circuit: bool):
-        self.name, self._is_circuit = name, is_circuit
+        self.name, self.is_circuit = name, is_circuit
         source = parse(text, name, circuit=is_circuit)
-        self._text = "\n".join(circuit_lines(source)) if is_circuit else str(source)
+        self.text = stim_text(source)
         self._source = source
         self._descriptions: dict[int, str] = {}
         model = self.model(decomposed=False)
@@ -62,7 +67,7 @@ class DetectorCode(MatrixCode):
     def _source(self) -> Any:
         import stim
 
-        return (stim.Circuit if self._is_circuit else stim.DetectorErrorModel)(self._text)
+        return (stim.Circuit if self.is_circuit else stim.DetectorErrorModel)(self.text)
 
     def __getstate__(self) -> dict[str, Any]:
         """Stim pickles a circuit with rounded probabilities, so only the text travels."""
@@ -71,11 +76,11 @@ class DetectorCode(MatrixCode):
     @property
     def circuit(self) -> stim.Circuit | None:
         """A copy of the circuit, or None if the code came from a model."""
-        return self._source.copy() if self._is_circuit else None
+        return self._source.copy() if self.is_circuit else None
 
     def model(self, decomposed: bool = False) -> stim.DetectorErrorModel:
         """What a decoder is given: a model as its author wrote it, or else the circuit's."""
-        if not self._is_circuit:
+        if not self.is_circuit:
             return self._source.copy()
         try:
             return self._source.detector_error_model(
@@ -99,9 +104,20 @@ class DetectorCode(MatrixCode):
         found = self._source.get_detector_coordinates()
         return {detector: tuple(point) for detector, point in found.items() if point}
 
+    @cached_property
+    def marked_checks(self) -> tuple[int, ...]:
+        return tuple(sorted(number for number, at in self.coordinates.items() if any(at[3:4])))
+
     def notes(self) -> tuple[str, ...]:
-        channels = channel_notes(self._source, self._text) if self._is_circuit else ()
-        return *channels, *gauge_notes(self._text)
+        channels = channel_notes(self._source, self.text) if self.is_circuit else ()
+        notes = [*super().notes(), *channels, *gauge_notes(self.text)]
+        if self.marked_checks and not self.postselected:
+            notes.append(
+                f"{len(self.marked_checks):,} of the {self.num_checks:,} detectors have a fourth "
+                "coordinate that is not zero. If that marks them for postselection, as in sinter, "
+                f"give {spelled('postselect', 'marked')}: no shot is discarded without it."
+            )
+        return tuple(notes)
 
     def describe(self, fault: int) -> str:
         """The fault's index and effect and, on a circuit, one noisy gate that causes it."""
@@ -116,7 +132,7 @@ class DetectorCode(MatrixCode):
 
     def causes(self, faults: Sequence[int], *, every: bool = False) -> list[list[Cause]]:
         """For each fault, the simplest noise that causes it or `every` one. A model has none."""
-        if not self._is_circuit:
+        if not self.is_circuit:
             return [[] for _ in faults]
         return find_causes(self._source, list(map(self._targets, faults)), every=every)
 
@@ -135,9 +151,9 @@ class DetectorCode(MatrixCode):
 
     def record(self) -> dict[str, Any]:
         return {
-            "kind": "circuit" if self._is_circuit else "model",
+            "kind": "circuit" if self.is_circuit else "model",
             "version": RECORD_VERSION,
             "name": self.name,
-            "text": self._text,
+            "text": self.text,
             "numbering": self.numbering,
-        }
+        } | self._postselection()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
@@ -19,6 +19,8 @@ MAX_OBSERVABLES = 2**16
 
 _TAG_OR_COMMENT = re.compile(r"\[[^\]\n]*\]|#[^\n]*")
 _ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")
+_MODEL_LINE = re.compile(r"\s*(\w+(?:\[[^\]]*\])?(?:\([^)]*\))?)(.*)")
+"""The name of an instruction with its tag and numbers, and then its targets."""
 
 
 def stim_reason(error: Exception) -> str:
@@ -98,3 +100,26 @@ def circuit_lines(circuit: Any) -> Iterator[str]:
         else:
             numbers = ", ".join(repr(n).removesuffix(".0") for n in item.gate_args_copy())
             yield _ARGUMENTS.sub(rf"\1({numbers})", str(item))
+
+
+def stim_text(source: Any) -> str:
+    """A circuit or model as text that loses none of its numbers."""
+    return "\n".join(circuit_lines(source)) if hasattr(source, "num_qubits") else str(source)
+
+
+def renamed_targets(lines: Iterable[str], letter: str, names: Mapping[str, str]) -> Iterator[str]:
+    """Lines of a model, in which the targets that start with `letter` are renamed or else deleted.
+
+    What is left of a decomposition stays. A line that loses all its targets is left out.
+    """
+    for line in lines:
+        match = _MODEL_LINE.fullmatch(line)
+        if not match or letter not in match[2]:
+            yield line
+            continue
+        pieces = [
+            " ".join(names.get(word, word) for word in words if word in names or word[0] != letter)
+            for words in map(str.split, match[2].split("^"))
+        ]
+        if any(pieces):
+            yield f"{match[1]} {' ^ '.join(filter(None, pieces))}"

@@ -32,33 +32,36 @@ class SectorCode(DetectorCode):
     Faults that then have the same effect merge. Detectors keep their order and are numbered afresh.
 
     Attributes:
-        kept: For each detector, its number in the whole circuit or model.
+        whole: The code with all its detectors.
+        kept: For each detector, its number in `whole`.
     """
 
     def __init__(self, whole: DetectorCode):
         circuit = whole.circuit
         if circuit is None:
-            self.kept = _model_basis(whole)
+            self.kept = sorted({*_model_basis(whole), *whole.postselected})
             text = _model_text(whole.model(), self.kept)
         else:
             flat = circuit.flattened()
-            self.kept = _circuit_basis(flat, whole.name)
+            self.kept = sorted({*_circuit_basis(flat, whole.name), *whole.postselected})
             text = _circuit_text(flat, self.kept)
-        self._whole_record, self._whole_checks = whole.record(), whole.num_checks
+        self.whole = whole
         super().__init__(text, f"the sector of {whole.name}", is_circuit=circuit is not None)
+        self.postselected = tuple(np.searchsorted(self.kept, whole.postselected).tolist())
+        self.postselected_observables = whole.postselected_observables
 
     def notes(self) -> tuple[str, ...]:
         return (
             *super().notes(),
             f"Only the {self.num_checks:,} detectors of the observables' basis are kept, of "
-            f"{self._whole_checks:,}. A verdict is about the decoder of that sector, and not "
+            f"{self.whole.num_checks:,}. A verdict is about the decoder of that sector, and not "
             "about one that reads every detector.",
         )
 
     def record(self) -> dict[str, Any]:
         """The whole text is stored, so that whoever reads it finds the sector again."""
-        kind = f"{self._whole_record['kind']} sector"
-        return self._whole_record | {"kind": kind, "numbering": self.numbering}
+        whole = self.whole.record()
+        return whole | {"kind": f"{whole['kind']} sector", "numbering": self.numbering}
 
 
 def sector_of(code: Code) -> SectorCode:

@@ -79,7 +79,7 @@ class PauliTorus(Code):
         )
 
     def record(self) -> dict[str, Any]:
-        return {"kind": "family", "spec": self.name}
+        return {"kind": "family", "spec": self.name} | self._postselection()
 
     def _edges(self) -> NDArray[np.int64]:
         if self.num_faults > MAX_MATRIX_FAULTS:

@@ -100,7 +100,7 @@ class Torus(Code):
         )
 
     def record(self) -> dict[str, Any]:
-        return {"kind": "family", "spec": self.name}
+        return {"kind": "family", "spec": self.name} | self._postselection()
 
     @property
     def priors(self) -> NDArray[np.float64] | None:

@@ -1,0 +1,151 @@
+"""Choosing the checks that are postselected, the observables that count, and the sector.
+
+They are applied in that order, and each wraps the code before it. So a record holds the whole code
+with indices in its numbering, in whatever order the choices were made.
+"""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+from ..runtime.errors import InputError
+from ..runtime.spelling import spelled
+from .circuits.detectors import DetectorCode
+from .circuits.observables import CircuitWithObservables
+from .circuits.sector import SectorCode, sector_of
+from .code import Code, observables_note
+from .matrix import MatrixCode, complete_stabilizers
+
+Rows = str | int | Iterable[int | str]
+"""Checks or observables as users name them: `"D2,D7"`, `2`, `[2, 7]` or `["D2", "L0"]`."""
+
+_ROW = re.compile(r"([DL]?)([0-9]{1,18})", re.IGNORECASE)
+
+
+class MatrixWithObservables(MatrixCode):
+    """A code that is no circuit, with only some of its logicals. Its faults stay as they are.
+
+    It is not of the whole code's class, because what is known of a family, such as the rotation
+    of a torus, need not hold for some of its logicals alone.
+
+    Attributes:
+        whole: The code with all its logicals.
+        kept_observables: For each logical, its number in `whole`.
+    """
+
+    def __init__(self, whole: Code, kept: Sequence[int]):
+        self.whole, self.kept_observables = whole, tuple(kept)
+        checks, logicals, q = whole.checks, whole.logicals[list(kept)], whole.modulus
+        stabilizers = complete_stabilizers(checks, logicals, whole.stabilizers, q)
+        super().__init__(whole.name, checks, logicals, stabilizers, q, whole.priors)
+        self.postselected = whole.postselected
+        self.postselected_observables = tuple(map(kept.index, whole.postselected_observables))
+
+    def label(self, fault: int) -> str:
+        return self.whole.label(fault)
+
+    def index(self, label: str) -> int:
+        return self.whole.index(label)
+
+    def fault_probability(self, p: float) -> float:
+        return self.whole.fault_probability(p)
+
+    def notes(self) -> tuple[str, ...]:
+        return *self.whole.notes(), observables_note(self.kept_observables, self.whole.num_logicals)
+
+    def record(self) -> dict[str, Any]:
+        return self.whole.record() | {"observables": list(self.kept_observables)}
+
+
+def select(code: Code, postselect: Rows | None, observable: Rows | None, *, sector: bool) -> Code:
+    """Apply the options of `as_code`. Postselection adds to any that the code has already."""
+    words = _words(postselect, "postselect")
+    named = _rows(code, [word for word in words if word not in ("all", "marked")], "postselect")
+    if "marked" in words:
+        if not code.marked_checks:
+            raise InputError(
+                f"no detector of {code.name} is marked by a fourth coordinate that is not zero. "
+                f"Name the detectors, as in {spelled('postselect', 'D2,D7')}."
+            )
+        named["D"].update(code.marked_checks)
+    code = _postselect(code, named["D"], named["L"])
+    if words_for_observables := _words(observable, "observable"):
+        code = _keep_observables(code, _rows(code, words_for_observables, "observable")["L"])
+    if sector:
+        code = sector_of(code)
+    if "all" in words:  # last, since a sector keeps every detector that is postselected before
+        code = _postselect(code, range(code.num_checks), ())
+    return code
+
+
+def _words(given: Rows | None, option: str) -> list[str]:
+    if given is None:
+        return []
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    for item in items:
+        if isinstance(item, bool) or not isinstance(item, str | Integral):
+            raise InputError(
+                f"{spelled(option)} takes indices or their names, but got {str(item)[:40]!r}. "
+                "For a mask of truth values, give numpy.flatnonzero(mask)."
+            )
+    return [word for item in items for word in str(item).replace(",", " ").split()]
+
+
+def _rows(code: Code, words: Iterable[str], option: str) -> dict[str, set[int]]:
+    """The checks under "D" and the observables under "L". A bare number suits the option."""
+    if option == "postselect":
+        letters, wanted = "DL", "all, marked, or a list such as D2,D7"
+    else:
+        letters, wanted = "L", "an observable's number, such as 0"
+    kinds = {"D": ("check", code.num_checks), "L": ("observable", code.num_logicals)}
+    rows: dict[str, set[int]] = {"D": set(), "L": set()}
+    for word in words:
+        match = _ROW.fullmatch(word)
+        if not match or (letter := match[1].upper() or letters[0]) not in letters:
+            raise InputError(f"{spelled(option)} takes {wanted}, but got {word[:40]!r}.")
+        (noun, size), number = kinds[letter], int(match[2])
+        if number >= size:
+            known = f"They run from {letter}0 to {letter}{size - 1}." if size else "It has none."
+            raise InputError(f"{code.name} has no {noun} {letter}{number}. {known}")
+        rows[letter].add(number)
+    return rows
+
+
+def _postselect(code: Code, checks: Iterable[int], observables: Iterable[int]) -> Code:
+    """A copy of the code in which these are postselected too."""
+    checks = tuple(sorted({*code.postselected, *checks}))
+    observables = tuple(sorted({*code.postselected_observables, *observables}))
+    if (checks, observables) == (code.postselected, code.postselected_observables):
+        return code
+    result = copy.copy(code)
+    vars(result).pop("fingerprint", None)
+    vars(result).update(postselected=checks, postselected_observables=observables)
+    if isinstance(code, SectorCode):
+        vars(result)["whole"] = _postselect(code.whole, [code.kept[n] for n in checks], observables)
+    elif isinstance(code, CircuitWithObservables | MatrixWithObservables):
+        numbers = [code.kept_observables[n] for n in observables]
+        vars(result)["whole"] = _postselect(code.whole, checks, numbers)
+    if result.record() == code.record():
+        raise InputError(
+            f"{code.name} is of a class whose record leaves out postselection. Build the code "
+            "with from_matrices."
+        )
+    return result
+
+
+def _keep_observables(code: Code, wanted: Iterable[int]) -> Code:
+    """Postselected observables stay as well, since they decide which shots count."""
+    kept = sorted({*wanted, *code.postselected_observables})
+    if len(kept) == code.num_logicals:
+        return code
+    if isinstance(code, SectorCode):
+        return sector_of(_keep_observables(code.whole, kept))
+    if isinstance(code, CircuitWithObservables | MatrixWithObservables):
+        return _keep_observables(code.whole, [code.kept_observables[n] for n in kept])
+    if isinstance(code, DetectorCode):
+        return CircuitWithObservables(code, kept)
+    return MatrixWithObservables(code, kept)
