@@ -197,6 +197,19 @@ class Engine:
         """A few seconds' sample of the failures of one weight, if the engine can draw one."""
         return None
 
+    def hardest(self, cleared: int) -> list[Vector]:
+        """Errors of at most the cleared weight that would be the first to show a wrong bound.
+
+        An engine that reasons about a decoder without running it gives the errors nearest to a tie
+        and the longest chains: a few hundred at most, for a small share of the search's time. The
+        real decoder must correct them all before the bound is called proved.
+        """
+        return []
+
+    def notes(self) -> tuple[str, ...]:
+        """Sentences for the result, such as what weakened a bound. It is asked after each step."""
+        return ()
+
     def record(self) -> Mapping[str, Any]:
         """The kind of evidence that the engine's results rest on, with what decides its trust.
 
