@@ -71,6 +71,15 @@ def find_automorphisms(
     return [each for each in search.found if (each.faults != np.arange(num_faults)).any()]
 
 
+def with_checks(checks: csr_matrix, faults: NDArray[np.int32]) -> Automorphism:
+    """A permutation of faults, with the permutation of checks that goes with it if any does.
+
+    Rows are matched by hashes, so this is only a candidate for `AutomorphismTest`.
+    """
+    by_check, names = checks.astype(np.uint64), _scrambled(np.arange(len(faults), dtype=np.uint64))
+    return Automorphism(faults, _matching(by_check @ names[faults], by_check @ names))
+
+
 class _EffortSpentError(Exception):
     pass
 

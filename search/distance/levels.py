@@ -204,7 +204,7 @@ class SearchLevel:
     @cached_property
     def _induced(self) -> ListedGroup:
         assert self.reduction is not None
-        return self.group.on_images(self.reduction.images, self.reduction.problem.num_faults)
+        return self.group.on_images(self.reduction.images, self.reduction.problem)
 
     @cached_property
     def _orbit_of(self) -> Indices:

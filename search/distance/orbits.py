@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes.automorphisms import find_automorphisms
+from ...codes.automorphisms import AutomorphismTest, find_automorphisms, with_checks
 from ...logic.jit import inlined
 from ..symmetry.permutations import Permutations
 from .problem import Indices, Operators, Problem
@@ -39,18 +39,23 @@ class ListedGroup:
         """Tells this group from another in a checkpoint."""
         return hashlib.sha256(self.elements.astype("<u4").tobytes()).hexdigest()[:16]
 
-    def on_images(self, images: NDArray[np.int64], num_images: int) -> ListedGroup:
-        """How the group acts on a reduced problem, leaving out elements that tear an image apart.
+    def on_images(self, images: NDArray[np.int64], reduced: Problem) -> ListedGroup:
+        """The maps that this group induces on a reduced problem and that are symmetries of it.
 
-        The image `num_images` stands for no effect at all, and must stay where it is.
+        A member induces a map if it takes faults with one image to faults with one image. That
+        need not be a symmetry, since the member may not respect which checks were added up.
+        The image `reduced.num_faults` stands for no effect at all, and must stay where it is.
         """
-        kept = {}
+        kept, num_images, checks = {}, reduced.num_faults, reduced.checks.tocsr()
+        test = AutomorphismTest(checks, reduced.logicals.tocsr())
         for element in self.elements:
             moved = np.full(num_images + 1, num_images, np.uint32)
             moved[images] = images[element]
             if moved[-1] == num_images and np.array_equal(moved[images], images[element]):
                 kept[moved.tobytes()] = moved[:-1]
-        return ListedGroup(np.array(list(kept.values())))
+        identity, *others = kept.values()
+        verified = [each for each in others if test.passes(with_checks(checks, each))]
+        return ListedGroup(np.array([identity, *verified]))
 
     def contains(self, other: ListedGroup) -> bool:
         """Whether every element of the other group is one of this."""
