@@ -3,9 +3,12 @@
 from math import comb, lgamma, log
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .code import Code
+
+_LOG_OF_ZERO = log(1e-300)
+"""It is finite so that a fault that is certain, or impossible, needs no case of its own."""
 
 
 def errors_of_weight(code: Code, weight: int) -> int:
@@ -22,11 +25,26 @@ def log10_errors(code: Code, weight: int) -> float:
     return (choices + weight * log(code.modulus - 1)) / log(10)
 
 
+def log_probabilities(priors: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """log(1 - p) and log(p) for each probability, kept finite."""
+    chances = np.asarray(priors, np.float64)
+    with np.errstate(divide="ignore"):
+        absent, present = np.log1p(-chances), np.log(chances)
+    return np.maximum(absent, _LOG_OF_ZERO), np.maximum(present, _LOG_OF_ZERO)
+
+
+def log_likelihood_ratios(priors: ArrayLike, modulus: int = 2) -> NDArray[np.float64]:
+    """log((1 - p) / p) for each probability, kept finite: the weight that a decoder gives a fault.
+
+    Over Z_q the q - 1 non-zero values share p, and the ratio is that against one of them.
+    """
+    absent, present = log_probabilities(priors)
+    return absent - present + log(modulus - 1)
+
+
 def log_odds(code: Code) -> tuple[float, NDArray[np.float64]] | None:
     """The log probability of no error, and what each fault with one given value adds to it."""
     priors = code.priors
     if priors is None:
         return None
-    tiny = 1e-300  # stands for 0, so that a certain fault needs no case of its own
-    absent = np.log(np.maximum(1 - priors, tiny))
-    return float(absent.sum()), np.log(np.maximum(priors, tiny) / (code.modulus - 1)) - absent
+    return float(log_probabilities(priors)[0].sum()), -log_likelihood_ratios(priors, code.modulus)

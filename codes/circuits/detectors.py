@@ -80,6 +80,10 @@ class DetectorCode(MatrixCode):
 
     def model(self, decomposed: bool = False) -> stim.DetectorErrorModel:
         """What a decoder is given: a model as its author wrote it, or else the circuit's."""
+        return self.stim_model(decomposed)
+
+    def stim_model(self, decomposed: bool = False) -> stim.DetectorErrorModel:
+        """The model as sinter would pass it: as its author wrote it, or as stim derives it."""
         if not self.is_circuit:
             return self._source.copy()
         try:
