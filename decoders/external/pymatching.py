@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...codes import Code, DetectorCode, InputError
+from ...codes import Code, DetectorCode, InputError, Vector
 from ..matching.building import hyperedge_notes, log_likelihoods, written_errors
 from ..matching.decoder import require_edges
-from ..matching.graph import MatchingGraph, matrix_of
+from ..matching.graph import Edge, MatchingGraph, matrix_of
 from .base import Foreign
 from .host import Runner
 from .sandbox import Sandbox
@@ -101,6 +101,30 @@ class PyMatching(Foreign):
         else:
             flips = matrix_of(marks, code.num_faults) @ code.logicals.T
         return replace(MatchingGraph.of(code, ends, weights, flips), tested=True)
+
+    def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
+        """The edges of its matching, or None if it crashes or hangs on this syndrome.
+
+        With correlations these are the edges of the second pass, with the weights of the first.
+        """
+        if self.reference(code)(syndrome).fault:  # the sandbox goes first, as it survives a hang
+            return None
+        matching = self._build(code)  # decoding would change the one that sandboxes copy
+        lit = np.zeros(code.num_checks, np.uint8)
+        lit[list(syndrome)] = 1
+        edges = []
+        for pair in matching.decode_to_edges_array(lit, **self._options).tolist():
+            checks = tuple(sorted(node for node in pair if node >= 0))
+            if len(checks) == 2:
+                data = matching.get_edge_data(*checks)
+            elif isinstance(code, DetectorCode):
+                data = matching.get_boundary_edge_data(*checks)
+            else:  # from a matrix, the library makes the boundary a node, numbered last
+                data = matching.get_edge_data(*checks, code.num_checks)
+            marks = dict.fromkeys(sorted(data["fault_ids"]), 1)
+            flipped = marks if isinstance(code, DetectorCode) else code.logical_class(marks)
+            edges.append(Edge(checks, data["weight"], tuple(flipped)))
+        return edges
 
     def notes(self, code: Code) -> tuple[str, ...]:
         return hyperedge_notes(self.name, code)

@@ -11,7 +11,7 @@ from ...codes import Code, DetectorCode, InputError, Vector
 from ..base import Decoder, Decoding, Reference, is_graphlike, require_binary
 from ..forms.kernels import Kernel
 from .building import hyperedge_notes, prior_graph
-from .graph import MatchingGraph
+from .graph import Edge, MatchingGraph
 from .reference import PlainMatcher
 
 _graphs: WeakKeyDictionary[Code, MatchingGraph] = WeakKeyDictionary()
@@ -68,6 +68,13 @@ class Matching(Decoder):
             return Decoding(correction=dict.fromkeys(edges, 1))
 
         return decode
+
+    def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
+        """The edges of its matching, or None if no set of edges has this syndrome."""
+        graph = self.matching_graph(code)
+        matcher = PlainMatcher(graph.ends.tolist(), graph.weights.tolist(), code.num_checks)
+        edges = matcher.match(syndrome)
+        return None if edges is None else [graph.edge(edge, code.num_checks) for edge in edges]
 
     def kernel(self, code: Code) -> Kernel | None:
         from .kernel import MAX_OBSERVABLES, MatchingKernel

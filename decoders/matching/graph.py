@@ -22,6 +22,20 @@ STEPS = 2**24 - 1
 """The heaviest edge weighs this much, as in PyMatching."""
 
 
+class Edge(NamedTuple):
+    """One edge of a matcher's correction.
+
+    Attributes:
+        checks: The checks that it meets. An edge to the boundary has one.
+        weight: Its weight before scaling, which is log((1 - p) / p) where there are priors.
+        observables: The observables that it flips.
+    """
+
+    checks: tuple[int, ...]
+    weight: float
+    observables: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class MatchingGraph:
     """A node for each check, and one more, numbered last, for the boundary.
@@ -36,6 +50,7 @@ class MatchingGraph:
         flips: A row for each edge, with a 1 for each observable that it flips.
         margin: How far the decoder's own weights may be from `weights`.
         tested: Whether qradius's own tests hold the decoder to this promise. If not, it is probed.
+        step: What 1 in `weights` stands for, in the real weights that the graph was made from.
     """
 
     ends: Integers
@@ -43,6 +58,7 @@ class MatchingGraph:
     flips: csr_matrix
     margin: int
     tested: bool = False
+    step: float = 1.0
 
     def __post_init__(self) -> None:
         whole = self.weights.dtype == np.int64 and isinstance(self.margin, int)
@@ -94,11 +110,19 @@ class MatchingGraph:
             )
         if not np.isfinite(real).all():
             raise InputError("an edge has no finite weight, as when a probability is 1.")
-        scaled = real * (STEPS / (np.abs(real).max(initial=0) or 1))
+        largest = float(np.abs(real).max(initial=0)) or 1.0
+        scaled = real * (STEPS / largest)
         if (scaled < -1 / 4).any():  # anything nearer to 0 rounds to it
             raise InputError("an edge has a negative weight, as when a probability is above 1/2.")
         margin = 1 + ceil(tolerance * STEPS)
-        return cls(pairs, np.rint(scaled).astype(np.int64), modulo_two(flipped), margin)
+        whole = np.rint(scaled).astype(np.int64)
+        return cls(pairs, whole, modulo_two(flipped), margin, step=largest / STEPS)
+
+    def edge(self, number: int, boundary: int) -> Edge:
+        """One edge as a reader sees it. `boundary` is the code's number of checks."""
+        checks = tuple(sorted(node for node in self.ends[number].tolist() if node != boundary))
+        observables = tuple(sorted(self.flips[number].indices.tolist()))
+        return Edge(checks, float(self.weights[number] * self.step), observables)
 
 
 def _within_steps(weights: Integers) -> bool:

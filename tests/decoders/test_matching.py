@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+import stim
 from matching_cases import may_fail, random_model
 from support import failures, random_errors, surface_circuit
 
@@ -96,3 +97,33 @@ def test_a_graph_cannot_be_given_a_negative_weight_or_a_stray_node():
         MatchingGraph(graph.ends, -graph.weights, graph.flips, 0)
     with pytest.raises(InputError, match="must be from 0 to 2"):
         MatchingGraph.of(code, graph.ends - 1, graph.weights, graph.flips)
+
+
+@pytest.mark.parametrize("decoder", [Matching(), PyMatching()], ids=str)
+@pytest.mark.parametrize(
+    "code",
+    [
+        "repetition:5,p=0.1",
+        stim.DetectorErrorModel("""
+            error(0.1) D0 L0
+            error(0.1) D0 D1
+            error(0.1) D1 D2
+            error(0.1) D2 D3
+            error(0.1) D3
+        """),
+    ],
+    ids=["matrix", "model"],
+)
+def test_a_correction_is_given_as_weighted_edges(decoder, code):
+    code = as_code(code)
+    error = {0: 1, 1: 1, 2: 1}
+    edges = sorted(decoder.correction_edges(code, code.syndrome(error)))
+    assert [edge.checks for edge in edges] == [(2, 3), (3,)]
+    assert [edge.weight for edge in edges] == pytest.approx([np.log(9)] * 2)
+    flips = sum(len(edge.observables) for edge in edges)
+    assert flips % 2 != len(code.logical_class(error))
+
+
+@pytest.mark.parametrize("decoder", [Matching(), PyMatching()], ids=str)
+def test_a_syndrome_with_no_matching_has_no_edges(decoder):
+    assert decoder.correction_edges(as_code("ring:5"), {0: 1}) is None
