@@ -1,14 +1,20 @@
 """The matching graph that a code's own faults and priors define."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...codes import Code, DetectorCode, InputError
 from ..base import is_graphlike
-from .graph import MatchingGraph, matrix_of
+from .graph import Integers, MatchingGraph, matrix_of
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _LEAST_PRIOR, _GREATEST_PRIOR = 1e-300, 1 - 1e-16
 
@@ -41,14 +47,26 @@ def prior_graph(code: Code, tolerance: float = 0.0) -> MatchingGraph:
         >>> prior_graph(as_code("repetition:3")).ends.tolist()
         [[0, 2], [0, 1], [1, 2]]
     """
+    ends, weights, flips = prior_edges(code)
+    if weights is None:
+        weights = np.ones(len(ends))
+    return MatchingGraph.of(code, ends, weights, flips, tolerance)
+
+
+def prior_edges(code: Code) -> tuple[Integers, NDArray[np.float64] | None, csr_matrix]:
+    """The ends, the real weights and the flips of `prior_graph`. No priors give no weights."""
     if isinstance(code, DetectorCode):
-        return _model_graph(code, tolerance)
-    weights = np.ones(code.num_faults) if code.priors is None else log_likelihoods(code.priors)
-    return fault_graph(code, weights, tolerance)
+        return _model_edges(code)
+    weights = None if code.priors is None else log_likelihoods(code.priors)
+    return _fault_ends(code), weights, code.logicals.T.tocsr()
 
 
 def fault_graph(code: Code, weights: ArrayLike, tolerance: float = 0.0) -> MatchingGraph:
     """The graph whose edge number i is fault number i. One that trips no check is a loop."""
+    return MatchingGraph.of(code, _fault_ends(code), weights, code.logicals.T, tolerance)
+
+
+def _fault_ends(code: Code) -> Integers:
     if not is_graphlike(code):
         raise InputError(f"{code.name} has faults that trip more than two checks, so are no edges.")
     columns = code.checks.tocsc()
@@ -56,7 +74,7 @@ def fault_graph(code: Code, weights: ArrayLike, tolerance: float = 0.0) -> Match
     for end in range(2):
         faults = np.flatnonzero(np.diff(columns.indptr) > end)
         ends[faults, end] = columns.indices[columns.indptr[faults] + end]
-    return MatchingGraph.of(code, ends, weights, code.logicals.T, tolerance)
+    return ends
 
 
 def _either(first: float, second: float) -> float:
@@ -64,7 +82,7 @@ def _either(first: float, second: float) -> float:
     return first * (1 - second) + second * (1 - first)
 
 
-def _model_graph(code: DetectorCode, tolerance: float) -> MatchingGraph:
+def _model_edges(code: DetectorCode) -> tuple[Integers, NDArray[np.float64], csr_matrix]:
     """Each part between `^` signs that has one or two detectors is an edge. Equal ones merge."""
     by_text: dict[str, float] = {}
     for line in str(code.model(decomposed=True).without_tags().flattened()).split("\n"):
@@ -82,8 +100,8 @@ def _model_graph(code: DetectorCode, tolerance: float) -> MatchingGraph:
             edge = (*detectors, code.num_checks)[:2], tuple(observables)
             edges[edge] = _either(edges.get(edge, 0.0), chance)
     flips = matrix_of([observables for _, observables in edges], code.num_logicals)
-    weights = log_likelihoods(list(edges.values()))
-    return MatchingGraph.of(code, [ends for ends, _ in edges], weights, flips, tolerance)
+    ends = np.array([pair for pair, _ in edges], np.int64).reshape(-1, 2)
+    return ends, log_likelihoods(list(edges.values())), flips
 
 
 def written_errors(code: Code) -> list[str]:
