@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...codes import Code, DetectorCode, InputError, Vector
-from ..matching.building import hyperedge_notes, log_likelihoods, written_errors
+from ...codes.weights import log_likelihood_ratios
+from ..matching.building import hyperedge_notes, written_errors
 from ..matching.decoder import require_edges
 from ..matching.graph import Edge, MatchingGraph, matrix_of
 from .base import Foreign
@@ -63,8 +64,10 @@ class PyMatching(Foreign):
         from pymatching import Matching
 
         if isinstance(code, DetectorCode):
-            return Matching.from_detector_error_model(code.model(decomposed=True), **self._options)
-        weights = None if code.priors is None else log_likelihoods(code.priors)
+            return Matching.from_detector_error_model(
+                code.stim_model(decomposed=True), **self._options
+            )
+        weights = None if code.priors is None else log_likelihood_ratios(code.priors)
         return Matching.from_check_matrix(code.checks, weights=weights)
 
     def kernel(self, code: Code) -> Sandbox:

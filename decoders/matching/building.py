@@ -10,22 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...codes import Code, DetectorCode, InputError
+from ...codes.weights import log_likelihood_ratios
 from ..base import is_graphlike
 from .graph import Integers, MatchingGraph, matrix_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-_LEAST_PRIOR, _GREATEST_PRIOR = 1e-300, 1 - 1e-16
-
 _ERROR_LINE = re.compile(r"^\s*error\((?!0\))[^)]*\)(.*)", re.MULTILINE)
 _HYPEREDGE = re.compile(r"D[^^D]*D[^^D]*D")
-
-
-def log_likelihoods(priors: ArrayLike) -> NDArray[np.float64]:
-    """The weight log((1 - p) / p) of each probability, kept finite."""
-    clipped: NDArray[np.float64] = np.clip(priors, _LEAST_PRIOR, _GREATEST_PRIOR)
-    return np.log1p(-clipped) - np.log(clipped)
 
 
 def prior_graph(code: Code, tolerance: float = 0.0) -> MatchingGraph:
@@ -57,7 +50,7 @@ def prior_edges(code: Code) -> tuple[Integers, NDArray[np.float64] | None, csr_m
     """The ends, the real weights and the flips of `prior_graph`. No priors give no weights."""
     if isinstance(code, DetectorCode):
         return _model_edges(code)
-    weights = None if code.priors is None else log_likelihoods(code.priors)
+    weights = None if code.priors is None else log_likelihood_ratios(code.priors)
     return _fault_ends(code), weights, code.logicals.T.tocsr()
 
 
@@ -85,7 +78,7 @@ def _either(first: float, second: float) -> float:
 def _model_edges(code: DetectorCode) -> tuple[Integers, NDArray[np.float64], csr_matrix]:
     """Each part between `^` signs that has one or two detectors is an edge. Equal ones merge."""
     by_text: dict[str, float] = {}
-    for line in str(code.model(decomposed=True).without_tags().flattened()).split("\n"):
+    for line in str(code.stim_model(decomposed=True).without_tags().flattened()).split("\n"):
         if line.startswith("error"):
             number, _, targets = line.removeprefix("error(").partition(")")
             for part in targets.split(" ^"):
@@ -101,14 +94,14 @@ def _model_edges(code: DetectorCode) -> tuple[Integers, NDArray[np.float64], csr
             edges[edge] = _either(edges.get(edge, 0.0), chance)
     flips = matrix_of([observables for _, observables in edges], code.num_logicals)
     ends = np.array([pair for pair, _ in edges], np.int64).reshape(-1, 2)
-    return ends, log_likelihoods(list(edges.values())), flips
+    return ends, log_likelihood_ratios(list(edges.values())), flips
 
 
 def written_errors(code: Code) -> list[str]:
     """The targets of each possible error of a model that a user wrote. Other codes have none."""
     if not isinstance(code, DetectorCode) or code.circuit is not None:
         return []
-    return _ERROR_LINE.findall(str(code.model().without_tags()))
+    return _ERROR_LINE.findall(str(code.stim_model().without_tags()))
 
 
 def hyperedge_notes(decoder: str, code: Code) -> tuple[str, ...]:
