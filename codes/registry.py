@@ -1,7 +1,8 @@
 """From a name, a file, an object or a stored record to a code."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from types import NoneType
 from typing import Any, Protocol
 
@@ -11,7 +12,7 @@ from ..runtime.errors import InputError, unknown_name
 from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
 from .circuits.parsing import circuit_lines
-from .circuits.sector import SECTOR_KINDS
+from .circuits.sector import SECTOR_KINDS, released_sector, sector_of
 from .code import POSTSELECTION_KEYS, Code
 from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
@@ -305,14 +306,24 @@ def code_from_record(record: Mapping[str, Any]) -> Code:
         *record.get("postselected", ()),
         *(f"L{number}" for number in record.get("postselected_observables", ())),
     ]
-    sector = record["kind"] in SECTOR_KINDS
-    code = select(_whole_code(record), postselect, record.get("observables"), sector=sector)
-    if isinstance(code, DetectorCode) and code.numbering != record["numbering"]:
-        raise InputError(
-            f"the faults of {code.name} are not those that were stored: it was edited, or this "
-            "version of stim orders them differently. Run the search again."
-        )
-    return code
+    code = select(_whole_code(record), postselect, record.get("observables"), sector=False)
+    if not isinstance(code, DetectorCode):
+        return code
+    for reading in _sectors(code) if record["kind"] in SECTOR_KINDS else [code]:
+        if reading.numbering == record["numbering"]:
+            return reading
+    raise InputError(
+        f"the faults of {code.name} are not those that were stored: it was edited, or this "
+        "version of stim orders them differently. Run the search again."
+    )
+
+
+def _sectors(whole: DetectorCode) -> Iterator[DetectorCode]:
+    """What a stored sector may be: today's, or that of release 8df7d32, which kept no heralds."""
+    with suppress(InputError):
+        yield sector_of(whole)
+    if released := released_sector(whole):
+        yield released
 
 
 def _whole_code(record: Mapping[str, Any]) -> Code:

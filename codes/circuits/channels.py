@@ -13,10 +13,11 @@ from itertools import combinations
 from operator import xor
 from typing import TYPE_CHECKING, Any
 
+from .noise import HERALDED
+
 if TYPE_CHECKING:
     import stim
 
-HERALDED = ("HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1")
 _PAULI_CHANNELS = ("PAULI_CHANNEL_1", "PAULI_CHANNEL_2")
 _FIRST, _ELSE = "E", "ELSE_CORRELATED_ERROR"
 _PAULI_BITS = {"X": 1, "Y": 2, "Z": 3}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...runtime.errors import InputError
 from ...runtime.spelling import spelled
 from ..matrix import RECORD_VERSION, MatrixCode
 from .channels import channel_notes, name_herald
-from .effects import distinct_effects
+from .effects import Effect, distinct_effects
 from .gates import Cause, find_causes
 from .gauge import gauge_notes, gauge_remedy
 from .parsing import check_size, parse, stim_reason, stim_text
@@ -101,6 +101,14 @@ class DetectorCode(MatrixCode):
                 f"stim finds no error model for {self.name}: {stim_reason(error)} "
                 f"Run `stim analyze_errors` on the circuit for the details.{gauge_remedy(error)}"
             ) from None
+
+    def effects(self) -> list[Effect]:
+        """Each fault's detectors, and then its observables, numbered after the last detector."""
+        from scipy.sparse import vstack
+
+        columns = vstack([self.checks, self.logicals], "csr").tocsc()
+        rows = columns.indices.tolist()
+        return [tuple(rows[start:end]) for start, end in pairwise(columns.indptr.tolist())]
 
     @cached_property
     def coordinates(self) -> dict[int, tuple[float, ...]]:

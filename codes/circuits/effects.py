@@ -66,6 +66,17 @@ def distinct_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
     return effects
 
 
+def decomposed_effects(model: stim.DetectorErrorModel) -> list[Effect]:
+    """The distinct parts between the `^` signs of a model. A line with none is one part."""
+    import stim
+
+    lines = []
+    for line in str(model.without_tags()).split("\n"):
+        head = line[: line.find(")") + 1]
+        lines.append(line.replace(" ^", f"\n{head}"))
+    return list(distinct_effects(stim.DetectorErrorModel("\n".join(lines))))
+
+
 def _read_block(lines: Iterator[str], detectors: int) -> tuple[list[_ErrorLine | _Loop], int]:
     """The lines up to the brace that ends this block, and how far they shift the detectors."""
     block: list[_ErrorLine | _Loop] = []

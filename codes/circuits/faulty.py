@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ...runtime.errors import InputError
 from ..code import Code
 from ..notation import ErrorLike, as_error
-from .channels import HERALDED
 from .detectors import DetectorCode
 from .gates import Cause
+from .noise import HERALDED
 from .parsing import circuit_lines
 
 if TYPE_CHECKING:
