@@ -153,6 +153,16 @@ class Arcs(NamedTuple):
         return cls.of(size, ends.ravel(), ends[:, ::-1].ravel(), labels)
 
 
+def regions_of(ends: Integers, boundary: int) -> Integers:
+    """A label for each node's connected part, once the boundary is cut off as a part of its own."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    inner = ends[(ends != boundary).all(axis=1)]
+    joined = coo_matrix((np.ones(len(inner)), tuple(inner.T)), (boundary + 1, boundary + 1))
+    return np.asarray(connected_components(joined, directed=False)[1], np.int64)
+
+
 def modulo_two(matrix: Any) -> csr_matrix:
     """A copy of a sparse matrix with 1 for its odd entries, and no others stored."""
     result = matrix.tocsr().astype(np.int64, copy=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code
-from ...decoders.matching.graph import Integers, MatchingGraph
+from ...decoders.matching.graph import Integers, MatchingGraph, regions_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -59,16 +59,6 @@ class DoubleCover:
     cut: Integers
     edges: Steps
     links: Steps
-
-
-def regions_of(ends: Integers, boundary: int) -> Integers:
-    """A label for each node's connected part, once the boundary is cut off as a part of its own."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    inner = ends[(ends != boundary).all(axis=1)]
-    joined = coo_matrix((np.ones(len(inner)), tuple(inner.T)), (boundary + 1, boundary + 1))
-    return np.asarray(connected_components(joined, directed=False)[1], np.int64)
 
 
 class WalkNetwork:

@@ -11,8 +11,8 @@ from math import lcm
 import numpy as np
 
 from ...codes import Code
-from ...decoders.matching.graph import Arcs, Integers, MatchingGraph, modulo_two
-from ...proofs.paths.network import Links, WalkNetwork, regions_of
+from ...decoders.matching.graph import Arcs, Integers, MatchingGraph, modulo_two, regions_of
+from ...proofs.paths.network import Links, WalkNetwork
 from .routes import shortest_routes
 
 _MOST_PAIRED = 8
