@@ -11,7 +11,7 @@ from ...codes import Code, InputError
 from ...logic import Bit, Circuit
 from ..base import Reference, Symmetry
 from ..forms.kernels import SlicedKernel
-from ..minsum.decoder import MessagePassing, flooding_symmetry, num_messages
+from ..minsum.decoder import MessagePassing, checks_on_one_bit, flooding_symmetry, num_messages
 from ..minsum.schedule import TannerGraph
 from . import model, reference
 from .propagation import Legs, Propagation, rounded_ratios
@@ -20,8 +20,8 @@ MAX_BITS = 16
 MAX_RESOLUTION = 2**MAX_BITS
 SCHEDULES = ("flooded", "layered")
 
-_GATES_PER_MESSAGE_BIT = 45.0
-_SECONDS_PER_MESSAGE = 3e-10
+_GATES_PER_MESSAGE_BIT, _SECONDS_PER_MESSAGE = 45.0, 3e-10
+"""Rough sizes of the model and of one light error in the kernel, which only guide planning."""
 
 
 @dataclass(frozen=True)
@@ -137,5 +137,11 @@ class BeliefPropagation(MessagePassing):
             notes.append(
                 f"{self.name} rounds the priors of {vanished:,} of {code.num_faults:,} faults to "
                 "0, as if their probability were 1/2. A higher resolution would keep more."
+            )
+        if single := checks_on_one_bit(code):
+            notes.append(
+                f"{single:,} of the {code.num_checks:,} checks are on one fault. {self.name} "
+                "saturates their messages like any other, so the rest can outweigh them. In "
+                "floating point they would be infinite."
             )
         return tuple(notes)

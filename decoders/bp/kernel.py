@@ -12,8 +12,9 @@ from .opening import first_messages, has_opening, open_blocks
 from .propagation import LATER_LEGS, Propagation
 from .stream import decode_stream, from_rows, to_rows
 
-_BATCH_BYTES = 2**23
-_MOST_BLOCKS = 64
+_BATCH_BYTES, _MOST_BLOCKS = 2**23, 64
+"""Lanes fall idle while a batch's last errors finish, so a batch is as long as the processor's
+cache allows. At 64 blocks each lane takes 512 errors, and the idle time is small."""
 
 
 def loss_by_shift(plan: Propagation) -> tuple[int, int]:
@@ -49,7 +50,8 @@ class PropagationKernel(SlicedKernel):
     """
 
     def __init__(self, plan: Propagation):
-        self._osd, legs, num_faults = plan.osd, plan.legs, plan.graph.num_bits
+        legs, num_faults = plan.legs, plan.graph.num_bits
+        self._columns = plan.graph.columns() if plan.osd else None
         multiplier, shift = loss_by_shift(plan)
         kind, (starts, faults) = lane_type(plan, multiplier), plan.graph.arrays()
         arithmetic = Arithmetic(
@@ -65,7 +67,6 @@ class PropagationKernel(SlicedKernel):
         self._syndromes_by_word = simd.Scratch(_padded(len(plan.graph.rows)))
         self._flips_by_word = simd.Scratch(_padded(num_faults))
         self.event = OSD if plan.osd else LATER_LEGS if len(legs.iterations) > 1 else ""
-        # Lanes fall idle while a batch's last errors finish, so batches should be long.
         self.fewest_blocks = max(1, min(_MOST_BLOCKS, _BATCH_BYTES // (64 * num_faults)))
 
     def decode(self, syndromes: Words, effort: int) -> tuple[Words, Words | None]:
@@ -93,7 +94,7 @@ class PropagationKernel(SlicedKernel):
         to_rows(syndromes, rows)
         decode_stream(
             *self._decoder, legs, self._memory, rows, wanted.ravel(), answers, beyond.ravel(),
-            osd if self._osd else None,
+            self._columns, osd,
         )  # fmt: skip
         from_rows(answers, wanted, flips)
         return flips, beyond

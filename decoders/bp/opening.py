@@ -37,20 +37,15 @@ def has_opening(plan: Propagation) -> bool:
 
 def first_messages(plan: Propagation) -> FirstMessages:
     """The first iteration's messages for the empty syndrome."""
-    starts, faults = plan.graph.arrays()
     replies = [
         reply
         for row in plan.graph.rows
         for reply in check_replies([plan.priors[fault] for fault in row], False, plan.limit)
     ]
     sent = {reply: plan.sent(reply) for reply in set(replies)}
-    edges = np.argsort(faults, kind="stable")
-    return FirstMessages(
-        np.searchsorted(faults[edges], np.arange(len(plan.priors) + 1)).astype(np.uint32),
-        edges.astype(np.uint32),
-        (np.searchsorted(starts, edges, side="right") - 1).astype(np.uint32),
-        np.array([sent[reply] for reply in replies], np.int32)[edges],
-    )
+    columns, values = plan.graph.columns(), np.array([sent[reply] for reply in replies], np.int32)
+    edges = columns.values.astype(np.uint32)
+    return FirstMessages(columns.starts, edges, columns.indices, values[edges])
 
 
 @compiled

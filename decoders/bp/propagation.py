@@ -70,7 +70,10 @@ def nearest(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def rounded_ratios(code: Code, resolution: Fraction) -> NDArray[np.float64]:
-    """Each fault's prior before saturation. It is infinite where the probability is 0 or 1."""
+    """Each fault's prior before saturation. It is infinite where the probability is 0 or 1.
+
+    This formula defines the decoder, to the last bit of a half, so `codes.weights` is not used.
+    """
     chances = np.full(code.num_faults, DEFAULT_PRIOR) if code.priors is None else code.priors
     with np.errstate(divide="ignore", over="ignore"):
         return nearest(float(resolution) * np.log((1 - chances) / chances))

@@ -8,10 +8,11 @@ rows of words, padded to a multiple of 8: bit b of row w belongs to syndrome num
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
-from ..minsum.elimination import checks_by_bit, solve_lanes
+from ..minsum.elimination import solve_lanes
 from ..minsum.flooding import unmet_lanes
 from .iteration import Arithmetic, LaneMemory, LegTable, iterate
 
@@ -43,12 +44,12 @@ def from_rows(rows: Words, wanted: Words, sliced: Words) -> None:
 def decode_stream(
     starts: _Indices, faults: _Indices, priors: NDArray[np.int64], arithmetic: Arithmetic,
     legs: LegTable, memory: LaneMemory, syndromes: Words, wanted: Words, flips: Words,
-    beyond: Words, osd: bool | None,
+    beyond: Words, columns: CompressedRows | None, osd: bool,
 ) -> None:  # fmt: skip
     """Fill `flips` for the `wanted` syndromes, and flag in `beyond` those that the first leg did
     not finish.
 
-    Passing None for `osd` makes numba compile a version without that part.
+    OSD needs the graph's `columns`. Passing None makes numba compile a version without it.
     """
     side, weights = 0, np.zeros(64, np.int64)
     num_checks, num_faults = len(starts) - 1, len(priors)
@@ -57,8 +58,6 @@ def decode_stream(
         np.zeros(flips.shape[1], np.uint64),
     )
     lit, everywhere = padded_lit[:num_checks], np.full(num_faults, ~_NONE)
-    if osd is not None:
-        columns = checks_by_bit(starts, faults, num_faults)
     # For each lane: where its syndrome came from, and how far it has come.
     words, bits = np.zeros(64, np.int64), np.zeros(64, np.uint64)
     leg, deadline = np.zeros(64, np.int64), np.zeros(64, np.int64)
@@ -90,7 +89,7 @@ def decode_stream(
         unmet = unmet_lanes(starts, faults, lit, estimate, busy)
         deadlines = simd.load64(deadline, 0)
         failed = unmet & simd.equal(deadlines, simd.splat(deadlines, clock))
-        if osd is not None:  # noqa: SIM102
+        if columns is not None:  # noqa: SIM102
             if osd and failed:
                 solve_lanes(columns, memory.totals[side], lit, everywhere, failed, estimate)
         ended, restarted = failed | (busy & ~unmet), _NONE

@@ -12,8 +12,8 @@ from ..forms.kernels import SlicedKernel
 from . import model, reference
 from .schedule import MinSumOptions, TannerGraph
 
-MAX_ITERATIONS = 10_000
-MAX_FAULTS = 2**20
+MAX_ITERATIONS, MAX_FAULTS = 10_000, 2**20
+"""Beyond these, exact values or the messages of one batch would fill the memory."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,11 @@ def num_messages(code: Code) -> int:
     return 2 * code.num_faults if isinstance(code, Torus) else int(code.checks.nnz)
 
 
+def checks_on_one_bit(code: Code) -> int:
+    """The number of checks of degree 1. A torus has none, and may be too large to list."""
+    return 0 if isinstance(code, Torus) else int((code.checks.getnnz(axis=1) == 1).sum())
+
+
 def flooding_symmetry(code: Code, priors: Sequence[int] = ()) -> Symmetry:
     """Flooding in exact integers treats alike all checks, and all bits of one prior. So it commutes
     with every automorphism of the Tanner graph that keeps the priors. Those of the torus are known
@@ -100,13 +105,16 @@ class MinSum(MessagePassing):
 
     name = "minsum"
 
-    def posteriors(self, code: Code, syndrome: Mapping[int, int]) -> Iterator[list[Fraction]]:
+    def posteriors(
+        self, code: Code, syndrome: Mapping[int, int]
+    ) -> Iterator[list[Fraction | float]]:
         """The exact a posteriori value of every bit at iterations 1, 2, ..., without end.
 
-        The syndrome need not be one that an error can cause.
+        The syndrome need not be one that an error can cause. A value is infinite once checks on
+        one bit have fixed its bit.
         """
         for totals, denominator in reference.posteriors(TannerGraph.of(code), self.scale, syndrome):
-            yield [Fraction(total, denominator) for total in totals]
+            yield [Fraction(n, denominator) if isinstance(n, int) else n for n in totals]
 
     def reference(self, code: Code) -> Reference:
         graph = TannerGraph.of(code)
@@ -132,6 +140,11 @@ class MinSum(MessagePassing):
             return MinSumKernel(TannerGraph.of(code), self.options)
         except OverflowError:
             return None  # the model and the reference have no limit on width
+
+    def erratum(self, code: Code) -> str:
+        if not checks_on_one_bit(code):
+            return ""
+        return "min-sum let other messages outweigh that of a check on one bit"
 
     def symmetry(self, code: Code) -> Symmetry:
         return flooding_symmetry(code)

@@ -5,37 +5,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
 
-_Indices = NDArray[np.uint32]
 _Numbers = NDArray[np.int64]
 _ONE = np.uint64(1)
 _NONE = -1
 
 _VALUES_PER_BIT = 4
-"""Totals are sorted by counting if their range is at most this many times their number."""
-
-
-@compiled
-def checks_by_bit(starts: _Indices, bits: _Indices, num_bits: int) -> tuple[_Numbers, _Numbers]:
-    """The graph by columns: bit b meets `checks[firsts[b] : firsts[b + 1]]`."""
-    firsts, checks = np.zeros(num_bits + 2, np.int64), np.empty(starts[-1], np.int64)
-    for edge in range(starts[-1]):
-        firsts[bits[edge] + 2] += 1
-    for bit in range(num_bits):
-        firsts[bit + 2] += firsts[bit + 1]
-    for check in range(len(starts) - 1):
-        for edge in range(starts[check], starts[check + 1]):
-            checks[firsts[bits[edge] + 1]] = check
-            firsts[bits[edge] + 1] += 1
-    return firsts, checks
+"""Totals are sorted by counting if their range is at most this many times their number, so
+that the table of counts stays cheaper than a comparison sort."""
 
 
 @compiled
 def solve_lanes(
-    columns: tuple[_Numbers, _Numbers],
+    columns: CompressedRows,
     totals: NDArray[Any],
     lit: Words,
     here: Words,
@@ -48,7 +34,7 @@ def solve_lanes(
     `row_of` gives the row whose first check is the given one. The elimination stops as soon as
     the syndrome lies in the span, which changes no solution.
     """
-    (firsts, checks), num_checks = columns, len(lit)
+    num_checks = len(lit)
     half = num_checks // 64 + 1
     basis, rest = np.empty((num_checks + 1, 2 * half), np.uint64), np.empty(2 * half, np.uint64)
     row_of, chosen = np.empty(num_checks, np.int64), np.empty(num_checks + 1, np.int64)
@@ -67,8 +53,8 @@ def solve_lanes(
                 continue
             row = basis[rank]
             row[:] = 0
-            for entry in range(firsts[bit], firsts[bit + 1]):
-                _flip(row, checks[entry])
+            for entry in range(columns.starts[bit], columns.starts[bit + 1]):
+                _flip(row, np.int64(columns.indices[entry]))
             _flip(row, 64 * half + rank)
             first = _reduce(row, basis, row_of, rank)
             if first == _NONE:

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
-from .elimination import checks_by_bit, solve_lanes
+from .elimination import solve_lanes
 
 _Indices = NDArray[np.uint32]
 _Lanes = NDArray[Any]
@@ -25,17 +26,19 @@ def decode_words(
     present: Words | None,
     flips: Words,
     unmet: Words,
-    osd: bool | None,
+    columns: CompressedRows | None,
 ) -> None:
-    """Passing None for `present` or `osd` makes numba compile a version without that part."""
+    """Fill `flips` with the estimates, and flag in `unmet` those that miss their syndrome.
+
+    With the graph's `columns`, OSD replaces those estimates. Passing None for that or for `present`
+    makes numba compile a version without the part.
+    """
     num_checks, num_bits = len(starts) - 1, totals.shape[1]
     lit = np.empty(num_checks, np.uint64)
     here = np.full(num_bits, ~np.uint64(0))
     estimate, result = np.empty(num_bits, np.uint64), np.empty(num_bits, np.uint64)
     live_starts, live_bits = starts.copy(), bits.copy()
     old, new = totals[0], totals[1]
-    if osd is not None:
-        columns = checks_by_bit(starts, bits, num_bits)
     for block in range(len(syndromes)):
         for word in range(8):
             for check in range(num_checks):
@@ -52,8 +55,8 @@ def decode_words(
                     starts, bits, rounds, messages, old, new, lit, None, estimate, result
                 )
             unmet[block, word] = open_lanes
-            if osd is not None:  # noqa: SIM102
-                if osd and open_lanes:
+            if columns is not None:  # noqa: SIM102
+                if open_lanes:
                     final = new if len(rounds) & 1 else old
                     solve_lanes(columns, final, lit, here, open_lanes, result)
             for bit in range(num_bits):
@@ -90,20 +93,20 @@ def _iterate(
     zero = simd.splat(simd.load64(messages, 0), 0)
     one, open_lanes = simd.splat(zero, 1), ~np.uint64(0)
     for step in range(len(rounds)):
-        prior, factor, certainty = rounds[step, 0], rounds[step, 1], rounds[step, 2]
+        prior, factor, infinity = rounds[step, 0], rounds[step, 1], rounds[step, 2]
         for bit in range(len(result)):
             simd.store(new, bit, simd.splat(zero, prior))
         for check in range(len(lit)):
             first, last = np.uint64(starts[check]), np.uint64(starts[check + 1])
             signs = simd.select(lit[check], simd.splat(zero, -1), zero)
             if step == 0:  # every bit has sent 1
-                size = simd.splat(zero, factor * (certainty if last - first == 1 else 1))
+                size = simd.splat(zero, factor * (infinity if last - first == 1 else 1))
                 for edge in range(first, last):
                     _send(bits, edge, size, signs, 1, messages, new)
             elif last - first == 4:
-                _check_of_four(bits, first, signs, factor, certainty, here, messages, old, new)
+                _check_of_four(bits, first, signs, factor, infinity, here, messages, old, new)
             elif last > first:
-                _check(bits, first, last, signs, factor, certainty, here, messages, old, new)
+                _check(bits, first, last, signs, factor, infinity, here, messages, old, new)
 
         for bit in range(len(result)):
             estimate[bit] = simd.less(simd.load64(new, bit), one)
@@ -143,12 +146,12 @@ def unmet_lanes(
 
 @inlined
 def _incoming(
-    bits: _Indices, edge: Any, certainty: int, here: Words | None, messages: _Lanes, old: _Lanes
+    bits: _Indices, edge: Any, infinity: int, here: Words | None, messages: _Lanes, old: _Lanes
 ) -> Any:
     """A bit's message to a check: its total, less what that check told it."""
     message = simd.subtract(simd.load64(old, bits[edge]), simd.load64(messages, edge))
     if here is not None:
-        return simd.select(here[bits[edge]], message, simd.splat(message, certainty))
+        return simd.select(here[bits[edge]], message, simd.splat(message, infinity))
     return message
 
 
@@ -177,15 +180,15 @@ def _check(
     last: Any,
     signs: Any,
     factor: int,
-    certainty: int,
+    infinity: int,
     here: Words | None,
     messages: _Lanes,
     old: _Lanes,
     new: _Lanes,
 ) -> None:
-    least = second = simd.splat(signs, certainty)
+    least = second = simd.splat(signs, infinity)
     for edge in range(first, last):
-        incoming = _incoming(bits, edge, certainty, here, messages, old)
+        incoming = _incoming(bits, edge, infinity, here, messages, old)
         simd.store(messages, edge, incoming)
         second = simd.minimum(second, simd.maximum(least, magnitude(incoming)))
         least = simd.minimum(least, magnitude(incoming))
@@ -204,7 +207,7 @@ def _check_of_four(
     first: Any,
     signs: Any,
     factor: int,
-    certainty: int,
+    infinity: int,
     here: Words | None,
     messages: _Lanes,
     old: _Lanes,
@@ -212,10 +215,10 @@ def _check_of_four(
 ) -> None:
     """The same for the checks of surface codes, with everything held in registers."""
     second, third, fourth = first + np.uint64(1), first + np.uint64(2), first + np.uint64(3)
-    a = _incoming(bits, first, certainty, here, messages, old)
-    b = _incoming(bits, second, certainty, here, messages, old)
-    c = _incoming(bits, third, certainty, here, messages, old)
-    d = _incoming(bits, fourth, certainty, here, messages, old)
+    a = _incoming(bits, first, infinity, here, messages, old)
+    b = _incoming(bits, second, infinity, here, messages, old)
+    c = _incoming(bits, third, infinity, here, messages, old)
+    d = _incoming(bits, fourth, infinity, here, messages, old)
     signs = simd.bit_xor(simd.bit_xor(simd.bit_xor(signs, a), b), simd.bit_xor(c, d))
     ab, cd = simd.minimum(magnitude(a), magnitude(b)), simd.minimum(magnitude(c), magnitude(d))
     _send(

@@ -42,7 +42,7 @@ def plan_passes(graph: TannerGraph, options: MinSumOptions) -> list[Pass]:
     rows = sum(map(len, graph.rows)) + 2 * graph.num_bits
     kinds = [k for k in _TYPES if k is np.int8 or 64 * rows * k().itemsize <= MAX_LANE_BYTES]
     longest: dict[type[np.integer[Any]] | None, int] = {}
-    for number, step in enumerate(islice(graph.rounds(options.scale), options.iterations), 1):
+    for number, step in enumerate(graph.rounds(options.scale, options.iterations), 1):
         kinds = [kind for kind in kinds if step.largest <= np.iinfo(kind).max]
         if not kinds:
             longest.pop(np.int64, None)  # limbs start at one word, so that pass would save nothing
@@ -67,8 +67,10 @@ class MinSumKernel(SlicedKernel):
             limb_bits(graph, options.scale)
         self.efforts, self.event = len(self._passes), OSD if options.osd else ""
         longest = max((each.iterations for each in self._passes if each.kind), default=0)
-        self._rounds = np.array(list(islice(graph.rounds(options.scale), longest)), np.int64)
+        rounds = islice(graph.rounds(options.scale, options.iterations), longest)
+        self._rounds = np.array(list(rounds), np.int64)
         self._starts, self._bits = graph.arrays()
+        self._columns = graph.columns() if options.osd else None
         self._lanes: dict[object, tuple[NDArray[Any], NDArray[Any]]] = {}
         self._limbs: dict[Pass, LimbFlooding] = {}
         self._flips = simd.Scratch(graph.num_bits)
@@ -76,7 +78,7 @@ class MinSumKernel(SlicedKernel):
     def decode(
         self, syndromes: Words, effort: int, present: Words | None = None
     ) -> tuple[Words, Words | None]:
-        """With `present`, each lane runs on its own subgraph, in which no check has a lone bit."""
+        """With `present`, each lane runs on its own subgraph, which has no check on one bit."""
         last = effort + 1 == self.efforts
         flips, unmet = self._run(self._passes[effort], syndromes, present, osd=last)
         return flips, unmet if self.event or not last else None
@@ -92,12 +94,12 @@ class MinSumKernel(SlicedKernel):
         self, step: Pass, syndromes: Words, present: Words | None, osd: bool
     ) -> tuple[Words, Words]:
         flips, unmet = self._flips(len(syndromes)), np.empty((len(syndromes), 8), np.uint64)
-        finish = True if osd and self.event else None
+        columns = self._columns if osd else None
         if step.kind is None:
             if step not in self._limbs:
                 options = self._options._replace(iterations=step.iterations)
                 self._limbs[step] = LimbFlooding(self._graph, options)
-            self._limbs[step].decode(syndromes, present, flips, unmet, finish)
+            self._limbs[step].decode(syndromes, present, flips, unmet, columns)
             return flips, unmet
         if step.kind not in self._lanes:
             self._lanes[step.kind] = (
@@ -106,6 +108,6 @@ class MinSumKernel(SlicedKernel):
             )
         decode_words(
             self._starts, self._bits, self._rounds[: step.iterations], *self._lanes[step.kind],
-            syndromes, present, flips, unmet, finish,
+            syndromes, present, flips, unmet, columns,
         )  # fmt: skip
         return flips, unmet

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ..forms.kernels import Words
-from .elimination import checks_by_bit, solve_lanes
+from .elimination import solve_lanes
 from .flooding import unmet_lanes
 from .precision import EXACT, ROUNDED, LimbTables, limb_tables
 from .schedule import MinSumOptions, TannerGraph
@@ -39,28 +40,32 @@ class LimbFlooding:
         self._sizes = simd.aligned_zeros((most, 3, LANES), np.int64)
 
     def decode(
-        self, syndromes: Words, present: Words | None, flips: Words, unmet: Words, osd: bool | None
+        self,
+        syndromes: Words,
+        present: Words | None,
+        flips: Words,
+        unmet: Words,
+        columns: CompressedRows | None,
     ) -> None:
         """Fill `flips` and `unmet`, as `flooding.decode_words` does."""
         everywhere = np.full(flips.shape, ~np.uint64(0)) if present is None else present
         _decode_words(
             self._starts, self._bits, self._tables, self._messages, self._totals, self._sizes,
-            syndromes, everywhere, flips, unmet, osd,
+            syndromes, everywhere, flips, unmet, columns,
         )  # fmt: skip
 
 
 @compiled
 def _decode_words(
     starts: _Indices, bits: _Indices, tables: LimbTables, messages: _Limbs, totals: _Limbs,
-    sizes: _Limbs, syndromes: Words, present: Words, flips: Words, unmet: Words, osd: bool | None,
+    sizes: _Limbs, syndromes: Words, present: Words, flips: Words, unmet: Words,
+    columns: CompressedRows | None,
 ) -> None:  # fmt: skip
     num_checks, num_bits = len(starts) - 1, totals.shape[2]
     lit, signs = np.empty(num_checks, np.uint64), np.empty(len(bits), np.uint64)
     here, estimate = np.empty(num_bits, np.uint64), np.empty(num_bits, np.uint64)
     result = np.zeros(num_bits, np.uint64)
-    first_attempt = ROUNDED if osd is None else EXACT  # OSD sorts the totals, ties included
-    if osd is not None:
-        columns = checks_by_bit(starts, bits, num_bits)
+    first_attempt = ROUNDED if columns is None else EXACT  # OSD sorts the totals, ties included
     for block in range(len(syndromes)):
         for word in range(8):
             unmet[block, word] = 0
@@ -82,8 +87,8 @@ def _decode_words(
                     )  # fmt: skip
                     if sure:
                         break
-                if osd is not None:  # noqa: SIM102
-                    if osd and open_lanes:
+                if columns is not None:  # noqa: SIM102
+                    if open_lanes:
                         ranks = _ranks(totals[len(tables.counts) & 1], tables.width, open_lanes)
                         solve_lanes(columns, ranks, lit, here, open_lanes, result)
                 unmet[block, word] |= open_lanes << shift
@@ -155,9 +160,9 @@ def _check(
     zero, count = simd.splat(simd.load8(sizes, 0), 0), tables.counts[step]
     width, digits = simd.splat(zero, tables.width), simd.splat(zero, (1 << tables.width) - 1)
     for limb in range(low, count):
-        certainty = simd.splat(zero, tables.certainties[step, limb])
-        simd.store(sizes, 3 * limb + _LEAST, certainty)
-        simd.store(sizes, 3 * limb + _SECOND, certainty)
+        infinity = simd.splat(zero, tables.infinities[step, limb])
+        simd.store(sizes, 3 * limb + _LEAST, infinity)
+        simd.store(sizes, 3 * limb + _SECOND, infinity)
     holder = simd.splat(zero, -1)  # the edge that sent the least
     for edge in range(first, last):
         bit, carry = bits[edge], zero

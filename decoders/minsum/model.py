@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import accumulate, islice
+from itertools import accumulate
 
 from ...logic import Bit, Circuit, Int
 from .schedule import TannerGraph
@@ -18,19 +18,19 @@ def flipped_bits(
 ) -> list[Bit]:
     """The estimate at the first iteration that meets the syndrome, or else at the last.
 
-    A bit that is not `present` takes no part: it sends certainty and is never flipped.
+    A bit that is not `present` takes no part: it sends infinity and is never flipped.
     """
     present = present or [circuit.true] * graph.num_bits
     to_check = [[circuit.constant(1)] * len(row) for row in graph.rows]
     result, done = [circuit.false] * graph.num_bits, circuit.false
-    for prior, factor, certainty, _ in islice(graph.rounds(scale), iterations):
+    for prior, factor, infinity, _ in graph.rounds(scale, iterations):
         received: list[dict[int, Int]] = [{} for _ in range(graph.num_bits)]
         for check, (row, incoming) in enumerate(zip(graph.rows, to_check, strict=True)):
             pairs = list(zip(row, incoming, strict=True))
             signs = [present[bit] & (message < 0) for bit, message in pairs]
-            sizes = [present[bit].select(abs(message), certainty) for bit, message in pairs]
+            sizes = [present[bit].select(abs(message), infinity) for bit, message in pairs]
             odd = syndrome[check] ^ circuit.parity(signs)
-            least = least_of_others(sizes, circuit.constant(certainty))
+            least = least_of_others(sizes, circuit.constant(infinity))
             for bit, sign, size in zip(row, signs, least, strict=True):
                 received[bit][check] = (odd ^ sign).select(-(size * factor), size * factor)
 

@@ -9,7 +9,6 @@ of zero, the decoding is done again with every limb.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +17,11 @@ from numpy.typing import NDArray
 from .schedule import MinSumOptions, Round, TannerGraph
 
 NARROWEST_LIMB = 4
+"""With fewer bits to a limb, the reference is about as fast."""
 
 GUARD_BITS = 24
-"""The first attempt keeps its error about this many binary places below the prior."""
+"""The first attempt keeps its error about this many binary places below the prior. A total then
+falls within it about once in ten million, so the second attempt is rare."""
 
 ROUNDED, EXACT = range(2)
 """The two attempts."""
@@ -35,7 +36,7 @@ class LimbTables(NamedTuple):
         counts: By iteration, the number of limbs.
         lows: By attempt and iteration, how many of the lowest are dropped.
         priors: By iteration and limb.
-        certainties: Likewise.
+        infinities: Likewise, the stand-ins for infinity.
         margins: By attempt, iteration and limb, a bound on the error of any total.
     """
 
@@ -44,7 +45,7 @@ class LimbTables(NamedTuple):
     counts: NDArray[np.int64]
     lows: NDArray[np.int64]
     priors: NDArray[np.int64]
-    certainties: NDArray[np.int64]
+    infinities: NDArray[np.int64]
     margins: NDArray[np.int64]
 
 
@@ -63,7 +64,7 @@ def limb_bits(graph: TannerGraph, scale: Fraction) -> int:
 def limb_tables(graph: TannerGraph, options: MinSumOptions) -> LimbTables:
     """Everything that the compiled loops need to know of the arithmetic."""
     width, factor = limb_bits(graph, options.scale), options.scale.numerator
-    rounds = list(islice(graph.rounds(options.scale), options.iterations))
+    rounds = list(graph.rounds(options.scale, options.iterations))
     lows = _droppable(graph.degree, options.scale, rounds, width)
     margins = list(error_bounds(graph.degree, factor, lows, width))
     sizes = [step.largest + margin for step, margin in zip(rounds, margins, strict=True)]
@@ -82,7 +83,7 @@ def limb_tables(graph: TannerGraph, options: MinSumOptions) -> LimbTables:
         counts,
         np.array([lows, [0] * len(lows)], np.int64),
         split([step.prior for step in rounds]),
-        split([step.certainty for step in rounds]),
+        split([step.infinity for step in rounds]),
         np.stack([rounded, np.zeros_like(rounded)]),
     )
 

@@ -5,23 +5,29 @@ from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from heapq import nsmallest
 from itertools import islice, pairwise
+from math import inf
+from typing import TypeVar
 
 from ..base import Decoding, Stage
 from .schedule import OSD, MinSumOptions, TannerGraph
 
-RESTLESS = 2 / 3
-"""An unsettled bit changes at least this often, as a share of the bit that changes most."""
+_OSCILLATING = 2 / 3
+"""An unsettled bit changes at least this often, as a share of the bit that changes most. The bits
+of a trapping set change in nearly every iteration, and their neighbours only now and then."""
 
 SUSPECTS = 8
+"""As many soft values as fit on one line of `decode`."""
+
+Number = TypeVar("Number", int, float)
 
 
-def check_replies(incoming: Sequence[int], lit: bool, certainty: int) -> list[int]:
+def check_replies(incoming: Sequence[Number], lit: bool, infinity: Number) -> list[Number]:
     """What a check tells each of its bits, before scaling.
 
-    The size is the least among the other bits' messages, or `certainty` if there are none. It is
+    The size is the least among the other bits' messages, or `infinity` if there are none. It is
     negative if the syndrome bit and the number of negative others add up to an odd number.
     """
-    least, second = nsmallest(2, [*map(abs, incoming), certainty, certainty])
+    least, second = nsmallest(2, [*map(abs, incoming), infinity, infinity])
     odd = (lit + sum(message < 0 for message in incoming)) % 2
     replies = []
     for message in incoming:
@@ -32,23 +38,39 @@ def check_replies(incoming: Sequence[int], lit: bool, certainty: int) -> list[in
 
 def posteriors(
     graph: TannerGraph, scale: Fraction, lit: Collection[int]
-) -> Iterator[tuple[list[int], int]]:
-    """Each iteration's a posteriori values, as numerators and their one denominator."""
-    to_check = [[1] * len(row) for row in graph.rows]
-    for prior, factor, certainty, _ in graph.rounds(scale):
-        to_bit = [
-            [factor * reply for reply in check_replies(incoming, check in lit, certainty)]
-            for check, incoming in enumerate(to_check)
-        ]
-        totals = [prior] * graph.num_bits
-        for row, outgoing in zip(graph.rows, to_bit, strict=True):
-            for bit, message in zip(row, outgoing, strict=True):
-                totals[bit] += message
+) -> Iterator[tuple[list[float], int]]:
+    """Each iteration's a posteriori values, as numerators and their one denominator.
+
+    A numerator is an integer, or infinite where checks on one bit leave no doubt about its bit.
+    """
+    to_check: list[list[float]] = [[1] * len(row) for row in graph.rows]
+    prior, factor = 1, scale.numerator
+    while True:
+        prior *= scale.denominator
+        sums: list[float] = [prior] * graph.num_bits  # of the finite messages
+        infinite: dict[int, dict[int, float]] = {}  # the others, by bit and check
+        to_bit = []
+        for check, row in enumerate(graph.rows):
+            replies = check_replies(to_check[check], check in lit, inf)
+            to_bit.append([0 if abs(reply) == inf else factor * reply for reply in replies])
+            for bit, reply, message in zip(row, replies, to_bit[check], strict=True):
+                sums[bit] += message
+                if abs(reply) == inf:
+                    infinite.setdefault(bit, {})[check] = reply
+
+        # Infinities of both signs meet only if no error has the syndrome. Then the positive wins.
+        totals = list(sums)
+        for bit, by_check in infinite.items():
+            totals[bit] = max(by_check.values())
         yield totals, prior
-        to_check = [
-            [totals[bit] - message for bit, message in zip(row, outgoing, strict=True)]
-            for row, outgoing in zip(graph.rows, to_bit, strict=True)
-        ]
+
+        for check, row in enumerate(graph.rows):
+            for place, bit in enumerate(row):
+                message = sums[bit] - to_bit[check][place]
+                if bit in infinite:
+                    others = [value for source, value in infinite[bit].items() if source != check]
+                    message = max(others, default=message)
+                to_check[check][place] = message
 
 
 def estimates(
@@ -77,8 +99,13 @@ def meets(graph: TannerGraph, flipped: set[int], lit: Collection[int]) -> bool:
     )
 
 
-def ordered_statistics(graph: TannerGraph, totals: Sequence[int], lit: Collection[int]) -> set[int]:
-    """OSD of order 0: the one solution on the most suspect bits with independent columns."""
+def ordered_statistics(
+    graph: TannerGraph, totals: Sequence[float], lit: Collection[int]
+) -> set[int]:
+    """OSD of order 0: the one solution on the most suspect bits with independent columns.
+
+    A bit with an infinite total is in every such set, so the order among those does not matter.
+    """
     columns: list[set[int]] = [set() for _ in totals]
     for check, row in enumerate(graph.rows):
         for bit in row:
@@ -108,11 +135,11 @@ def unsettled(estimates: Sequence[Collection[int]]) -> tuple[int, ...]:
     late = set[int]().union(*steps[len(steps) // 2 :])
     changes = Counter(bit for step in steps for bit in step & late)
     most = max(changes.values(), default=0)
-    return tuple(sorted(bit for bit, count in changes.items() if count >= RESTLESS * most))
+    return tuple(sorted(bit for bit, count in changes.items() if count >= _OSCILLATING * most))
 
 
 def most_suspect(stages: Sequence[Stage]) -> list[tuple[int, float]]:
-    """The bits with the lowest last totals, and those. Empty unless the stages are iterations."""
+    """The bits with the lowest last totals, with those totals, if the stages are iterations."""
     if not stages or stages[0].name != iteration_name(1):
         return []
     return nsmallest(SUSPECTS, stages[-1].values.items(), key=lambda item: item[1])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qradius.codes import as_code
-from qradius.decoders.minsum.elimination import checks_by_bit, solve_lanes
+from qradius.decoders.minsum.elimination import solve_lanes
 from qradius.decoders.minsum.reference import ordered_statistics
 from qradius.decoders.minsum.schedule import TannerGraph
 
@@ -18,7 +18,7 @@ def disagreements(seed, largest, spoil=lambda totals: totals):
     syndromes = checks @ (rng.random((num_bits, 64)) < 0.1) % 2
     lit = np.packbits(syndromes, axis=1, bitorder="little").view(np.uint64).ravel()
     everything, result = ~np.uint64(0), np.full(num_bits, ~np.uint64(0))
-    columns = checks_by_bit(*graph.arrays(), num_bits)
+    columns = graph.columns()
     solve_lanes(columns, spoil(totals), lit, result.copy(), everything, result)
     return sum(
         set(np.flatnonzero(result >> np.uint64(lane) & np.uint64(1)).tolist())
