@@ -18,7 +18,14 @@ from .matching import Matching, MatchingGraph
 from .minsum import MinSum
 from .osd import BeliefPropagationOSD, BlowupOSD, MinSumOSD
 from .outcome import Outcome, outcome_of, replay
-from .registry import DECODERS, DecoderLike, as_decoder, decoder_from_record, load_decoder
+from .registry import (
+    DECODERS,
+    DecoderLike,
+    as_decoder,
+    decoder_from_record,
+    load_decoder,
+    with_option,
+)
 from .relay import Relay
 from .rg import Renormalisation, RuleTable
 from .soft import QuditSoftRenormalisation, SoftRenormalisation
@@ -65,4 +72,5 @@ __all__ = [
     "load_decoder",
     "outcome_of",
     "replay",
+    "with_option",
 ]

@@ -12,12 +12,12 @@ from ..codes import Code, InputError, Torus, Vector
 from ..codes.spec import Spec, build, format_value
 from ..logic import Bit, Circuit, Int
 from ..runtime.spelling import spelled
-from .external.fingerprint import fingerprint
-from .external.parts import Parts
+from .fingerprint import fingerprint
+from .parts import Parts
 
 if TYPE_CHECKING:
     from .forms.kernels import Kernel
-    from .matching.graph import MatchingGraph
+    from .matching.graph import Edge, MatchingGraph
     from .rg.rules import RuleTable
 
 FORMS = {
@@ -145,7 +145,8 @@ class Decoder(ABC):
 
     name: ClassVar[str] = ""
     foreign: ClassVar[bool] = False
-    """Whether it runs other people's code, which a certificate alone may never start."""
+    """Whether it runs a library's or a user's code. Such a decoder is probed before a proof, and
+    a certificate alone never starts it."""
     floating_point: ClassVar[bool] = False
 
     @classmethod
@@ -232,6 +233,10 @@ class Decoder(ABC):
         """
         raise InputError(f"{self.spec} has no matching graph. Use matching or pymatching.")
 
+    def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
+        """The correction as weighted edges, for pictures, if the decoder works on a graph."""
+        return None
+
     def fractal_row(self, side: int) -> list[int] | None:
         """The positions along one row of a torus of a fractal error that defeats this decoder."""
         return None
@@ -252,9 +257,16 @@ class Decoder(ABC):
         """Sentences for every result, where it does not treat `code` as a user would think."""
         return ()
 
+    def erratum(self, code: Code) -> str:
+        """How earlier releases decoded `code` wrongly, as a clause, or "" if they did not.
+
+        What those releases stored about this decoder on this code is then worked out again.
+        """
+        return ""
+
     @property
     def by_user(self) -> bool:
-        """Whether a user wrote its forms, so that nothing has tested them against each other."""
+        """Whether it is a user's subclass, whose forms no test has held equal to its reference."""
         return False
 
     def probe(self, code: Code) -> str | None:

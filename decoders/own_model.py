@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ..codes import Code, InputError, Vector
 from .base import Decoder, Decoding, Reference
-from .external.parts import Parts
 from .forms.kernels import Answers, BatchKernel, Kernel
-from .matching import MatchingGraph
+from .matching.graph import Edge, MatchingGraph
 from .outcome import Outcome
+from .parts import Parts
 
 OWN_MODEL = "decoder_model"
 """The key of the model in the record of such a decoder."""
@@ -102,6 +102,9 @@ class WithOwnModel(Decoder):
         """The argument never needs the edges to be the faults, so it covers a wrong model too."""
         return self.inner.matching_graph(self.believed)
 
+    def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
+        return self.inner.correction_edges(self.believed, syndrome)
+
     def _has_faults_of(self, code: Code) -> bool:
         own = self.believed
         if own.num_faults != code.num_faults:
@@ -116,6 +119,9 @@ class WithOwnModel(Decoder):
 
     def notes(self, code: Code) -> tuple[str, ...]:
         return self.inner.notes(self.believed)
+
+    def erratum(self, code: Code) -> str:
+        return self.inner.erratum(self.believed)
 
     def probe(self, code: Code) -> str | None:
         return self.inner.probe(self.believed)

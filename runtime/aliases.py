@@ -11,10 +11,8 @@ from types import ModuleType
 from typing import Any
 
 MOVED_MODULES = {
-    "decoders.fingerprint": "decoders.external.fingerprint",
     "decoders.foreign": "decoders.external",
     "decoders.identity": "decoders.external.identity",
-    "decoders.parts": "decoders.external.parts",
     "decoders.subclass": "decoders.external.subclass",
     "search.engines.heuristic": "search.descent.heuristic",
     "search.engines.leads": "search.descent.leads",

@@ -12,9 +12,9 @@ from ...codes import Code, InputError, Vector
 from ...runtime.randomness import seed_process
 from ..base import Decoder, Decoding, Reference
 from ..outcome import Outcome
+from ..parts import Parts
 from .host import Host, Runner
-from .parts import Parts
-from .probe import unsteadiness
+from .probe import nondeterminism
 from .sandbox import BUILD_ALLOWANCE, Sandbox, as_decoding, as_rows
 
 DETERMINISTIC = "The decoder is deterministic. It was probed for that, not proved."
@@ -127,7 +127,7 @@ class Foreign(Decoder):
 
     def probe_before(self, code: Code, errors: float) -> str | None:
         with closing(self.kernel(code)) as sandbox:
-            return unsteadiness(self.spec, code, sandbox, errors)
+            return nondeterminism(self.spec, code, sandbox, errors)
 
 
 @dataclass(frozen=True, kw_only=True)

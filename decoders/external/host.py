@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,11 @@ from numpy.typing import NDArray
 from ...codes import Code, InputError
 from ...runtime.child import notify, own_up_to_kills
 from ...runtime.machine import machine_trouble
+from .identity.libraries import is_library
 
 _HEARTBEAT = 0.02
+"""Seconds between signs of life in a batch: rare enough to cost nothing, and far below any
+sensible limit on one call."""
 
 DISCARD = "discard"
 """What a function returns, in place of a correction, to reject a shot."""
@@ -54,15 +58,18 @@ class Reply(NamedTuple):
 
 
 def describe(error: BaseException) -> str:
-    """An exception of the decoder's and where it was raised, on one line.
+    """An exception of the decoder's on one line, with the last line of the user's that it passed.
 
     Raises:
         MachineError: It is the machine that failed.
     """
     if trouble := machine_trouble(error):
         raise trouble from None
-    frames = traceback.extract_tb(error.__traceback__)
-    place = f" (line {frames[-1].lineno}, in {frames[-1].name})" if len(frames) > 1 else ""
+    place = ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if not is_library(str(frame.f_globals.get("__name__"))):
+            file, function = Path(frame.f_code.co_filename).name, frame.f_code.co_name
+            place = f" ({file}, line {line}, in {function})"
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
 
 
@@ -70,8 +77,26 @@ def _is_discard(answer: object) -> bool:
     return isinstance(answer, str) and answer == DISCARD
 
 
+def _as_array(answer: Any) -> NDArray[Any]:
+    """The answer as NumPy reads it, or an array of objects if it cannot."""
+    try:
+        return np.asarray(answer)
+    except Exception:
+        pass
+    # A tensor that has a gradient, or lives on a GPU, gives its values only as a list.
+    try:
+        parts = answer if isinstance(answer, list | tuple) else None
+        return np.asarray(answer.tolist() if parts is None else [_as_array(p) for p in parts])
+    except Exception:
+        return np.asarray(None)
+
+
 class Host:
-    """Lives in the sandbox's process, whose parent calls these methods."""
+    """Lives in the sandbox's process, whose parent calls these methods.
+
+    It catches `BaseException`, which covers `sys.exit` and the panic of a Rust extension. Ctrl-C
+    never arrives here, since only the top process heeds it.
+    """
 
     def __init__(
         self, name: str, code: Code, start: Callable[[Code], Runner], heartbeat: bool = True
@@ -86,7 +111,7 @@ class Host:
             self._runner = self._start(self._code)
         except InputError:
             raise
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             raise InputError(
                 f"{self._name} could not be built for {self._code.name}: {describe(error)}. "
                 "Check its options, and that it suits this code."
@@ -124,19 +149,19 @@ class Host:
         if whole:
             try:
                 answer = runner.call(given)
-            except (Exception, SystemExit):  # also for memory, of which one row needs less
+            except BaseException:  # also MemoryError, since one row needs less
                 whole, given = False, syndromes.copy()  # go one by one, to see which raise
             else:
-                rows[:], discarded[:] = self._kept(answer, rows.shape)
+                rows[:], discarded[:] = self._read_answer(answer, rows.shape)
         beat = time.monotonic()
         for row in range(0 if whole else len(syndromes)):
             place = slice(row, row + 1) if runner.batched else row
             try:
                 answer = runner.call(given[place])
-            except (Exception, SystemExit) as error:
+            except BaseException as error:
                 raised[row] = describe(error)
             else:
-                rows[place], discarded[place] = self._kept(answer, rows[place].shape)
+                rows[place], discarded[place] = self._read_answer(answer, rows[place].shape)
                 events[row] = runner.fell_back is not None and runner.fell_back()
             if time.monotonic() - beat > self._beat_seconds:
                 notify(None)
@@ -150,7 +175,7 @@ class Host:
         changed = not np.array_equal(given, syndromes)
         return Reply(rows, events, discarded, raised, changed, time.process_time() - began)
 
-    def _kept(self, answer: Any, shape: tuple[int, ...]) -> tuple[Any, Any]:
+    def _read_answer(self, answer: Any, shape: tuple[int, ...]) -> tuple[Any, Any]:
         """The answer to one syndrome or to a batch, and which of it is discarded."""
         if _is_discard(answer):
             return 0, True
@@ -166,18 +191,17 @@ class Host:
     def _vetted(self, answer: Any, shape: tuple[int, ...]) -> Any:
         if type(answer) is np.ndarray and answer.shape == shape and answer.dtype.kind in "bui":
             return answer
-        try:
-            array = np.asarray(answer)
-        except ValueError:
-            array = np.asarray(None)
+        array, remedy = _as_array(answer), ""
         if array.dtype.kind not in "buif":
             problem = f"{type(answer).__name__}, which is not an array of numbers"
         elif array.shape != shape:
             problem = f"an array of the wrong length, with shape {array.shape}"
+            remedy = self._remedy_for_length(array.shape[-1] if array.ndim else 1, shape[-1])
         elif not np.isfinite(array).all():
             problem = "NaN or infinity"
         elif (array != np.round(array.astype(np.float64))).any():
             problem = "numbers that are not whole"
+            remedy = " If they are probabilities, round them."
         else:
             return np.mod(
                 array.astype(np.float64), 256 if self._runner.packed else self._code.modulus
@@ -186,5 +210,14 @@ class Host:
         entry = "logical" if self._runner.predicts else "fault"
         raise InputError(
             f"{self._name} returned {problem}. It must return whole numbers of shape {shape}: "
-            f"one {unit} for each {entry} of {self._code.name}."
+            f"one {unit} for each {entry} of {self._code.name}.{remedy}"
         )
+
+    def _remedy_for_length(self, given: int, wanted: int) -> str:
+        if self._runner.packed or given == wanted:
+            return ""
+        if given == self._code.num_logicals:
+            return " If it predicts the observables, set `predicts = True` on what decodes."
+        if given == self._code.num_faults:
+            return " If it returns a correction, set `predicts = False` on what decodes."
+        return ""

@@ -1,52 +1,34 @@
 """`module:NAME`: a decoder in an installed package."""
 
 import sys
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...codes import Code
 from ...runtime.errors import unknown_name
 from ..base import Decoder
-from .base import Foreign
-from .host import Runner
+from ..parts import Parts
 from .identity.libraries import is_library, location
-from .naming import Wanted, imported, is_our_kind
-from .parts import Parts
-from .shapes import has_a_known_shape, user_runner
+from .naming import Member, NamedDecoder, imported, is_decoder_subclass
+from .shapes import has_a_known_shape
 from .userfile import from_file
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModuleMember(Foreign):
-    """Whatever a name in a module stands for. Its release is part of the tie, not of the record."""
+class ModuleMember(NamedDecoder):
+    """A member of a module. The module's release is part of the provenance, not of the record."""
 
-    text: str
     module: str
-    attribute: str
-    options: Mapping[str, object]
-    entry: str = ""
 
-    @property
-    def spec(self) -> str:
-        return self.text
+    def load(self) -> Any:
+        return getattr(imported(self.module), self.member.name)
 
     def record(self) -> dict[str, Any]:
-        return {
-            "name": "module",
-            "member": [self.module, self.attribute, self.entry],
-            "options": dict(self.options) | {"hang_after": self.hang_after},
-        }
+        path = [self.module, self.member.name, self.member.entry]
+        return {"name": "module", "member": path} | super().record()
 
     def behaviour_parts(self) -> Parts:
-        return replace(
-            super().behaviour_parts(), objects=[dict(self.options)], modules=[self.module]
-        )
-
-    def start(self, code: Code) -> Runner:
-        found = getattr(imported(self.module), self.attribute)
-        return user_runner(found, code, self.options, self.entry)
+        return replace(super().behaviour_parts(), modules=[self.module])
 
 
 def load_module_decoder(text: str) -> Decoder | None:
@@ -62,28 +44,28 @@ def load_module_decoder(text: str) -> Decoder | None:
         InputError: The module cannot be imported, or the name is missing or is no decoder.
 
     Example:
-        >>> load_module_decoder("ldpc:SinterBpOsdDecoder:max_iter=5").options
+        >>> load_module_decoder("ldpc:SinterBpOsdDecoder:max_iter=5").member.options
         {'max_iter': 5}
     """
     module, _, rest = text.partition(":")
     if not all(part.isidentifier() for part in module.split(".")):
         return None
-    if (wanted := Wanted.read(rest)) is None:
+    if (member := Member.read(rest)) is None:
         return None
     top = module.partition(".")[0]
     place = location(top) or next(filter(Path.exists, [Path(f"{top}.py"), Path(top)]), None)
     if place is None:
         return None
     if place.suffix == ".py" and module == top and not is_library(top):
-        return from_file(place, wanted, text)
+        return from_file(place, member, text)
     if location(top) is None:
         sys.path.append(str(Path.cwd()))
     loaded = imported(module)  # once, for all the sandboxes that are forked from here
-    if not hasattr(loaded, wanted.name):
+    if not hasattr(loaded, member.name):
         public = [(name, each) for name, each in vars(loaded).items() if not name.startswith("_")]
         known = [name for name, each in public if has_a_known_shape(each)]
-        raise unknown_name(f"name in {module}:", wanted.name, known)
-    found = getattr(loaded, wanted.name)
-    if is_our_kind(found, f"{wanted.name} in {module}"):
-        return wanted.made_of(found)
-    return ModuleMember(text=text, module=module, attribute=wanted.name, **wanted.fields())
+        raise unknown_name(f"name in {module}:", member.name, known)
+    found = getattr(loaded, member.name)
+    if is_decoder_subclass(found, f"{member.name} in {module}"):
+        return member.instance_of(found)
+    return ModuleMember.named(text, member, module=module)

@@ -2,30 +2,33 @@
 
 import re
 import sys
+from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
+from ...codes import Code
 from ...codes.spec import parse_spec, parse_value
 from ...runtime.errors import InputError
 from ..base import Decoder
+from ..parts import Parts
 from .base import Foreign
-from .host import describe
-from .shapes import HOW_TO_WRAP, has_a_known_shape
+from .host import Runner, describe
+from .shapes import HOW_TO_WRAP, has_a_known_shape, require_options, user_runner
 
-_WANTED = re.compile(r"(?P<name>[^\W\d]\w*)(?:[:,](?P<options>.*))?", re.DOTALL)
+_MEMBER = re.compile(r"(?P<name>[^\W\d]\w*)(?:[:,](?P<options>.*))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
-class Wanted:
+class Member:
     """A name in a file or a module, an entry if that is a dictionary, and options.
 
     Example:
-        >>> Wanted.read("sinter_decoders:bposd,hang_after=60")
-        Wanted(name='sinter_decoders', entry='bposd', options={'hang_after': 60})
+        >>> Member.read("sinter_decoders:bposd,hang_after=60")
+        Member(name='sinter_decoders', entry='bposd', options={'hang_after': 60})
     """
 
     name: str
@@ -33,9 +36,9 @@ class Wanted:
     options: Mapping[str, object]
 
     @classmethod
-    def read(cls, text: str) -> "Wanted | None":
+    def read(cls, text: str) -> "Member | None":
         """None if the text does not start with a name."""
-        if not (match := _WANTED.fullmatch(text)):
+        if not (match := _MEMBER.fullmatch(text)):
             return None
         name, spec = match["name"], parse_spec(f"{match['name']}:{match['options'] or ''}")
         entry, *more = spec.values or [""]
@@ -43,20 +46,13 @@ class Wanted:
             raise InputError(f"write the options of {name} as key=value, unlike {more[0]!r}.")
         return cls(name, entry, {key: parse_value(value) for key, value in spec.options.items()})
 
-    def fields(self) -> dict[str, Any]:
-        """The keywords for a sandboxed decoder. `hang_after` is ours, and the rest its own."""
-        options = dict(self.options)
-        limit = options.pop("hang_after", Foreign.hang_after)
-        if not isinstance(limit, int | float):
-            raise InputError(f"hang_after must be a number of seconds, but it is {limit!r}.")
-        return {"options": options, "entry": self.entry, "hang_after": limit}
-
-    def made_of(self, found: Decoder | type[Decoder]) -> Decoder:
+    def instance_of(self, found: Decoder | type[Decoder]) -> Decoder:
         """An instance of a user's subclass of `Decoder`, with these options."""
         if self.entry:
             raise InputError(
                 f"write the options of {self.name} as key=value, unlike {self.entry!r}."
             )
+        require_options(found, self.name, self.options)
         try:
             return found(**self.options) if isinstance(found, type) else found
         except TypeError as error:
@@ -65,7 +61,46 @@ class Wanted:
             ) from None
 
 
-def is_our_kind(found: object, where: str) -> bool:
+@dataclass(frozen=True, kw_only=True)
+class NamedDecoder(Foreign):
+    """A member of a file or a module, which runs in the sandbox.
+
+    Attributes:
+        text: What the user called it.
+        member: Its name and its own options, which leave out `hang_after`.
+    """
+
+    text: str
+    member: Member
+
+    @classmethod
+    def named(cls, text: str, member: Member, **place: Any) -> Self:
+        """The decoder, with `hang_after` taken out of the member's options."""
+        options = dict(member.options)
+        limit = options.pop("hang_after", Foreign.hang_after)
+        if not isinstance(limit, int | float):
+            raise InputError(f"hang_after must be a number of seconds, but it is {limit!r}.")
+        return cls(text=text, member=replace(member, options=options), hang_after=limit, **place)
+
+    @abstractmethod
+    def load(self) -> Any:
+        """What the member's name stands for."""
+
+    @property
+    def spec(self) -> str:
+        return self.text
+
+    def record(self) -> dict[str, Any]:
+        return {"options": {**self.member.options, "hang_after": self.hang_after}}
+
+    def behaviour_parts(self) -> Parts:
+        return replace(super().behaviour_parts(), objects=[dict(self.member.options)])
+
+    def start(self, code: Code) -> Runner:
+        return user_runner(self.load(), code, self.member.options, self.member.entry)
+
+
+def is_decoder_subclass(found: object, where: str) -> bool:
     """Whether it is a `Decoder` or such a class. Raises `InputError` if it is no decoder at all."""
     if issubclass(found if isinstance(found, type) else type(found), Decoder):
         return True
@@ -79,7 +114,9 @@ def imported(module: str) -> ModuleType:
     try:
         with redirect_stdout(sys.stderr):  # standard output is for results
             return import_module(module)
-    except (Exception, SystemExit) as error:
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
         raise InputError(
             f"importing {module} raised {describe(error)}. Check its name, and that what it needs "
             "is installed."

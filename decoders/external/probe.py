@@ -3,6 +3,7 @@
 import math
 import time
 import warnings
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,23 @@ from numpy.typing import NDArray
 
 from ...codes import Code
 from ..forms.kernels import Answers
+from .probe_errors import probe_errors
 from .sandbox import Sandbox, as_rows
 
-_PROBES, _LARGEST_STEP, _HEAVIEST = 256, 16, 24
+_PROBES = 256
+"""A decoder that varies on 2% of syndromes slips through this many with a chance under 1%."""
+_LARGEST_STEP = 16
+"""Syndromes go in batches of at most this many, between which the cost so far is looked at."""
+_HEAVIEST = 24
+"""Errors this heavy have many equally good corrections, where a random tie-break shows."""
 _MOST_SECONDS = 1.5
-"""For one pass. A slow decoder gets fewer syndromes and fewer passes."""
+"""For one pass, so that a user hardly waits. A slow decoder gets fewer syndromes and passes."""
 _SHARE_OF_QUESTION, _NEGLIGIBLE_SECONDS = 1 / 16, 0.02
-"""Once it has cost some CPU time, a pass stops at this share of the errors in the question."""
+"""Once it has cost this much CPU time, a pass stops at this share of the question's errors. The
+probe makes three passes or more, so it then adds about a fifth to a small question."""
 
 
-def unsteadiness(name: str, code: Code, sandbox: Sandbox, errors: float) -> str | None:
+def nondeterminism(name: str, code: Code, sandbox: Sandbox, errors: float) -> str | None:
     """Decode the same syndromes again in another order, singly, and in fresh processes.
 
     Args:
@@ -31,8 +39,7 @@ def unsteadiness(name: str, code: Code, sandbox: Sandbox, errors: float) -> str 
     Returns:
         What was seen, or None if every answer was the same.
     """
-    rng = np.random.default_rng(0)
-    syndromes, first = _first_pass(code, sandbox, rng, errors)
+    syndromes, first = _first_pass(code, sandbox, errors)
     if sandbox.changed_input:
         warnings.warn(
             f"{name} changes its input. It is given a copy here, so the results hold, but other "
@@ -44,7 +51,7 @@ def unsteadiness(name: str, code: Code, sandbox: Sandbox, errors: float) -> str 
         again = _comparable(sandbox.decode(syndromes[rows], singly=singly))
         return bool(np.array_equal(again, first[rows]))
 
-    shuffled = rng.permutation(len(first))
+    shuffled = np.random.default_rng(0).permutation(len(first))
     thorough = len(first) == _PROBES
     orders = [shuffled, shuffled[::-1]] if thorough else [shuffled]
     deadline = time.monotonic() + _MOST_SECONDS  # some decoders pay dearly for each call
@@ -82,23 +89,16 @@ def _comparable(answers: Answers) -> NDArray[Any]:
     return np.column_stack([np.asarray(answers.faults), *flags, answers.rows])
 
 
-def _first_pass(
-    code: Code, sandbox: Sandbox, rng: np.random.Generator, errors: float
-) -> tuple[NDArray[Any], NDArray[Any]]:
+def _first_pass(code: Code, sandbox: Sandbox, errors: float) -> tuple[NDArray[Any], NDArray[Any]]:
     """Syndromes of light errors and of heavier ones, which bring ties, and the answers to them.
 
-    It stops before the first fault, which the search itself will report, and after a short time.
+    It stops before the first crash or hang, which the search will report, and after a short time.
     """
     heaviest = min(code.num_faults, max(4, min(code.num_faults // 10, _HEAVIEST)))
-
-    def syndrome(number: int) -> dict[int, int]:
-        faults = rng.integers(code.num_faults, size=1 + number % heaviest).tolist()
-        values = rng.integers(1, code.modulus, len(faults)).tolist()
-        return code.syndrome(dict(zip(faults, values, strict=True)))
-
+    probes = probe_errors(code, heaviest)
     syndromes, answers, deadline = [], [], math.inf
     for step in _steps(_PROBES):
-        rows = as_rows(code, [syndrome(number) for number in step])
+        rows = as_rows(code, [code.syndrome(error) for error in islice(probes, len(step))])
         try:
             answer = _comparable(sandbox.decode(rows, until_fault=True, deadline=deadline))
         except TimeoutError:

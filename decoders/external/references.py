@@ -9,14 +9,21 @@ from numpy.typing import NDArray
 from ...codes import Code, InputError, Vector, vector
 from ..base import Decoder, Decoding, Reference
 from .base import Foreign
-from .host import DISCARD, Runner
+from .host import DISCARD, Runner, describe
 
 
 def guarded_reference(name: str, decode: Reference, code: Code) -> Reference:
     """The reference, which raises `InputError` where its answer makes no sense for the code."""
 
     def guarded(syndrome: Vector) -> Decoding:
-        answer = decode(syndrome)
+        try:
+            answer = decode(dict(syndrome))  # a copy, which it may change
+        except (Exception, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # `sys.exit(0)` would end the command as if proved
+            raise InputError(
+                f"the reference of {name} raised {describe(error)}. Mend it; no verdict is given."
+            ) from None
         if problem := _malformed(answer, code):
             raise InputError(
                 f"the reference of {name} returned {problem}. Return a Decoding whose correction "
@@ -32,6 +39,8 @@ def guarded_reference(name: str, decode: Reference, code: Code) -> Reference:
 def _malformed(answer: object, code: Code) -> str:
     if not isinstance(answer, Decoding):
         return f"a {type(answer).__name__}"
+    if answer.fault not in (None, "", "crash", "hang", "unmatched"):
+        return f"the unknown fault {answer.fault!r}"
     for what, entries, size in (
         ("correction", answer.correction, code.num_faults),
         ("prediction", answer.prediction, code.num_logicals),

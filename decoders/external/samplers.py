@@ -14,9 +14,21 @@ from ...runtime.errors import unknown_name
 from ...runtime.files import write_file
 from ...runtime.machine import require_room
 from ..base import DEFAULT_PRIOR, require_binary
+from ..parts import Parts
 from .base import Foreign, library_version
-from .host import Runner
-from .parts import Parts
+from .host import DISCARD, Runner
+
+_PERFECTIONIST = "perfectionist"
+SINTER_NAMES = {
+    "vacuous": "sinter",
+    "pymatching": "pymatching",
+    "pymatching-correlated": "pymatching",
+    "fusion_blossom": "fusion_blossom",
+    "hypergraph_union_find": "mwpf",
+    "mw_parity_factor": "mwpf",
+    _PERFECTIONIST: "sinter",
+}
+"""The names that `sinter collect --decoders` takes, each with the package that does the work."""
 
 
 def error_model(code: Code) -> Any:
@@ -29,9 +41,9 @@ def error_model(code: Code) -> Any:
         )
     if isinstance(code, DetectorCode):
         try:
-            return code.model(decomposed=True)
+            return code.stim_model(decomposed=True)
         except InputError:
-            return code.model(decomposed=False)
+            return code.stim_model(decomposed=False)
     priors = np.full(code.num_faults, DEFAULT_PRIOR) if code.priors is None else code.priors
     lines = []
     for fault, prior in enumerate(priors.tolist()):
@@ -101,7 +113,8 @@ class Sinter(Foreign):
     """A decoder that sinter knows by name, as in sinter:pymatching. Name others as module:NAME.
 
     Attributes:
-        decoder: Its key in `sinter.BUILT_IN_DECODERS`.
+        decoder: Its key in `sinter.BUILT_IN_DECODERS`, or `perfectionist`, which discards every
+            shot with a detection event.
 
     Example:
         >>> Sinter("pymatching").spec
@@ -121,15 +134,15 @@ class Sinter(Foreign):
         require_binary(self, code)
         from sinter import BUILT_IN_DECODERS
 
-        if self.decoder not in BUILT_IN_DECODERS:
-            raise unknown_name("sinter decoder", self.decoder, BUILT_IN_DECODERS)
+        known = [*BUILT_IN_DECODERS, _PERFECTIONIST]
+        if self.decoder not in known:
+            raise unknown_name("sinter decoder", self.decoder, known)
         library_version(self._behind)
 
     @property
     def _behind(self) -> str:
         """The package that does the decoding."""
-        behind = {"pymatching": "pymatching", "fusion": "fusion_blossom", "vacuous": "sinter"}
-        return next((p for key, p in behind.items() if self.decoder.startswith(key)), "mwpf")
+        return SINTER_NAMES.get(self.decoder, "sinter")
 
     def record(self) -> dict[str, Any]:
         return super().record() | {"behind": library_version(self._behind)}
@@ -140,4 +153,7 @@ class Sinter(Foreign):
     def start(self, code: Code) -> Runner:
         from sinter import BUILT_IN_DECODERS
 
+        if self.decoder == _PERFECTIONIST:  # sinter has it only as a sampler
+            no_flips = np.zeros(code.num_logicals, np.uint8)
+            return Runner(lambda syndrome: DISCARD if syndrome.any() else no_flips, predicts=True)
         return sinter_runner(BUILT_IN_DECODERS[self.decoder], code)

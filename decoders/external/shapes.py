@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ...codes import Code, DetectorCode
@@ -22,11 +23,28 @@ HOW_TO_WRAP = """To use it, put these lines in a file such as mine.py, and name 
 
 _NAMES_FOR_A_MODEL = ("dem", "detector_error_model")
 _SPREAD = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+_NOT_KEYWORDS = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.POSITIONAL_ONLY)
 
 
 def has_a_known_shape(found: object) -> bool:
     """Whether `user_runner` could make something of it."""
-    return callable(found) or _is_for_sinter(found)
+    return callable(found) or _is_built(found)
+
+
+def require_options(found: object, name: str, options: Mapping[str, object]) -> None:
+    """Raise `InputError` for an option that a function or a class does not take."""
+    if not options:
+        return
+    if _is_built(found) or not callable(found):
+        raise InputError(f"{name} is already built, so leave out {', '.join(options)}.")
+    parameters = _parameters(found)
+    if parameters is None or any(each.kind == each.VAR_KEYWORD for each in parameters):
+        return
+    known = [each.name for each in parameters if each.kind not in _NOT_KEYWORDS]
+    offered = [each for each in known if each not in ("code", *_NAMES_FOR_A_MODEL)]
+    for option in options:
+        if option not in known:
+            raise unknown_name(f"{name} option", option, offered)
 
 
 def user_runner(found: Any, code: Code, options: Mapping[str, object], entry: str = "") -> Runner:
@@ -34,7 +52,8 @@ def user_runner(found: Any, code: Code, options: Mapping[str, object], entry: st
 
     Args:
         found: A sinter decoder or its class; a dictionary of those; a function that returns either;
-            or a function or class that takes the code, or a stim model, and gives what decodes.
+            an object with `decode` or `decode_batch`; or a function or class that takes the code,
+            or a stim model, and gives what decodes.
         code: The code to decode.
         options: Keywords for the function or class.
         entry: Which decoder of a dictionary to take, if it has several.
@@ -52,12 +71,15 @@ def user_runner(found: Any, code: Code, options: Mapping[str, object], entry: st
         True
     """
     name = getattr(found, "__name__", type(found).__name__)
-    if _is_for_sinter(found) and not isinstance(found, type):
-        if options:
-            raise InputError(f"this {name} is already built, so leave out {', '.join(options)}.")
+    require_options(found, name, options)
+    if _is_built(found):
         made, from_model = found, False
     else:
-        made, from_model = _called(found, name, code, options)
+        made, from_model = _build(found, name, code, options, partial(error_model, code))
+    if from_model and isinstance(code, DetectorCode) and not getattr(made, "predicts", True):
+        # It answers with the model's lines. In sinter's model those are not the faults, since
+        # stim repeats a line for each decomposition and where it folds a loop.
+        made, _ = _build(found, name, code, options, code.model)
     if isinstance(made, Mapping) and _is_for_sinter(made):
         chosen = _chosen(made, entry)
         return sinter_runner(chosen() if isinstance(chosen, type) else chosen, code)
@@ -67,7 +89,7 @@ def user_runner(found: Any, code: Code, options: Mapping[str, object], entry: st
         return sinter_runner(made, code)
     if hasattr(made, "decode_shots_bit_packed"):
         return compiled_runner(made)
-    predicts = bool(getattr(made, "predicts", from_model))
+    predicts = bool(getattr(made, "predicts", from_model or _matches_to_observables(made, code)))
     if hasattr(made, "decode_batch"):
         return Runner(made.decode_batch, batched=True, predicts=predicts)
     call = made if callable(made) else getattr(made, "decode", None)
@@ -75,7 +97,25 @@ def user_runner(found: Any, code: Code, options: Mapping[str, object], entry: st
         raise InputError(
             f"{name} returned {type(made).__name__}, which cannot decode. {HOW_TO_WRAP}"
         )
-    return Runner(call, batched=bool(getattr(made, "batched", False)), predicts=predicts)
+    batched = getattr(made, "batched", inspect.ismethod(made) and made.__name__ == "decode_batch")
+    return Runner(call, batched=bool(batched), predicts=predicts)
+
+
+def _is_built(found: object) -> bool:
+    """Whether it is a decoder as it stands, and not a function or class that makes one."""
+    if isinstance(found, type | bytes) or inspect.ismodule(found):
+        return False
+    decodes = hasattr(found, "decode") or hasattr(found, "decode_batch")
+    return _is_for_sinter(found) or (decodes and not callable(found))
+
+
+def _matches_to_observables(made: object, code: Code) -> bool:
+    """Whether it is a `pymatching.Matching`, or a method of one, that answers with observables.
+
+    One that was built from a stim model does, and one from a check matrix answers with faults.
+    """
+    answer_length = getattr(getattr(made, "__self__", made), "num_fault_ids", None)
+    return answer_length == code.num_logicals != code.num_faults
 
 
 def _is_for_sinter(found: object) -> bool:
@@ -96,8 +136,12 @@ def _chosen(decoders: Mapping[str, Any], entry: str) -> Any:
     return decoders[entry or names[0]]
 
 
-def _called(
-    factory: Callable[..., Any], name: str, code: Code, options: Mapping[str, object]
+def _build(
+    factory: Callable[..., Any],
+    name: str,
+    code: Code,
+    options: Mapping[str, object],
+    model: Callable[[], Any],
 ) -> tuple[Any, bool]:
     """What the factory returns, and whether it was given a stim model.
 
@@ -107,11 +151,11 @@ def _called(
         return factory(**options), False
     first = _first_parameter(factory, options)
     if first is not None and first.kind == first.KEYWORD_ONLY and first.name in _NAMES_FOR_A_MODEL:
-        return factory(**{first.name: error_model(code)}, **options), True
+        return factory(**{first.name: model()}, **options), True
     wants = "" if first is None else str(first.annotation)
     if first is not None and (first.name in _NAMES_FOR_A_MODEL or "DetectorErrorModel" in wants):
         with suppress(AttributeError):  # a function may give the code any name
-            return factory(error_model(code), **options), True
+            return factory(model(), **options), True
     elif "stim" in wants and "Circuit" in wants:
         if not isinstance(code, DetectorCode) or code.circuit is None:
             raise InputError(f"{name} is built from a circuit, but {code.name} is none. Give one.")
@@ -120,11 +164,15 @@ def _called(
         with suppress(TypeError, AttributeError):
             if _is_for_sinter(made := factory(**options)):
                 return made, False
-    return _offered_both(factory, name, code, options)
+    return _from_code_or_model(factory, name, code, options, model)
 
 
-def _offered_both(
-    factory: Callable[..., Any], name: str, code: Code, options: Mapping[str, object]
+def _from_code_or_model(
+    factory: Callable[..., Any],
+    name: str,
+    code: Code,
+    options: Mapping[str, object],
+    model: Callable[[], Any],
 ) -> tuple[Any, bool]:
     try:
         return factory(code, **options), False
@@ -134,7 +182,7 @@ def _offered_both(
             raise
         with_the_code = describe(error)
     try:
-        return factory(error_model(code), **options), True
+        return factory(model(), **options), True
     except Exception as error:
         raise machine_trouble(error) or InputError(
             f"{name} could not be built from the code ({with_the_code}), nor from a stim model "
@@ -145,12 +193,16 @@ def _offered_both(
 def _first_parameter(
     factory: Callable[..., Any], options: Mapping[str, object]
 ) -> inspect.Parameter | None:
-    """The first that no option fills. Native code may not tell."""
+    """The first that no option fills."""
+    return next((each for each in _parameters(factory) or () if each.name not in options), None)
+
+
+def _parameters(factory: Callable[..., Any]) -> list[inspect.Parameter] | None:
+    """None for native code that does not tell."""
     try:
-        parameters = inspect.signature(factory).parameters.values()
+        return list(inspect.signature(factory).parameters.values())
     except (TypeError, ValueError):
         return None
-    return next((each for each in parameters if each.name not in options), None)
 
 
 def _is_required(parameter: inspect.Parameter) -> bool:

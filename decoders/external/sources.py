@@ -17,6 +17,7 @@ from typing import Any
 
 from ...runtime.errors import InputError, unknown_name
 from .host import describe
+from .identity.libraries import is_library
 
 _IS_MAIN = "__name__ == '__main__'"
 
@@ -73,8 +74,8 @@ class Sources(importlib.abc.MetaPathFinder, importlib.abc.Loader):
                 break
         return names
 
-    def words(self) -> list[str]:
-        """The strings in the texts, but for those that only run in a script's main part."""
+    def strings(self) -> list[str]:
+        """The string literals in the texts, except those under `if __name__ == "__main__"`."""
         statements = (part for text in self.texts.values() for part in ast.parse(text).body)
         return [
             node.value
@@ -102,22 +103,22 @@ class Sources(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         exec(compile(self.texts[name], module.__file__, "exec", dont_inherit=True), vars(module))
 
     def load(self, name: str) -> Any:
-        """Run the file as a script would see it, and take one of its names."""
+        """Run the file as a script would see it, and take one of its names.
+
+        A process runs it once for each `Sources`. The text alone would not do as a key, since the
+        file may read data that has changed, or that lies in another folder.
+        """
         module_name = f"_qradius_user_{self.digest[:16]}"
-        if module_name not in sys.modules:
-            for other in self.texts:  # an older copy that this process holds must not be reused
-                dotted = other.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-                held = getattr(sys.modules.get(dotted), "__file__", None)
-                if held and Path(held).resolve() == Path(self.folder, other):
-                    del sys.modules[dotted]
-            sys.meta_path.insert(0, self)
-            sys.path.append(self.folder)
+        if _loader_of(sys.modules.get(module_name)) is not self:
+            self._take_over_imports()
             spec = importlib.machinery.ModuleSpec(module_name, self, origin=self.main)
             module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
             try:
                 self.exec_module(module)
-            except (Exception, SystemExit) as error:
+            except BaseException as error:
                 del sys.modules[module_name]
+                if isinstance(error, KeyboardInterrupt):
+                    raise
                 raise InputError(f"running {self.main} raised {describe(error)}") from None
         names = vars(sys.modules[module_name])
         if name not in names:
@@ -128,6 +129,48 @@ class Sources(importlib.abc.MetaPathFinder, importlib.abc.Loader):
             ]
             raise unknown_name(f"name in {self.main}:", name, own)
         return names[name]
+
+    def _take_over_imports(self) -> None:
+        """Make the neighbours' names mean these texts, and not an older copy or another folder's
+        file that this process has imported."""
+        for file in self.texts:
+            parts = file.removesuffix(".py").removesuffix("/__init__").split("/")
+            for depth in range(1, len(parts) + 1):
+                dotted = ".".join(parts[:depth])
+                if dotted in sys.modules and not is_library(dotted):
+                    del sys.modules[dotted]
+        sys.meta_path.insert(0, self)
+        sys.path.append(self.folder)
+
+    def own_modules(self) -> list[ModuleType]:
+        """The modules that this process has made from the texts."""
+        return [module for module in list(sys.modules.values()) if _loader_of(module) is self]
+
+    def require_no_clash(self) -> None:
+        """Refuse to share this process with a loaded file that may yet import one of our names.
+
+        A process has one module for each name. A file keeps those that it imported at its top,
+        but an import inside a function would get the module that was loaded last.
+        """
+        for other in sys.meta_path:
+            if not isinstance(other, Sources) or other.folder == self.folder:
+                continue
+            for file in other._late_imports():
+                if file in self.texts and self.texts[file] != other.texts[file]:
+                    raise InputError(
+                        f"{self.folder} and {other.folder} each have a {file}, and the second is "
+                        "imported inside a function. Import it at the top, or rename one."
+                    )
+
+    def _late_imports(self) -> Iterator[str]:
+        for name, text in self.texts.items():
+            for node in ast.walk(ast.parse(text)):
+                if isinstance(node, ast.FunctionDef):
+                    yield from filter(self.texts.__contains__, _imported(node, Path(name).parent))
+
+
+def _loader_of(module: object) -> object:
+    return getattr(getattr(module, "__spec__", None), "loader", None)
 
 
 def _imported(tree: ast.AST, package: Path) -> Iterator[str]:

@@ -10,14 +10,15 @@ from typing import Any
 
 from ...codes import Code
 from ..base import FORMS, Decoder, Reference
+from ..fingerprint import fingerprint
 from ..forms.model import ModelDecoder
 from .base import DETERMINISTIC, Foreign
-from .fingerprint import fingerprint
 from .references import ProbedReference, guarded_reference
 
-_TIED_TO_THE_REFERENCE = (*FORMS, "residue_model", "fractal_row")
+_TIED_TO_THE_REFERENCE = (*FORMS, "residue_model", "fractal_row", "correction_edges")
 _CANNOT_CHANGE_AN_ANSWER = {
     "assumptions",
+    "erratum",
     "from_record",
     "from_spec",
     "identity",
@@ -76,6 +77,8 @@ def _decodes_by_itself(kind: type) -> bool:
 class UsersDecoder(Decoder):
     """Passes everything on to the user's decoder, except forms that it has outgrown."""
 
+    foreign = True
+
     def __init__(self, inner: Decoder):
         self._inner, kind = inner, type(inner)
         self._forms = {
@@ -84,7 +87,7 @@ class UsersDecoder(Decoder):
             if kind.offers(form) and not _changes(kind, _definer(kind, form))
         }
         self._decodes_by_itself = _decodes_by_itself(kind)
-        passed_on = ("foreign", "floating_point", "validate", "model_size", "behaviour_parts")
+        passed_on = ("erratum", "floating_point", "validate", "model_size", "behaviour_parts")
         for name in (*self._forms, *passed_on):
             setattr(self, name, getattr(inner, name))
         self._outgrown = [
@@ -140,7 +143,7 @@ class UsersDecoder(Decoder):
 
     def assumptions(self) -> tuple[str, ...]:
         kind = type(self._inner)
-        written_apart = self._forms - {"symmetry"}
+        written_apart = self._forms - {"symmetry", "correction_edges"}
         if _definer(kind, "reference") is ModelDecoder:
             written_apart -= {"model"}  # that reference evaluates the model
         listed = list(self._inner.assumptions())

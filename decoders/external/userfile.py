@@ -1,67 +1,50 @@
 """`path/file.py:NAME`: a decoder in a file of the user's."""
 
-import sys
-from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ...codes import Code, InputError
+from ...codes import InputError
 from ...runtime.child import Child, ChildDiedError, own_up_to_kills
 from ..base import Decoder
-from .base import Foreign
-from .host import Runner
+from ..parts import Parts
 from .identity.libraries import is_library
-from .naming import Wanted, imported, is_our_kind
-from .parts import Parts
-from .shapes import user_runner
+from .naming import Member, NamedDecoder, imported, is_decoder_subclass
 from .sources import Sources
 
 IMPORT_SECONDS = 120
+"""Enough for a file that imports a large library, or loads a network, on a slow disk."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileFunction(Foreign):
-    """Whatever a name in a file stands for. The file is run in the sandbox only."""
+class FileFunction(NamedDecoder):
+    """A member of a file. The file is run in the sandbox only."""
 
-    text: str
     sources: Sources = field(repr=False)
-    attribute: str
-    options: Mapping[str, object]
-    entry: str = ""
 
-    @property
-    def spec(self) -> str:
-        return self.text
+    def load(self) -> Any:
+        return self.sources.load(self.member.name)
 
     def record(self) -> dict[str, Any]:
-        options = dict(self.options) | {"hang_after": self.hang_after}
-        return {
-            "name": "file",
-            "attribute": self.attribute + (f":{self.entry}" if self.entry else ""),
-            "options": options,
-            "sha256": self.sources.digest,
-        }
+        attribute = self.member.name + (f":{self.member.entry}" if self.member.entry else "")
+        own = {"name": "file", "attribute": attribute, "sha256": self.sources.digest}
+        return own | super().record()
 
     def behaviour_parts(self) -> Parts:
         return replace(
             super().behaviour_parts(),
-            objects=[dict(self.options)],
             modules=self.sources.outside_modules(),
-            words=self.sources.words(),
+            strings=self.sources.strings(),
             folders=[self.sources.folder],
         )
-
-    def start(self, code: Code) -> Runner:
-        return user_runner(self.sources.load(self.attribute), code, self.options, self.entry)
 
 
 class _Inspector:
     def is_decoder(self, sources: Sources, name: str) -> bool:
         own_up_to_kills()
-        return is_our_kind(sources.load(name), f"{name} in {sources.main}")
+        return is_decoder_subclass(sources.load(name), f"{name} in {sources.main}")
 
 
 def load_file_decoder(text: str) -> Decoder:
@@ -81,18 +64,18 @@ def load_file_decoder(text: str) -> Decoder:
         True
     """
     path, _, rest = text.rpartition(".py:")
-    wanted = Wanted.read(rest) if path else None
-    if wanted is None:
+    member = Member.read(rest) if path else None
+    if member is None:
         raise InputError(f"say which decoder in the file to use, as in {text.rstrip(':')}:NAME.")
-    return from_file(Path(f"{path}.py"), wanted, text)
+    return from_file(Path(f"{path}.py"), member, text)
 
 
-def from_file(path: Path, wanted: Wanted, text: str) -> Decoder:
-    """The wanted decoder of a file. `text` is what results call it."""
+def from_file(path: Path, member: Member, text: str) -> Decoder:
+    """The decoder that a member of a file stands for. `text` is what results call it."""
     sources = Sources.read(path)
     _import_libraries(sources)
     with closing(Child(_Inspector)) as child:
-        child.send("is_decoder", sources, wanted.name)
+        child.send("is_decoder", sources, member.name)
         try:
             if not child.speaks_within(IMPORT_SECONDS):
                 raise ChildDiedError(f"still running after {IMPORT_SECONDS} s")
@@ -100,16 +83,16 @@ def from_file(path: Path, wanted: Wanted, text: str) -> Decoder:
         except ChildDiedError as death:
             raise InputError(f"{path} does not survive being imported ({death}).") from None
     if not is_decoder:
-        return FileFunction(text=text, sources=sources, attribute=wanted.name, **wanted.fields())
+        return FileFunction.named(text, member, sources=sources)
 
-    # A model only describes a circuit, which our own code then runs, so it may load here.
+    # A subclass's forms are called by the search itself, so it must load in this process.
     import cloudpickle
 
-    found = sources.load(wanted.name)
-    for module in list(sys.modules.values()):
-        if getattr(getattr(module, "__spec__", None), "loader", None) is sources:
-            cloudpickle.register_pickle_by_value(module)
-    return wanted.made_of(found)
+    sources.require_no_clash()
+    found = sources.load(member.name)
+    for module in sources.own_modules():
+        cloudpickle.register_pickle_by_value(module)
+    return member.instance_of(found)
 
 
 def _import_libraries(sources: Sources) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...codes import Code, InputError
+from ..fingerprint import fingerprint
 from .base import Foreign
-from .fingerprint import fingerprint
 from .host import Runner
 from .shapes import HOW_TO_WRAP, has_a_known_shape, user_runner
 

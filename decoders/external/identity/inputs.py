@@ -19,7 +19,7 @@ _START_OF_THE_CHILD = child.__name__
 """Frames beyond this module's are the parent's, inherited by forking."""
 
 
-class Opened:
+class FileWatcher:
     """Notes the files that Python opens from now on. It cannot be undone, so use it in a child."""
 
     def __init__(self) -> None:
@@ -32,39 +32,40 @@ class Opened:
             path = os.path.abspath(os.fsdecode(arguments[0]))  # noqa: PTH100
             if arguments[2] & _WRITES:
                 self._written.add(path)
-            elif not path.endswith(_CODE) and not _by_a_library_for_itself(path):
+            elif not path.endswith(_CODE) and not _is_library_file(path):
                 self._read.add(path)
         elif event == "ctypes.dlopen" and isinstance(arguments[0], str):
             path = os.path.abspath(arguments[0])  # noqa: PTH100
-            if not _by_a_library_for_itself(path):
+            if not _is_library_file(path):
                 self._read.add(path)
 
-    def digests(self, words: Iterable[str], folders: Iterable[str]) -> dict[str, list[str]]:
+    def digests(self, strings: Iterable[str], folders: Iterable[str]) -> dict[str, list[str]]:
         """The hashes of the files that were read, by base name, so that a folder may move.
 
-        Native code opens files unseen, so a word that names a file in one of the folders counts
+        Native code opens files unseen, so a string that names a file in one of the folders counts
         too. A file that was also written is the decoder's log or scratch, and does not.
         """
-        words = list(words)
-        named = {os.path.abspath(Path(folder, word)) for folder in folders for word in words}  # noqa: PTH100
+        strings = list(strings)
+        paths = (Path(folder, text) for folder in folders for text in strings)
+        named = set(map(os.path.abspath, paths))
         found: dict[str, set[str]] = {}
         for path in sorted((self._read | named) - self._written):
-            # Unlike pathlib's, this test takes any text for a name.
+            # `Path.is_file` would raise on a string that is too long to be a file's name.
             is_data = os.path.isfile(path) and not path.startswith(_SYSTEM)  # noqa: PTH113
             if is_data and (digest := _file_digest(path)):
                 found.setdefault(Path(path).name, set()).add(digest)
         return {name: sorted(digests) for name, digests in sorted(found.items())}
 
 
-def variables(words: Iterable[str]) -> dict[str, str]:
-    """A hash of each environment variable that one of the words names."""
+def variables(strings: Iterable[str]) -> dict[str, str]:
+    """A hash of each environment variable that one of the strings names."""
     return {
         name: hashlib.sha256(os.fsencode(os.environ[name])).hexdigest()[:16]
-        for name in sorted(set(words) & set(os.environ))
+        for name in sorted(set(strings) & set(os.environ))
     }
 
 
-def _by_a_library_for_itself(path: str) -> bool:
+def _is_library_file(path: str) -> bool:
     """Whether a library opens it on being imported, or it is part of one. Versions cover both."""
     if {"site-packages", "dist-packages"} & set(Path(path).parts) or ".dist-info" in path:
         return True

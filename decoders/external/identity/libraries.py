@@ -11,7 +11,7 @@ from pathlib import Path
 
 from .... import __version__
 
-_OWN_ROOT = Path(__file__).parents[2]
+_OWN_ROOT = Path(str(sys.modules["qradius"].__file__)).parent
 _DECIDING_LAYERS = ("codes", "logic", "decoders", "proofs", "search", "verify")
 _CODE_SUFFIXES = (".py", ".so", ".pyd")
 _ONLY_FOR_DISPLAY = {"matplotlib", "tqdm", "rich", "pytest", "setuptools", "pip"}

@@ -1,4 +1,4 @@
-"""Hashes everything that a Python object holds or refers to, and owns up to what it cannot see."""
+"""Hashes everything that a Python object holds or refers to, and lists what it cannot see."""
 
 import copyreg
 import dis
@@ -24,7 +24,7 @@ from ....codes import Code
 from .libraries import is_library
 
 _ATOMS = (str, bytes, int, float, complex, bool, type(None), range, type(...), type(NotImplemented))
-_WITHOUT_BEARING = (
+_IGNORED_TYPES = (
     logging.Logger,
     type(threading.Lock()),
     type(threading.RLock()),
@@ -40,6 +40,13 @@ _BOOKKEEPING = {
 _NATIVE_FUNCTION_RECORDS = ("PyCapsule", "pybind11_detail_function_record")
 """What the plain functions of a pybind11 library have in place of an object."""
 _UNBOUND = "unbound"
+_RELEASED_PATHS = {
+    "qradius.decoders.external": "qradius.decoders.foreign",
+    "qradius.decoders.osd.decoder": "qradius.decoders.osd",
+    "qradius.decoders.relay.decoder": "qradius.decoders.relay",
+}
+"""A library's class or function is hashed by the path of its module. Certificates store these
+hashes, so a module of ours that moves must go on being hashed by the path that was released."""
 
 
 class State:
@@ -54,7 +61,7 @@ class State:
         digest: The hash.
         opaque: The types of objects whose content is hidden in native code.
         modules: The modules that it uses or imports. Libraries are not looked into.
-        words: The strings that it holds, some of which may name files.
+        strings: The strings that it holds, some of which may name files.
 
     Example:
         >>> State([1, 2]).digest == State([1, 2]).digest != State([2, 1]).digest
@@ -66,21 +73,21 @@ class State:
     def __init__(self, thing: object):
         self.opaque: set[str] = set()
         self.modules: set[str] = set()
-        self.words: set[str] = set()
+        self.strings: set[str] = set()
         # Each object is kept, or a later one could get its id.
         self._seen: dict[int, tuple[int, object]] = {}
         digest, waiting = hashlib.sha256(), [thing]
         while waiting:  # not by recursion, which a long chain of objects would exhaust
-            label, parts = self._opened(waiting.pop())
+            label, parts = self._expand(waiting.pop())
             digest.update(ascii((label, len(parts))).encode())
             waiting += reversed(parts)
         self.digest = digest.hexdigest()
 
-    def _opened(self, thing: Any) -> tuple[object, list[Any]]:
+    def _expand(self, thing: Any) -> tuple[object, list[Any]]:
         """What the object is by itself, and the objects that it is made of."""
         kind = type(thing)
         if kind is str or isinstance(thing, PurePath):
-            self.words.add(str(thing))
+            self.strings.add(str(thing))
             return (kind.__name__, str(thing)), []
         if kind in _ATOMS:
             return (kind.__name__, hex(thing) if kind is int else thing), []
@@ -94,7 +101,7 @@ class State:
         if kind in (dict, types.MappingProxyType):
             return "dict", list(thing.items())
         if kind in (set, frozenset):
-            return "set", sorted(thing, key=_rank)
+            return "set", sorted(thing, key=_sort_key)
         if kind is np.ndarray and not thing.dtype.hasobject:
             return (str(thing.dtype), thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()), []
         if kind is types.CodeType:
@@ -118,7 +125,7 @@ class State:
         name = getattr(thing, "__qualname__", "")
         if is_library(module) and (inspect.ismodule(thing) or _is_exported(thing, module)):
             self.modules.add(module)
-            return (module, name), []
+            return (_released_path(module), name), []
         members = [item for item in vars(thing).items() if item[0] not in _BOOKKEEPING]
         return name, [*members, getattr(thing, "__bases__", ())]
 
@@ -129,7 +136,8 @@ class State:
         if is_library(module):
             self.modules.add(module)
             made_for_the_user = "<locals>" in function.__code__.co_qualname
-            return (module, function.__code__.co_qualname), held if made_for_the_user else []
+            label = _released_path(module), function.__code__.co_qualname
+            return label, held if made_for_the_user else []
         names = dict.fromkeys(_global_names(function.__code__))
         if "globals" in names:
             names = function.__globals__
@@ -140,7 +148,7 @@ class State:
         kind = type(thing)
         name = f"{kind.__module__}.{kind.__qualname__}"
         is_output = isinstance(thing, io.IOBase) and (thing.closed or not thing.readable())
-        if isinstance(thing, _WITHOUT_BEARING) or is_output or thing is os.environ:
+        if isinstance(thing, _IGNORED_TYPES) or is_output or thing is os.environ:
             return "no bearing", []
         if isinstance(thing, Code) and is_library(kind.__module__):
             return thing.fingerprint, []
@@ -179,6 +187,13 @@ def users_modules(names: Iterable[str]) -> list[types.ModuleType]:
     return found
 
 
+def _released_path(module: str) -> str:
+    for current, released in _RELEASED_PATHS.items():
+        if f"{module}.".startswith(f"{current}."):
+            return released + module.removeprefix(current)
+    return module
+
+
 def _wrapped(thing: Any) -> list[Any] | None:
     """What a mere wrapper holds, or None if it is not one."""
     if isinstance(thing, types.MethodType):
@@ -211,7 +226,7 @@ def _is_exported(kind: type, module: str) -> bool:
     return found or (is_native and "__dict__" not in vars(kind))
 
 
-def _rank(member: object) -> str:
+def _sort_key(member: object) -> str:
     """Orders a set in the same way in every process."""
     return ascii(member) if type(member) in _ATOMS else State(member).digest
 

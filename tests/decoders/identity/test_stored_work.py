@@ -22,7 +22,7 @@ from support import ROOT
 
 from qradius.codes import ring
 from qradius.decoders import Decoder, Decoding, Function, MinSum
-from qradius.decoders.external.identity import tie as ties
+from qradius.decoders.external.identity import provenance
 from qradius.decoders.external.identity.state import State
 from qradius.search.engines.enumeration import Enumeration
 from qradius.search.execution import shards
@@ -41,7 +41,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def without_the_samples(monkeypatch):
     """Sampled answers and replays could catch a change by luck, and hide a hole in the tie."""
-    monkeypatch.setattr(ties, "_SAMPLE", 0)
+    monkeypatch.setattr(provenance, "_SAMPLE", 0)
     monkeypatch.setattr(shards, "_replay_some", lambda *_: None)
 
 

@@ -1,4 +1,4 @@
-"""What a decoder of someone else's is made of."""
+"""What a decoder that is not built in is made of."""
 
 from __future__ import annotations
 
@@ -8,19 +8,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ...codes import Code
-    from ..base import Reference
+    from ..codes import Code
+    from .base import Reference
 
 
 @dataclass(frozen=True)
 class Parts:
-    """Where to look for whatever decides a decoder's answers. See `identity.tie_of`.
+    """Where to look for whatever decides a decoder's answers. See `provenance_of`.
 
     Attributes:
         reference: Like `Decoder.reference`, but it decodes in the calling process.
         objects: Python objects, whose code and values count.
         modules: The names of modules that it imports.
-        words: Text in its source, which may name files or environment variables.
+        strings: The string literals in its source, which may name files or environment variables.
         folders: Where such files may be, beside the working folder.
         seconds_to_build: After this long, building counts as a hang.
         seconds_to_answer: Likewise for one syndrome.
@@ -29,7 +29,7 @@ class Parts:
     reference: Callable[[Code], Reference]
     objects: Sequence[object] = ()
     modules: Sequence[str] = ()
-    words: Sequence[str] = ()
+    strings: Sequence[str] = ()
     folders: Sequence[str] = ()
     seconds_to_build: float = math.inf
     seconds_to_answer: float = math.inf
