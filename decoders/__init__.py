@@ -8,6 +8,7 @@ from .external.host import DISCARD
 from .external.ldpc import LdpcBp, LdpcBpLsd, LdpcBpOsd, LdpcUnionFind
 from .external.pymatching import PyMatching
 from .external.samplers import Sinter
+from .external.unionfind import ClusterGrower
 from .external.users import Function
 from .forms.model import ModelDecoder
 from .fractal import BlockRenormalisation, PassingRenormalisation
@@ -29,6 +30,7 @@ from .registry import (
 from .relay import Relay
 from .rg import Renormalisation, RuleTable
 from .soft import QuditSoftRenormalisation, SoftRenormalisation
+from .unionfind import GrowthGraph, UnionFind
 
 __all__ = [
     "DECODERS",
@@ -39,12 +41,14 @@ __all__ = [
     "Blowup",
     "BlowupOSD",
     "Broom",
+    "ClusterGrower",
     "Clustering",
     "Decoder",
     "DecoderLike",
     "Decoding",
     "ExactMatcher",
     "Function",
+    "GrowthGraph",
     "LdpcBp",
     "LdpcBpLsd",
     "LdpcBpOsd",
@@ -67,6 +71,7 @@ __all__ = [
     "SoftRenormalisation",
     "Stage",
     "Symmetry",
+    "UnionFind",
     "as_decoder",
     "decoder_from_record",
     "load_decoder",

@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from .forms.kernels import Kernel
     from .matching.graph import Edge, MatchingGraph
     from .rg.rules import RuleTable
+    from .unionfind.graph import GrowthGraph
 
 FORMS = {
     "model": "model",
     "kernel": "kernel",
     "rule_table": "rule table",
     "matching_graph": "matching graph",
+    "growth_graph": "growth graph",
     "symmetry": "symmetry",
 }
 """What a decoder can offer beside its reference: the method to define, and what it gives."""
@@ -236,6 +238,13 @@ class Decoder(ABC):
     def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
         """The correction as weighted edges, for pictures, if the decoder works on a graph."""
         return None
+
+    def growth_graph(self, code: Code) -> GrowthGraph:
+        """The graph on which it grows clusters as union-find does, for the unionfind engine.
+
+        Raise `InputError` with the reason if, on this code or with these options, there is none.
+        """
+        raise InputError(f"{self.spec} has no growth graph. Use unionfind.")
 
     def fractal_row(self, side: int) -> list[int] | None:
         """The positions along one row of a torus of a fractal error that defeats this decoder."""

@@ -12,6 +12,7 @@ from .forms.kernels import Answers, BatchKernel, Kernel
 from .matching.graph import Edge, MatchingGraph
 from .outcome import Outcome
 from .parts import Parts
+from .unionfind import GrowthGraph
 
 OWN_MODEL = "decoder_model"
 """The key of the model in the record of such a decoder."""
@@ -96,7 +97,7 @@ class WithOwnModel(Decoder):
         return _Predicting(kernel, self.believed)
 
     def offers(self, form: str) -> bool:  # type: ignore[override]
-        return self.inner.offers(form) if form == "matching_graph" else super().offers(form)
+        return self.inner.offers(form) if form.endswith("_graph") else super().offers(form)
 
     def matching_graph(self, code: Code) -> MatchingGraph:
         """The argument never needs the edges to be the faults, so it covers a wrong model too."""
@@ -104,6 +105,10 @@ class WithOwnModel(Decoder):
 
     def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
         return self.inner.correction_edges(self.believed, syndrome)
+
+    def growth_graph(self, code: Code) -> GrowthGraph:
+        """As for `matching_graph`."""
+        return self.inner.growth_graph(self.believed)
 
     def _has_faults_of(self, code: Code) -> bool:
         own = self.believed

@@ -29,6 +29,7 @@ from .osd import BeliefPropagationOSD, BlowupOSD, MinSumOSD
 from .relay import Relay
 from .rg import Renormalisation
 from .soft import QuditSoftRenormalisation, SoftRenormalisation
+from .unionfind import UnionFind
 
 DECODERS: dict[str, type[Decoder]] = {
     kind.name: kind
@@ -50,6 +51,7 @@ DECODERS: dict[str, type[Decoder]] = {
         MaximumLikelihood,
         Lookup,
         Matching,
+        UnionFind,
         PyMatching,
         LdpcBp,
         LdpcBpOsd,

@@ -18,7 +18,7 @@ from typing import NamedTuple
 Point = tuple[int, ...]
 
 
-class Edge(NamedTuple):
+class CellEdge(NamedTuple):
     """The edge that enters `site` along `axis`."""
 
     site: Point
@@ -33,7 +33,7 @@ class Check(NamedTuple):
 class Digit(NamedTuple):
     """One value in Z_q: the part of an edge's error that checks of one kind see."""
 
-    edge: Edge
+    edge: CellEdge
     kind: int
 
 
@@ -93,7 +93,7 @@ class Cell:
         beyond = moved(site, axis, -1 if kind else 1)
         beyond = tuple(x % self.shape[a] if a in self.closed else x for a, x in enumerate(beyond))
         edge_axis = 1 - axis if kind else axis
-        return Digit(Edge(site, edge_axis), kind), Digit(Edge(beyond, edge_axis), kind)
+        return Digit(CellEdge(site, edge_axis), kind), Digit(CellEdge(beyond, edge_axis), kind)
 
     @cached_property
     def drains(self) -> dict[Check, Digit]:
@@ -111,33 +111,36 @@ class Cell:
             wall = [site for site in self.sites if site[1 - axis] == self.shape[1 - axis] - 1]
         else:
             wall = [site for site in self.sites if site[axis] == 0]
-        return {Digit(Edge(site, axis), kind): 1 for site in wall}
+        return {Digit(CellEdge(site, axis), kind): 1 for site in wall}
 
     @cached_property
-    def borrowed(self) -> dict[Edge, tuple[Point, Edge]]:
+    def borrowed(self) -> dict[CellEdge, tuple[Point, CellEdge]]:
         """Each edge of a neighbour: the step to that cell, and the edge's name there."""
         borrowed = {}
         for form in self.checks.values():
             for edge, _ in form:
                 if edge.site not in self.sites:
                     step, site = zip(*map(divmod, edge.site, self.shape), strict=True)
-                    borrowed[edge] = step, Edge(site, edge.axis)
+                    borrowed[edge] = step, CellEdge(site, edge.axis)
         return borrowed
 
     @cached_property
-    def shared(self) -> dict[Edge, tuple[Point, Edge]]:
+    def shared(self) -> dict[CellEdge, tuple[Point, CellEdge]]:
         """The same for every edge that lies in two cells, borrowed or lent."""
         return self.borrowed | {
             lent: (tuple(-x for x in step), edge) for edge, (step, lent) in self.borrowed.items()
         }
 
     @cached_property
-    def edges(self) -> tuple[Edge, ...]:
-        return (*(Edge(site, axis) for site in self.sites for axis in self.axes), *self.borrowed)
+    def edges(self) -> tuple[CellEdge, ...]:
+        return (
+            *(CellEdge(site, axis) for site in self.sites for axis in self.axes),
+            *self.borrowed,
+        )
 
     def digits(self, site: Point, axes: Sequence[int]) -> list[Digit]:
         """The digits that index a table over some edges of a site, least significant first."""
-        return [Digit(Edge(site, axis), kind) for kind in range(self.kinds) for axis in axes]
+        return [Digit(CellEdge(site, axis), kind) for kind in range(self.kinds) for axis in axes]
 
     @property
     def freedom(self) -> int:

@@ -14,7 +14,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Cell, Check, Digit, Edge, Point
+from .cells import Cell, CellEdge, Check, Digit, Point
 from .contraction import ONE, Factor, Form, Network, Registers, Tape
 
 
@@ -108,7 +108,7 @@ def passes(cell: Cell, groups: tuple[Point, ...], q: int) -> Passes:
         loads.append(Transfer(store, slot * len(registers), registers, offset))
         return Factor(variables, registers, store is Store.MESSAGES)
 
-    def digits(edge: Edge) -> list[Digit]:
+    def digits(edge: CellEdge) -> list[Digit]:
         return cell.digits(edge.site, [edge.axis])
 
     tables = [

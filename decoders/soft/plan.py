@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Torus
-from .cells import Cell, Check, Edge, Point, moved, schedule
+from .cells import Cell, CellEdge, Check, Point, moved, schedule
 
 Table = NDArray[np.float64]
 """The logarithms of a distribution over digits, indexed by the digits read as a number."""
@@ -56,7 +56,7 @@ class SoftPlan:
         kind, site = divmod(index, self.lattice.num_checks)
         return Check(tuple((x + kind) % self.lattice.side for x in self.lattice.point(site)), kind)
 
-    def fault(self, edge: Edge, kind: int) -> int:
+    def fault(self, edge: CellEdge, kind: int) -> int:
         """The code's fault for one digit of an edge."""
         index = self.lattice.edge(edge.axis, moved(edge.site, edge.axis, -1))
         return index if self.kinds == 1 else 3 * index + 2 * kind

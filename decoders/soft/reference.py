@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ...codes import Vector, vector
 from ..base import Decoding, Stage
 from ..likelihood.classes import most_likely
-from .cells import Cell, Check, Digit, Edge, Form, Point, moved, points
+from .cells import Cell, CellEdge, Check, Digit, Form, Point, moved, points
 from .plan import SoftPlan, Table
 
 Beliefs = tuple[tuple[float, ...], ...]
@@ -145,7 +145,7 @@ class Lattice:
         self.charges = totals
         self.extent = tuple(n // factor for n, factor in zip(self.extent, cell.shape, strict=True))
 
-    def path(self, edge: Edge, kind: int) -> list[int]:
+    def path(self, edge: CellEdge, kind: int) -> list[int]:
         """The faults of the code that carry charge along an edge of this level, sink to sink."""
         spacing = tuple(self.plan.lattice.side // length for length in self.extent)
         start = _scaled(edge.site, spacing)
@@ -154,7 +154,7 @@ class Lattice:
             if kind == 0 and axis != along:  # these sinks are the last sites of their blocks
                 start = moved(start, axis, spacing[axis] - 1)
         sites = [moved(start, along, step) for step in range(spacing[along])]
-        return [self.plan.fault(Edge(site, edge.axis), kind) for site in sites]
+        return [self.plan.fault(CellEdge(site, edge.axis), kind) for site in sites]
 
     def pure_error(self, cell: Cell) -> Iterable[tuple[int, int]]:
         """The operator t of every cell, which gathers its charge without crossing a wall."""
@@ -163,7 +163,7 @@ class Lattice:
                 error: dict[Digit, Column] = defaultdict(lambda: np.zeros((), np.int32))
                 settle(cell, error, charges, self.plan.modulus)
                 for edge, kind in cell.drains.values():
-                    path = self.path(Edge(self.site(corner, edge.site), edge.axis), kind)
+                    path = self.path(CellEdge(self.site(corner, edge.site), edge.axis), kind)
                     yield from ((fault, int(error[Digit(edge, kind)])) for fault in path)
 
     def chances(self) -> dict[int, float]:
@@ -175,7 +175,7 @@ class Lattice:
                 for kind in range(self.plan.kinds):
                     q = self.plan.modulus
                     chance = sum(exp(x) for value, x in enumerate(table) if value // q**kind % q)
-                    chances[self.path(Edge(site, axis), kind)[-1 if kind else 0]] = chance
+                    chances[self.path(CellEdge(site, axis), kind)[-1 if kind else 0]] = chance
         return chances
 
     def classes(self) -> Table:
@@ -220,7 +220,7 @@ def decode(plan: SoftPlan, syndrome: Vector) -> Decoding:
         (fault, best // q ** (2 * kind + axis) % q)
         for kind in range(plan.kinds)
         for axis in range(2)
-        for fault in lattice.path(Edge(origin, axis), kind)
+        for fault in lattice.path(CellEdge(origin, axis), kind)
     ]
     correction = _with_y(plan, vector([*correction.items(), *loops], q))
     return Decoding(correction, stages=(*stages, Stage("most likely class", correction)))
