@@ -3,12 +3,15 @@
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from numbers import Number
 from pathlib import Path
-from types import CodeType
+from types import CodeType, ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -24,8 +27,8 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
         function: One that numba's nopython mode takes.
 
     Returns:
-        The compiled function. It is compiled anew once its file changes, or that of a compiled
-        function that it calls by name.
+        The compiled function. It is compiled anew once its file changes, or a compiled function,
+        an intrinsic or a number that it takes from another file.
     """
     return _dispatcher(function)
 
@@ -64,22 +67,42 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             Path(self._cache_file._index_path).unlink()
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        """numba watches only a function's own file, though its callees are compiled into it."""
-        files = {callee.__code__.co_filename for callee in _callees(self._py_func)}
+        """numba watches only a function's own file, though the functions, intrinsics and constants
+        that it names are compiled into it."""
+        files, constants = _compiled_into(self._py_func)
         others = sorted(files - {self._py_func.__code__.co_filename})
         stamps = [(stat.st_mtime, stat.st_size) for stat in map(Path.stat, map(Path, others))]
-        return *super()._index_key(signature, codegen), *stamps
+        return *super()._index_key(signature, codegen), *stamps, *constants
 
 
-def _callees(function: Any) -> list[Any]:
-    """The function, and the compiled ones that it names, at any depth."""
-    found = [function]
-    for caller in found:
-        for name in _names(caller.__code__):
-            callee = getattr(caller.__globals__.get(name), "py_func", None)
-            if callee is not None and callee not in found:
-                found.append(callee)
-    return found
+def _compiled_into(function: Any) -> tuple[set[str], list[str]]:
+    """The source files and the constants that a function's machine code holds, at any depth."""
+    functions, files, constants = [function], set(), []
+    for caller in functions:
+        files.add(caller.__code__.co_filename)
+        for value in _named_values(caller):
+            if isinstance(value, Dispatcher):
+                if value.py_func not in functions:
+                    functions.append(value.py_func)
+            elif isinstance(value, _Intrinsic):
+                files.add(value._defn.__code__.co_filename)
+            elif _is_constant(value):
+                constants.append(repr(value))
+    return files, constants
+
+
+def _named_values(function: Any) -> list[Any]:
+    """The globals that a function names, and the members of those that are modules."""
+    names = list(_names(function.__code__))
+    values = [function.__globals__.get(name) for name in names]
+    modules = [value for value in values if isinstance(value, ModuleType)]
+    return values + [vars(module).get(name) for module in modules for name in names]
+
+
+def _is_constant(value: object) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_constant, value))
+    return isinstance(value, Number)
 
 
 def _names(code: CodeType) -> Iterator[str]:

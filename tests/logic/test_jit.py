@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 import resource, sys
 if len(sys.argv) > 1:
@@ -43,3 +45,27 @@ def test_a_cache_that_names_a_moved_type_is_rebuilt(tmp_path):
         program = f"import kernel, {name}; print(kernel.first({name}.Pair(7, 8)))"
         assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path) == b"7\n"
         home.unlink()
+
+
+@pytest.mark.long
+def test_a_constant_or_a_function_reached_through_another_module_is_not_stale(tmp_path):
+    (tmp_path / "kernel.py").write_text(
+        HEAD + "import other\nfrom other import SIZE\n"
+        "@compiled\ndef total(): return SIZE + other.inner()"
+    )
+    program = "from kernel import total; print(total(), sum(total.stats.cache_hits.values()))"
+
+    def answer(size=None, inner=None):
+        if size:
+            other = tmp_path / "other.py"
+            other.write_text(
+                HEAD + f"from size import SIZE\n@compiled\ndef inner(): return {inner}"
+            )
+            os.utime(other, (inner, inner))  # so that only `inner` tells two copies apart
+            (tmp_path / "size.py").write_text(f"SIZE = {size}")
+        command = [sys.executable, "-B", "-c", program]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
+
+    assert [answer(10, 1), answer()] == [["11", "0"], ["11", "1"]]
+    assert answer(20, 1) == ["21", "0"]
+    assert answer(20, 2) == ["22", "0"]
