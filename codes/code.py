@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from math import isqrt
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from ..runtime.errors import InputError
 
@@ -79,11 +80,25 @@ def observables_note(kept: Sequence[int], total: int) -> str:
     return f"Of the {total:,} observables, this code keeps only {names}{renumbered}."
 
 
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Lock an array and give a view of it. Unlike the array itself, a view cannot be unlocked."""
+    array.flags.writeable = False
+    return array.view()
+
+
+def is_built_in(code: Code) -> bool:
+    """Whether the code's class is one of this package, and so keeps it from changing."""
+    return type(code).__module__.startswith(f"{__package__}.")
+
+
 class Code(ABC):
     """Checks and logicals over Z_q.
 
     An error e is a vector of `num_faults` values. Its syndrome is `checks @ e` and its logical
     class is `logicals @ e`. A correction c succeeds when e - c has zero syndrome and zero class.
+
+    A code cannot change, since results and caches depend on it. Its matrices are handed out as
+    copies, its arrays are read-only, and of its attributes only `name` can be set.
 
     Attributes:
         name: What results call it.
@@ -110,15 +125,31 @@ class Code(ABC):
     postselected: tuple[int, ...] = ()
     postselected_observables: tuple[int, ...] = ()
 
+    def __setattr__(self, key: str, value: object) -> None:
+        if key in vars(self) or hasattr(type(self), key):
+            self._refuse_change(key)
+        super().__setattr__(key, value)
+
+    def __delattr__(self, key: str) -> None:
+        self._refuse_change(key)
+        super().__delattr__(key)
+
+    def _refuse_change(self, key: str) -> None:
+        if key != "name" and not key.startswith("_") and is_built_in(self):
+            raise AttributeError(
+                f"cannot change {key!r}: results and caches depend on a code as it was made. "
+                "Make another, with as_code or from_matrices."
+            )
+
     @property
     @abstractmethod
     def checks(self) -> csr_matrix:
-        """The check matrix, of shape (num_checks, num_faults), with entries in [0, q)."""
+        """A copy of the check matrix, of shape (num_checks, num_faults), with entries in [0, q)."""
 
     @property
     @abstractmethod
     def logicals(self) -> csr_matrix:
-        """The logical matrix, of shape (num_logicals, num_faults), with entries in [0, q)."""
+        """A copy of the logical matrix, of shape (num_logicals, num_faults)."""
 
     @property
     def stabilizers(self) -> csr_matrix | None:
@@ -127,7 +158,7 @@ class Code(ABC):
 
     @property
     def priors(self) -> NDArray[np.float64] | None:
-        """The probability of each fault, or None if the code comes with none."""
+        """The probability of each fault, read-only, or None if the code comes with none."""
         return None
 
     @property
@@ -175,9 +206,24 @@ class Code(ABC):
             notes.append(f"An error on which the decoder gets {names} wrong is discarded.")
         return tuple(notes)
 
+    def _copy_with(self, **attributes: object) -> Self:
+        """A new object, which no cache knows, with some attributes replaced."""
+        result = copy.copy(self)
+        vars(result).pop("fingerprint", None)
+        vars(result).update(attributes)
+        return result
+
+    def _set_postselected(self, checks: Iterable[int], observables: Iterable[int]) -> None:
+        """For use in `__init__`, since the class's defaults cannot be assigned to."""
+        vars(self).update(postselected=tuple(checks), postselected_observables=tuple(observables))
+
     def _postselection(self) -> dict[str, list[int]]:
         """The keys that a record has only under postselection, so that other hashes stay."""
         return {key: list(rows) for key in POSTSELECTION_KEYS if (rows := getattr(self, key))}
+
+    def count_notes(self) -> tuple[str, ...]:
+        """Sentences for a result that counts errors, where a user would expect other numbers."""
+        return ()
 
     def fault_probability(self, p: float) -> float:
         """The chance of each fault, drawn independently, that makes noise of strength p."""

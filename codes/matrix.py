@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..runtime.errors import InputError
 from ..runtime.spelling import spelled
 from .algebra import can_reduce, free_columns, nullspace, overlaps, rank, row_reduce
-from .code import Code, Vector, check_modulus, entry_type, is_prime
-from .sparse import as_matrix, matrix_from_record, matrix_record
+from .code import Code, Vector, check_modulus, entry_type, is_prime, read_only
+from .sparse import as_matrix, field_order, matrix_from_record, matrix_record
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -39,7 +39,7 @@ class MatrixCode(Code):
         *,
         family: bool = False,
     ):
-        self.name, self.modulus, self._family = name, modulus, family
+        self.name, self.modulus, self._spec = name, modulus, name if family else None
         self._checks, self._logicals, self._stabilizers = checks, logicals, stabilizers
         self.num_checks, self.num_faults = map(int, checks.shape)
         self.num_logicals = int(logicals.shape[0])
@@ -47,23 +47,23 @@ class MatrixCode(Code):
 
     @property
     def checks(self) -> csr_matrix:
-        return self._checks
+        return self._checks.copy()
 
     @property
     def logicals(self) -> csr_matrix:
-        return self._logicals
+        return self._logicals.copy()
 
     @property
     def stabilizers(self) -> csr_matrix | None:
-        return self._stabilizers
+        return None if self._stabilizers is None else self._stabilizers.copy()
 
     @property
     def priors(self) -> NDArray[np.float64] | None:
-        return self._priors
+        return None if self._priors is None else read_only(self._priors)
 
     @cached_property
     def _columns(self) -> tuple[Any, Any]:
-        return self.checks.tocsc(), self.logicals.tocsc()
+        return self._checks.tocsc(), self._logicals.tocsc()
 
     def effect(self, fault: int) -> tuple[Vector, Vector]:
         def column(matrix: Any) -> Vector:
@@ -73,8 +73,8 @@ class MatrixCode(Code):
         return column(self._columns[0]), column(self._columns[1])
 
     def record(self) -> dict[str, Any]:
-        if self._family:
-            return {"kind": "family", "spec": self.name} | self._postselection()
+        if self._spec:
+            return {"kind": "family", "spec": self._spec} | self._postselection()
         return {
             "kind": "matrix",
             "version": RECORD_VERSION,
@@ -140,8 +140,8 @@ def classical_logicals(checks: csr_matrix, modulus: int) -> csr_matrix:
 def derive_logicals(checks: csr_matrix, stabilizers: csr_matrix, modulus: int) -> csr_matrix:
     """A basis of the rows that commute with the stabilizers, modulo the checks.
 
-    Adding checks clears any row on their pivot columns, and in one way only, so it is enough to
-    solve on the other columns.
+    Each coset of the checks has exactly one row that is zero on the checks' pivot columns, so it is
+    enough to solve on the other columns.
     """
     from scipy.sparse import csr_matrix
 
@@ -159,21 +159,27 @@ def derive_logicals(checks: csr_matrix, stabilizers: csr_matrix, modulus: int) -
 def complete_stabilizers(
     checks: csr_matrix, logicals: csr_matrix, stabilizers: csr_matrix | None, modulus: int
 ) -> csr_matrix | None:
-    """Refuse logicals that nothing can flip unseen, and return stabilizers that span every error
-    with no effect: given logicals may watch only some of the encoded qudits."""
+    """Stabilizers that span every error with no effect, or None if they are not known.
+
+    The logicals may cover only some of the encoded qudits. Operators on the others then have no
+    effect, and are added.
+
+    Raises:
+        InputError: No undetected error flips a logical.
+    """
     from scipy.sparse import vstack
 
     both = vstack([checks, logicals], "csr")
     extra = 0 if stabilizers is None else stabilizers.shape[0]
     if not can_reduce(max(both.shape[0], extra), both.shape[1], modulus):
         return None
-    seen = rank(both, modulus)
-    if seen == rank(checks, modulus):
+    joint_rank = rank(both, modulus)
+    if joint_rank == rank(checks, modulus):
         raise InputError(
             "every logical is a sum of checks, so no decoder could make a logical error. Give "
             "the logical operators of the same type as the checks, such as lx with hx."
         )
-    if stabilizers is None or seen + rank(stabilizers, modulus) == both.shape[1]:
+    if stabilizers is None or joint_rank + rank(stabilizers, modulus) == both.shape[1]:
         return stabilizers
     return vstack([stabilizers, derive_logicals(stabilizers, both, modulus)], "csr")
 
@@ -194,12 +200,13 @@ def from_matrices(
         logicals: Rows that a residue must not flip, such as lx. By default they are derived from
             the stabilizers. With neither, the code is classical: any non-zero residue fails.
         stabilizers: Rows that span errors with no effect, such as hz.
-        modulus: The q of Z_q. It must be prime for logicals to be derived.
+        modulus: The q of Z_q. It must be prime for logicals to be derived. Arrays of the galois
+            package bring their own, which replaces the default.
         priors: One probability, or one per fault.
         name: What results call the code.
 
     Returns:
-        The code, which holds copies of the matrices.
+        The code, which holds copies of the matrices and priors.
 
     Raises:
         InputError: An entry is not in Z_q, the matrices do not fit together or do not commute,
@@ -213,23 +220,26 @@ def from_matrices(
     if not isinstance(modulus, Integral):
         raise InputError(f"the modulus q must be a whole number, but it is {modulus!r}.")
     q = int(modulus)
+    if q == 2:
+        given = {"check": checks, "logical": logicals, "stabilizer": stabilizers}
+        q = max(field_order(matrix, f"the {role} matrix") or 2 for role, matrix in given.items())
     check_modulus(q)
-    h = as_matrix(checks, q, "the check matrix")
-    seen = None if logicals is None else as_matrix(logicals, q, "the logical matrix")
-    unseen = None if stabilizers is None else as_matrix(stabilizers, q, "the stabilizer matrix")
-    _check_fit(h, seen, unseen, q)
-    if seen is not None:
-        unseen = complete_stabilizers(h, seen, unseen, q)
-    elif unseen is None:
-        seen = classical_logicals(h, q)
+    hx = as_matrix(checks, q, "the check matrix")
+    lx = None if logicals is None else as_matrix(logicals, q, "the logical matrix")
+    hz = None if stabilizers is None else as_matrix(stabilizers, q, "the stabilizer matrix")
+    _check_fit(hx, lx, hz, q)
+    if lx is not None:
+        hz = complete_stabilizers(hx, lx, hz, q)
+    elif hz is None:
+        lx = classical_logicals(hx, q)
     else:
-        seen = derive_logicals(h, unseen, q)
-        if not seen.shape[0]:
+        lx = derive_logicals(hx, hz, q)
+        if not lx.shape[0]:
             raise InputError(
                 "the stabilizers span every error that the checks miss, so the code encodes "
                 "nothing. Remove any logical operators from among the stabilizers and checks."
             )
-    return MatrixCode(name, h, seen, unseen, q, priors)
+    return MatrixCode(name, hx, lx, hz, q, priors)
 
 
 def matrix_code_from_record(record: Mapping[str, Any]) -> Code:

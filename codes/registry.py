@@ -6,14 +6,14 @@ from contextlib import suppress
 from types import NoneType
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..runtime.errors import InputError, unknown_name
 from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
-from .circuits.parsing import circuit_lines
 from .circuits.sector import SECTOR_KINDS, released_sector, sector_of
-from .code import POSTSELECTION_KEYS, Code
+from .code import POSTSELECTION_KEYS, Code, is_built_in
 from .families.bicycle import bivariate_bicycle
 from .families.classical import hamming, parity, petersen, repetition, tanner
 from .families.css import planar, product_of, rotated, shor
@@ -21,7 +21,8 @@ from .families.memory import memory
 from .families.pauli import pauli_toric
 from .families.torus import ring, toric, toric3d
 from .files import code_from_file, gauge_code, names_a_file
-from .matrix import RECORD_VERSION, matrix_code_from_record
+from .matrix import RECORD_VERSION, from_matrices, matrix_code_from_record
+from .objects import code_from_stim, code_from_task
 from .selection import Rows, select
 from .spec import build, parse_spec
 from .stabilizer import RECORD_KIND as STABILIZER_KIND, stabilizer_code_from_record
@@ -41,7 +42,13 @@ class StimObject(Protocol):
     def num_detectors(self) -> int: ...
 
 
-CodeLike = Code | str | os.PathLike[str] | Shaped | Sequence[Any] | StimObject
+class SinterTask(Protocol):
+    """A `sinter.Task`."""
+
+    def strong_id(self) -> str: ...
+
+
+CodeLike = Code | str | os.PathLike[str] | Shaped | Sequence[Any] | StimObject | SinterTask
 """What `as_code`, and so every question, takes for a code."""
 
 
@@ -136,7 +143,7 @@ def _refuse_options(what: str, remedy: str, options: Mapping[str, object]) -> No
 
 
 def load_code(
-    text: str | os.PathLike[str],
+    text: CodeLike,
     *,
     logicals: CodeLike | None = None,
     stabilizers: CodeLike | None = None,
@@ -147,7 +154,8 @@ def load_code(
     """The code that the command line calls `text`.
 
     Args:
-        text: A family such as `toric:8`, or a path. `codes.npz:hx` picks one array of a file.
+        text: A family such as `toric:8`, a path, or `-` for standard input. `codes.npz:hx` picks
+            one array of a file. Any object that `as_code` takes is read too.
         logicals: With a check matrix, its logicals, as a path or a matrix.
         stabilizers: Likewise, the checks of the other type.
         modulus: With a check matrix, the prime q.
@@ -165,19 +173,8 @@ def load_code(
         >>> load_code("examples/hx.csv", stabilizers="examples/hz.csv").num_logicals
         1
     """
-    if isinstance(text, str):
-        family = text.partition(":")[0].strip()
-        if family in FAMILIES:
-            _refuse_options(
-                f"{family} is a family",
-                "Leave it out; families take options after the colon, as in toric:9,q=3,p=0.01.",
-                {"logicals": logicals, "stabilizers": stabilizers, "modulus": modulus}
-                | {"layout": layout, "priors": priors},
-            )
-            return build(FAMILIES[family], parse_spec(text))
-        if not names_a_file(text):
-            raise InputError(f"{unknown_name('code', family, FAMILIES)} Or give a file's path.")
-    return code_from_file(text, logicals, stabilizers, modulus, layout, priors)
+    options = {"logicals": logicals, "stabilizers": stabilizers, "modulus": modulus}
+    return _read(text, options | {"layout": layout, "priors": priors})
 
 
 def circuit_at_rate(source: CodeLike, p: float) -> str | None:
@@ -214,7 +211,8 @@ def as_code(
 
     Args:
         source: A `Code`, a name or a path, a NumPy or SciPy check matrix, a `stim.Circuit`, a
-            `stim.DetectorErrorModel`, or a list of Pauli strings.
+            `stim.DetectorErrorModel`, a `sinter.Task`, or a list of Pauli strings. A task brings
+            its postselection masks, and its model as the one that decoders are built for.
         sector: On a CSS circuit, keep only the detectors of the observables' basis.
         gauge: On a circuit, allow detectors that are random without noise.
         postselect: Discard a shot that lights one of these checks: "all", "marked" for those with
@@ -235,33 +233,63 @@ def as_code(
         >>> as_code("memory:3", postselect="D2,D7").postselected
         (2, 7)
     """
-    return select(_read(source, gauge, options), postselect, observable, sector=sector)
-
-
-def _read(source: CodeLike, gauge: bool, options: Mapping[str, Any]) -> Code:
     if gauge:
         _refuse_options("gauge detectors are a circuit's", "Leave it out.", options)
-        return gauge_code(source)
-    if isinstance(source, str | os.PathLike):
-        return load_code(source, **options)
+    code = gauge_code(source) if gauge else load_code(source, **options)
+    return select(code, postselect, observable, sector=sector)
+
+
+def _read(source: CodeLike, options: Mapping[str, Any]) -> Code:
+    if isinstance(source, str):
+        family = source.partition(":")[0].strip()
+        if family in FAMILIES:
+            remedy = (
+                "Leave it out; families take options after the colon, as in toric:9,q=3,p=0.01."
+            )
+            _refuse_options(f"{family} is a family", remedy, options)
+            return build(FAMILIES[family], parse_spec(source))
+        if not names_a_file(source):
+            raise InputError(f"{unknown_name('code', family, FAMILIES)} Or give a file's path.")
     if isinstance(source, Code):
         _refuse_options(f"{source.name} is a code already", "Leave it out.", options)
-        return source
-    if type(source).__module__.partition(".")[0] == "stim":
-        import stim
-
+        return source if is_built_in(source) else _snapshot(source)
+    if code := code_from_stim(source) or code_from_task(source):
         _refuse_options("a stim object is a whole code", "Leave it out.", options)
-        if isinstance(source, stim.Circuit):
-            return DetectorCode("\n".join(circuit_lines(source)), "circuit", is_circuit=True)
-        if isinstance(source, stim.DetectorErrorModel):
-            return DetectorCode(str(source), "model", is_circuit=False)
-    if not (isinstance(source, list | tuple) or hasattr(source, "shape")):
+        return code
+    if not (isinstance(source, str | os.PathLike | list | tuple) or hasattr(source, "shape")):
         raise InputError(
             f"cannot make a code from {type(source).__name__}. Give a name such as 'toric:8', a "
-            "path, a check matrix, a stim.Circuit, a stim.DetectorErrorModel, or a list of Pauli "
-            "strings, such as the stabilizers of a tableau without its logicals."
+            "path, a check matrix, a stim.Circuit, a stim.DetectorErrorModel, a sinter.Task, or a "
+            "list of Pauli strings, such as the stabilizers of a tableau without its logicals."
         )
     return code_from_file(source, **options)
+
+
+def _snapshot(code: Code) -> Code:
+    """A code of a user's class as it is now, in a new object that no cache knows.
+
+    A subclass may override its matrices or priors, yet inherit its parent's record and pass for a
+    torus. Certificates and symmetries would then be the parent's, so it becomes a plain matrix.
+    """
+    try:
+        is_faithful = _same_content(code, code_from_record(code.record()))
+    except InputError:
+        is_faithful = True  # a record of the user's own kind cannot be taken for another code
+    if is_faithful:
+        return code._copy_with()
+    plain = from_matrices(
+        code.checks, code.logicals, modulus=code.modulus, priors=code.priors, name=code.name
+    )
+    return plain._copy_with(**{key: getattr(code, key) for key in POSTSELECTION_KEYS})
+
+
+def _same_content(first: Code, second: Code) -> bool:
+    pairs = (first.checks, second.checks), (first.logicals, second.logicals)
+    return (
+        first.modulus == second.modulus
+        and all(a.shape == b.shape and not (a != b).nnz for a, b in pairs)
+        and np.array_equal(np.asarray(first.priors), np.asarray(second.priors))
+    )
 
 
 def _check_record(record: Mapping[str, Any]) -> None:

@@ -6,7 +6,6 @@ with indices in its numbering, in whatever order the choices were made.
 
 from __future__ import annotations
 
-import copy
 import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral
@@ -16,7 +15,7 @@ from ..runtime.errors import InputError
 from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
 from .circuits.observables import CircuitWithObservables
-from .circuits.sector import SectorCode, sector_of
+from .circuits.sector import SectorCode, same_sector, sector_of
 from .code import Code, observables_note
 from .matrix import MatrixCode, complete_stabilizers
 
@@ -42,8 +41,7 @@ class MatrixWithObservables(MatrixCode):
         checks, logicals, q = whole.checks, whole.logicals[list(kept)], whole.modulus
         stabilizers = complete_stabilizers(checks, logicals, whole.stabilizers, q)
         super().__init__(whole.name, checks, logicals, stabilizers, q, whole.priors)
-        self.postselected = whole.postselected
-        self.postselected_observables = tuple(map(kept.index, whole.postselected_observables))
+        self._set_postselected(whole.postselected, map(kept.index, whole.postselected_observables))
 
     def label(self, fault: int) -> str:
         return self.whole.label(fault)
@@ -121,14 +119,13 @@ def _postselect(code: Code, checks: Iterable[int], observables: Iterable[int]) -
     observables = tuple(sorted({*code.postselected_observables, *observables}))
     if (checks, observables) == (code.postselected, code.postselected_observables):
         return code
-    result = copy.copy(code)
-    vars(result).pop("fingerprint", None)
-    vars(result).update(postselected=checks, postselected_observables=observables)
+    changes: dict[str, object] = {"postselected": checks, "postselected_observables": observables}
     if isinstance(code, SectorCode):
-        vars(result)["whole"] = _postselect(code.whole, [code.kept[n] for n in checks], observables)
+        changes["whole"] = _postselect(code.whole, [code.kept[n] for n in checks], observables)
     elif isinstance(code, CircuitWithObservables | MatrixWithObservables):
         numbers = [code.kept_observables[n] for n in observables]
-        vars(result)["whole"] = _postselect(code.whole, checks, numbers)
+        changes["whole"] = _postselect(code.whole, checks, numbers)
+    result = code._copy_with(**changes)
     if result.record() == code.record():
         raise InputError(
             f"{code.name} is of a class whose record leaves out postselection. Build the code "
@@ -149,3 +146,26 @@ def _keep_observables(code: Code, wanted: Iterable[int]) -> Code:
     if isinstance(code, DetectorCode):
         return CircuitWithObservables(code, kept)
     return MatrixWithObservables(code, kept)
+
+
+def decoder_model_for(code: Code, given: Code | None = None) -> Code | None:
+    """The model that a decoder of this code is built for, if that is not the code itself.
+
+    Args:
+        code: What `as_code` gave.
+        given: A model of the code before any sector or observables were chosen. By default it is
+            that of the `sinter.Task` from which the code came.
+
+    Returns:
+        The model, with the detectors and observables that the code kept, or None if there is none.
+        A model of another shape is returned as it is, for the decoder to refuse.
+    """
+    if not isinstance(code, SectorCode | CircuitWithObservables | MatrixWithObservables):
+        return given or getattr(code, "decoder_model", None)
+    model = decoder_model_for(code.whole, given)
+    shape = code.whole.num_checks, code.whole.num_logicals
+    if model is None or (model.num_checks, model.num_logicals) != shape:
+        return model
+    if not isinstance(code, SectorCode):
+        return _keep_observables(model, code.kept_observables)
+    return same_sector(model, code) if isinstance(model, DetectorCode) else model

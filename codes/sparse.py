@@ -18,6 +18,7 @@ MAX_SIDE = 2**22
 """The most rows or columns of a matrix that is given or built entry by entry."""
 
 MAX_ENTRIES = 2**25
+"""With their indices and the copies made on the way in, this many take about a gigabyte."""
 
 
 def check_shape(name: str, rows: int, columns: int, entries: int = 0) -> None:
@@ -30,17 +31,40 @@ def check_shape(name: str, rows: int, columns: int, entries: int = 0) -> None:
         )
 
 
-def _array(matrix: Any, name: str) -> Any:
+def _array(matrix: Any, modulus: int, name: str) -> Any:
+    if np.any(getattr(matrix, "_mask", False)):  # NumPy's conversion would uncover them
+        raise InputError(f"{name} has masked entries. Give them values, as with .filled(0).")
     try:
         array = np.asarray(matrix)
     except ValueError:
         raise InputError(f"the rows of {name} differ in length. Make them equal.") from None
     if array.dtype.kind == "O" and array.ndim in (1, 2):
+        stated = getattr(array.flat[0], "modulus", None) if array.size else None
+        if callable(stated) and stated() != modulus:
+            raise InputError(
+                f"{name} holds residues modulo {stated()}, but q is {modulus}. Make them agree."
+            )
         try:
             return array.astype(np.float64)
         except (TypeError, ValueError, OverflowError):
             pass
     return array
+
+
+def field_order(matrix: object, name: str) -> int | None:
+    """The q of an array of the galois package, or of a list of them. Other matrices state none."""
+    parts = matrix if isinstance(matrix, list | tuple) else [matrix]
+    entries = (part[0] if isinstance(part, list | tuple) and part else part for part in parts)
+    fields: set[Any] = {kind for kind in map(type, entries) if hasattr(kind, "characteristic")}
+    for field in fields:
+        if field.order != field.characteristic:
+            raise InputError(
+                f"{name} is over GF({field.order}), but only prime fields are read. Expand it "
+                f"over GF({field.characteristic}), or give a code on qubits as Pauli strings."
+            )
+    if len(fields) > 1:
+        raise InputError(f"the rows of {name} are over different fields. Make them agree.")
+    return int(fields.pop().order) if fields else None
 
 
 def as_matrix(matrix: Any, modulus: int, name: str) -> csr_matrix:
@@ -50,7 +74,9 @@ def as_matrix(matrix: Any, modulus: int, name: str) -> csr_matrix:
     """
     from scipy.sparse import coo_matrix, issparse
 
-    source = matrix if issparse(matrix) else _array(matrix, name)
+    if (order := field_order(matrix, name)) not in (None, modulus):
+        raise InputError(f"{name} is over GF({order}), but q is {modulus}. Make them agree.")
+    source = matrix if issparse(matrix) else _array(matrix, modulus, name)
     if source.ndim not in (1, 2) or source.dtype.kind not in "biuf":
         raise InputError(
             f"{name} must be a matrix of whole numbers, but it is {type(matrix).__name__} with "

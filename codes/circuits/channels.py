@@ -1,4 +1,4 @@
-"""Noise whose outcomes exclude each other, which a model of independent faults only imitates.
+"""Notes on channels with disjoint outcomes, which independent faults only approximate.
 
 Stim's model has one fault for each outcome. That is harmless where any two outcomes add up to a
 third, as X and Z add up to Y: a lightest error then takes at most one from each channel. Elsewhere
@@ -19,17 +19,9 @@ if TYPE_CHECKING:
     import stim
 
 _PAULI_CHANNELS = ("PAULI_CHANNEL_1", "PAULI_CHANNEL_2")
-_FIRST, _ELSE = "E", "ELSE_CORRELATED_ERROR"
+_CORRELATED, _ELSE = "E", "ELSE_CORRELATED_ERROR"
 _PAULI_BITS = {"X": 1, "Y": 2, "Z": 3}
 """Stim's order of the Paulis. The product of two is the exclusive or of their numbers."""
-
-
-def name_herald(cause: str) -> str:
-    """Complete the text of a cause. Stim reports no flip of a herald or of a padding bit."""
-    flips, found, source = cause.partition(" from ")
-    if source.startswith(HERALDED):
-        flips = f"{flips} and its herald" if flips else "a herald alone"
-    return f"{flips or 'a flipped result'} from {source}" if found else cause
 
 
 def channel_notes(circuit: stim.Circuit, text: str) -> tuple[str, ...]:
@@ -55,16 +47,16 @@ def channel_notes(circuit: stim.Circuit, text: str) -> tuple[str, ...]:
     if heralded := sorted({item.name for item in items if _is_noisy_herald(item)}):
         notes.append(_herald_note(" or ".join(heralded), _reads_a_herald(circuit)))
     channels = set(_exclusive_channels(items))
-    unclosed = {name for name, outcomes, _ in channels if not _closed(outcomes)}
-    if unclosed:
+    not_closed = {name for name, outcomes, _ in channels if not _closed_under_products(outcomes)}
+    if not_closed:
         notes.append(
-            f"{' or '.join(sorted(unclosed))} is not one fault: its outcomes exclude each other, "
+            f"{' or '.join(sorted(not_closed))} is not one fault: its outcomes exclude each other, "
             "but each is an independent fault here. A witness with two outcomes of one channel "
             "cannot occur, so the circuit's own radius and distance may be higher, and "
             "probabilities are approximate. Check a witness's causes, or write the channel as "
             "independent errors with E."
         )
-    if inexact := {name for name, _, exact in channels if not exact} - unclosed:
+    if inexact := {name for name, _, exact in channels if not exact} - not_closed:
         notes.append(
             f"{' or '.join(sorted(inexact))} is not one fault: its outcomes exclude each other, "
             "but each is an independent fault here. The radius and the distance are unaffected, "
@@ -127,7 +119,7 @@ def _exclusive_channels(items: Iterable[Any]) -> Iterator[tuple[str, frozenset[i
         if item is None:
             return
         chances = tuple(item.gate_args_copy())
-        if item.name in (_FIRST, _ELSE) and chances[0]:
+        if item.name in (_CORRELATED, _ELSE) and chances[0]:
             paulis = (_PAULI_BITS[t.pauli_type] << 2 * t.value for t in item.targets_copy())
             chain.append(reduce(xor, paulis, 0))
         elif item.name in _PAULI_CHANNELS and chances not in seen:
@@ -136,7 +128,7 @@ def _exclusive_channels(items: Iterable[Any]) -> Iterator[tuple[str, frozenset[i
             yield item.name, outcomes, len(outcomes) < 2 or _converts_exactly(item.name, chances)
 
 
-def _closed(outcomes: frozenset[int]) -> bool:
+def _closed_under_products(outcomes: frozenset[int]) -> bool:
     return all(a ^ b in outcomes for a, b in combinations(outcomes - {0}, 2))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -27,6 +27,20 @@ class _Loop(NamedTuple):
     stride: int
     passes: int
     body: list[_ErrorLine | _Loop]
+
+
+def xor_probability(first: float, second: float) -> float:
+    """The chance that exactly one of two independent events happens."""
+    return first * (1 - second) + second * (1 - first)
+
+
+def odd_words(words: Iterable[str]) -> set[str]:
+    """What the targets of an error line flip: a target that is named twice cancels."""
+    flipped: set[str] = set()
+    for word in words:
+        flipped ^= {word}
+    flipped.discard("^")
+    return flipped
 
 
 def distinct_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
@@ -59,8 +73,7 @@ def distinct_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
                 continue
             p, lit, observables = item
             effect = (*[numbers[shift + detector] for detector in lit], *observables)
-            earlier = effects.get(effect, 0.0)
-            effects[effect] = earlier * (1 - p) + p * (1 - earlier)
+            effects[effect] = xor_probability(effects.get(effect, 0.0), p)
 
     add(_read_block(iter(str(model.without_tags()).split("\n")), detectors)[0], 0)
     return effects
@@ -83,10 +96,8 @@ def _read_block(lines: Iterator[str], detectors: int) -> tuple[list[_ErrorLine |
     shift = 0
     for line in map(str.lstrip, lines):
         if line.startswith("error"):
-            head, *words = line.replace(" ^", "").split()
-            targets: set[str] = set()
-            for word in words:
-                targets ^= {word}
+            head, *words = line.split()
+            targets = odd_words(words)
             if targets and (p := float(head[len("error(") : -1])):
                 lit = sorted([shift + int(word[1:]) for word in targets if word[0] == "D"])
                 flipped = sorted([detectors + int(word[1:]) for word in targets if word[0] == "L"])

@@ -10,14 +10,12 @@ from ...runtime.errors import InputError
 from ..code import Code
 from ..notation import ErrorLike, as_error
 from .detectors import DetectorCode
-from .gates import Cause
+from .gates import Address, Cause
 from .noise import HERALDED
 from .parsing import circuit_lines
 
 if TYPE_CHECKING:
     import stim
-
-_Address = tuple[tuple[int, int], ...]
 
 
 def require_circuit(code: Code) -> stim.Circuit:
@@ -58,7 +56,7 @@ def faulty_circuit(code: Code, error: ErrorLike) -> stim.Circuit:
 
     circuit, faults = require_circuit(code), as_error(code, error)
     assert isinstance(code, DetectorCode)
-    placed: dict[_Address, list[Cause]] = {}
+    placed: dict[Address, list[Cause]] = {}
     for cause in chain.from_iterable(code.causes(list(faults))):
         placed.setdefault(cause.address, []).append(cause)
     result = stim.Circuit()
@@ -83,7 +81,7 @@ def faulty_circuit_text(code: Code, error: ErrorLike) -> list[str]:
     return [f"{line}\n" for line in lines]
 
 
-def _unrolled(block: Any, outer: _Address, turn: int = 0) -> Iterator[tuple[_Address, Any]]:
+def _unrolled(block: Any, outer: Address, turn: int = 0) -> Iterator[tuple[Address, Any]]:
     """Each instruction in the order of execution, with its address as a `Cause` has it."""
     for offset, item in enumerate(block):
         address = (*outer, (offset, turn))
@@ -106,7 +104,8 @@ def _with_only(item: Any, causes: Sequence[Cause]) -> Iterator[Any]:
         yield item
     for cause in causes:
         if cause.paulis:
-            yield stim.Circuit(f"E(1) {' '.join(cause.paulis)}")[0]
+            targets = [stim.target_pauli(int(pauli[1:]), pauli[0]) for pauli in cause.paulis]
+            yield stim.CircuitInstruction("E", targets, [1], tag=item.tag)
 
 
 def _measured(item: Any, flipped: Sequence[int]) -> Iterator[Any]:
@@ -117,11 +116,11 @@ def _measured(item: Any, flipped: Sequence[int]) -> Iterator[Any]:
     if name in HERALDED:  # a herald is a result that is always 0, until it is flipped
         name, targets = "MPAD", [stim.GateTarget(0)] * len(targets)
     if not flipped:
-        yield stim.CircuitInstruction(name, targets)
+        yield stim.CircuitInstruction(name, targets, tag=item.tag)
         return
     start = 0
     for group in item.target_groups():
         size = 2 * len(group) - 1 if name == "MPP" else len(group)  # each `*` is a target too
         chance = [1] if flipped.count(start) % 2 else []
-        yield stim.CircuitInstruction(name, targets[start : start + size], chance)
+        yield stim.CircuitInstruction(name, targets[start : start + size], chance, tag=item.tag)
         start += size

@@ -2,27 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+from .noise import EQUAL_OUTCOMES, HERALDED
 
 if TYPE_CHECKING:
     import stim
 
 _PAULIS = "IXYZ"
-_EQUAL_OUTCOMES = {"DEPOLARIZE1": 3, "DEPOLARIZE2": 15, "HERALDED_ERASE": 4}
-"""Channels whose one probability is shared by this many outcomes."""
+_FLIPS = ("X_ERROR", "Y_ERROR", "Z_ERROR")
+
+Address = tuple[tuple[int, int], ...]
+"""For each enclosing block, from the outside in, an instruction's offset in it and the number of
+the pass through it."""
 
 
 @dataclass(frozen=True)
 class Operation:
-    """A gate, reset or measurement on one group of qubits."""
+    """A gate, reset, measurement or noise channel on one group of qubits."""
 
     name: str
     qubits: tuple[int, ...]
+    tag: str = ""
+
+    @property
+    def tagged_name(self) -> str:
+        """The name as a circuit has it, such as `X_ERROR[crosstalk]`, on one line."""
+        return f"{self.name}[{' '.join(self.tag.split())}]" if self.tag else self.name
 
     def __str__(self) -> str:
-        return " ".join([self.name, *map(str, self.qubits)])
+        return " ".join([self.tagged_name, *map(str, self.qubits)])
 
 
 @dataclass(frozen=True)
@@ -35,10 +46,9 @@ class Cause:
         measurement: The number of the result that is flipped, if one is.
         probability: The chance of this outcome.
         tick: The number of ticks before it.
-        after: The last operation on those qubits earlier in the same tick, if any.
-        before: The next one later in the same tick, if any.
-        address: For each enclosing block, from the outside in, the instruction's offset in it and
-            the number of the pass.
+        after: The operation on those qubits that the noise follows, if they are not idle.
+        before: The operation on them that it precedes, if any.
+        address: Where the instruction is.
         target: The place, among the instruction's targets, of the first one that it acts on.
     """
 
@@ -49,15 +59,40 @@ class Cause:
     tick: int
     after: Operation | None
     before: Operation | None
-    address: tuple[tuple[int, int], ...]
+    address: Address
     target: int
 
     def __str__(self) -> str:
-        flips = ["*".join(self.paulis)] if self.paulis else []
-        if self.measurement is not None:
-            flips.append(f"a flip of measurement {self.measurement}")
-        after = f" after {self.after}" if self.after and self.paulis else ""
-        return f"{' and '.join(flips)} from {self.noise}{after} at tick {self.tick}"
+        flips = "*".join(self.paulis)
+        if self.noise.name in HERALDED:
+            flips = f"{flips} and its herald" if flips else "a herald alone"
+        elif self.measurement is not None:
+            flips += f"{' and ' if flips else ''}a flip of measurement {self.measurement}"
+        word, gate = self._gate()
+        beside = f" {word} {gate}" if gate and self.paulis else ""
+        return f"{flips or 'a flipped result'} from {self.noise}{beside} at tick {self.tick}"
+
+    def kind(self, *, with_qubits: bool = False) -> str:
+        """The channel and the gate that it belongs to, as in `DEPOLARIZE2 after CX`."""
+        noise = str(self.noise) if with_qubits else self.noise.tagged_name
+        if self.measurement is not None and self.noise.name not in HERALDED:
+            return f"the result of {noise}"
+        word, gate = self._gate()
+        return f"{noise} {word} {gate.tagged_name}" if gate else f"{noise} while idle"
+
+    def _gate(self) -> tuple[str, Operation | None]:
+        """Noise belongs to the operation before it, but a flip after a gate to the next readout."""
+        import stim
+
+        after, before = self.after, self.before
+        if after is None:
+            return "before", before
+        follows_gate = stim.gate_data(after.name).is_unitary
+        if follows_gate and self.noise.name in _FLIPS and _measures(before):
+            return "before", before
+        if after.name in ("I", "II") and not after.tag:  # how some circuits write idling
+            return "after", None
+        return "after", after
 
 
 def find_causes(circuit: stim.Circuit, effects: Sequence[str], *, every: bool) -> list[list[Cause]]:
@@ -104,15 +139,15 @@ def _cause(place: Any, neighbours: _Neighbours) -> Cause:
     flipped = [target.gate_target for target in place.flipped_pauli_product]
     paulis = {target.value: target.pauli_type for target in flipped}
     address = tuple((f.instruction_offset, f.iteration_index) for f in place.stack_frames)
-    offsets = tuple(offset for offset, _ in address)
+    after, before = neighbours.around(address, qubits)
     return Cause(
-        noise=Operation(noise.gate, qubits),
+        noise=Operation(noise.gate, qubits, noise.tag),
         paulis=tuple(f"{target.pauli_type}{target.value}" for target in flipped),
         measurement=None if measured is None else measured.record_index,
         probability=_probability(noise.gate, noise.args, [paulis.get(q, "I") for q in qubits]),
         tick=place.tick_offset,
-        after=neighbours.nearest(offsets, -1, qubits),
-        before=neighbours.nearest(offsets, 1, qubits),
+        after=after,
+        before=before,
         address=address,
         target=noise.target_range_start,
     )
@@ -121,7 +156,7 @@ def _cause(place: Any, neighbours: _Neighbours) -> Cause:
 def _probability(channel: str, arguments: Sequence[float], paulis: Sequence[str]) -> float:
     """The chance of the outcome that applies these Paulis to the channel's qubits."""
     if "PAULI_CHANNEL" not in channel:
-        return arguments[0] / _EQUAL_OUTCOMES.get(channel, 1)
+        return arguments[0] / EQUAL_OUTCOMES.get(channel, 1)
     outcome = 0
     for pauli in paulis:
         outcome = len(_PAULIS) * outcome + _PAULIS.index(pauli)
@@ -129,42 +164,91 @@ def _probability(channel: str, arguments: Sequence[float], paulis: Sequence[str]
     return arguments[outcome if channel.startswith("HERALDED") else outcome - 1]
 
 
+def _measures(operation: Operation | None) -> bool:
+    import stim
+
+    return operation is not None and stim.gate_data(operation.name).produces_measurements
+
+
+_Layer = dict[int, tuple[int, Operation]]
+"""Each qubit's nearest operation within a tick, with a rank that rises with the distance."""
+
+
+def _nearest(layer: _Layer, qubits: Iterable[int]) -> Operation | None:
+    found = [layer[qubit] for qubit in qubits if qubit in layer]
+    return min(found, key=lambda ranked: ranked[0])[1] if found else None
+
+
 class _Neighbours:
-    """The operations next to a noisy instruction, in the same tick and block."""
+    """The operations next to a noisy instruction, in the order of execution."""
 
     def __init__(self, circuit: stim.Circuit):
-        self._blocks = {(): circuit}
-        self._known: dict[tuple[tuple[int, ...], int], dict[int, tuple[int, Operation]]] = {}
+        self._blocks: dict[tuple[int, ...], list[Any]] = {(): list(circuit)}
+        self._layers: dict[tuple[Address, int], tuple[_Layer, _Layer]] = {}
 
-    def nearest(
-        self, offsets: tuple[int, ...], way: int, qubits: Iterable[int]
-    ) -> Operation | None:
-        """The nearest on any of these qubits, going back for a `way` of -1 and on for 1."""
-        if (offsets, way) not in self._known:
-            self._known[offsets, way] = self._by_qubit(self._block(offsets[:-1]), offsets[-1], way)
-        known = self._known[offsets, way]
-        found = [known[qubit] for qubit in qubits if qubit in known]
-        return min(found, key=lambda ranked: ranked[0])[1] if found else None
+    def around(
+        self, address: Address, qubits: Sequence[int]
+    ) -> tuple[Operation | None, Operation | None]:
+        """The operation on these qubits that the noise follows, and the one that it precedes.
 
-    def _block(self, offsets: Any) -> stim.Circuit:
+        Most circuits put a gate's noise in the gate's tick, where a qubit with no gate is idle.
+        Data sets from hardware give the noise a tick of its own, after its gates or before its
+        measurements. Noise on exactly the pair of the last tick's gate is that gate's either way.
+        """
+        earlier, last_tick = self._two_layers(address, -1)
+        later, next_tick = self._two_layers(address, 1)
+        after, before = _nearest(earlier, qubits), _nearest(later, qubits)
+        previous, following = _nearest(last_tick, qubits), _nearest(next_tick, qubits)
+        if not earlier and not later:
+            return previous, following if _measures(following) else None
+        if not after and previous and len(qubits) > 1 and set(previous.qubits) == set(qubits):
+            return previous, before
+        return after, before
+
+    def _two_layers(self, address: Address, way: int) -> tuple[_Layer, _Layer]:
+        """The rest of this tick and the whole next one, going back for a `way` of -1."""
+        if (address, way) not in self._layers:
+            items = self._walk(address, way)
+            self._layers[address, way] = _layer(items, way), _layer(items, way)
+        return self._layers[address, way]
+
+    def _block(self, offsets: tuple[int, ...]) -> list[Any]:
         if offsets not in self._blocks:
-            self._blocks[offsets] = self._block(offsets[:-1])[offsets[-1]].body_copy()
+            self._blocks[offsets] = list(self._block(offsets[:-1])[offsets[-1]].body_copy())
         return self._blocks[offsets]
 
-    @staticmethod
-    def _by_qubit(block: stim.Circuit, start: int, way: int) -> dict[int, tuple[int, Operation]]:
-        """Each qubit's nearest operation, with a rank that rises with the distance."""
-        import stim
+    def _walk(self, address: Address, way: int) -> Iterator[Any]:
+        """The instructions from an address on. One pass of a loop shows all that the rest would."""
+        for depth in reversed(range(len(address))):
+            offsets, (offset, turn) = tuple(at for at, _ in address[:depth]), address[depth]
+            yield from self._from(offsets, offset + way, way)
+            if depth and 0 <= turn + way < self._block(offsets[:-1])[offsets[-1]].repeat_count:
+                yield from self._from(offsets, None, way)
 
-        found: dict[int, tuple[int, Operation]] = {}
-        for offset in range(start + way, len(block) if way > 0 else -1, way):
-            item = block[offset]
-            if item.name in ("TICK", "REPEAT"):
-                break
-            gate = stim.gate_data(item.name)
-            if gate.is_unitary or gate.is_reset or gate.produces_measurements:
-                for group in item.target_groups()[::way]:
-                    ranked = len(found), Operation(item.name, _qubits(group))
-                    for qubit in ranked[1].qubits:
-                        found.setdefault(qubit, ranked)
-        return found
+    def _from(self, offsets: tuple[int, ...], start: int | None, way: int) -> Iterator[Any]:
+        """The instructions of a block and its inner blocks, by default from its end."""
+        block = self._block(offsets)
+        first, stop = (0, len(block)) if way > 0 else (len(block) - 1, -1)
+        for offset in range(first if start is None else start, stop, way):
+            if block[offset].name == "REPEAT":
+                yield from self._from((*offsets, offset), None, way)
+            else:
+                yield block[offset]
+
+
+def _layer(items: Iterator[Any], way: int) -> _Layer:
+    """Consume instructions up to the next TICK."""
+    import stim
+
+    layer: _Layer = {}
+    for item in items:
+        if item.name == "TICK":
+            break
+        gate = stim.gate_data(item.name)
+        measures = gate.produces_measurements and item.name not in (*HERALDED, "MPAD")
+        if gate.is_unitary or gate.is_reset or measures:
+            for group in item.target_groups()[::way]:
+                ranked = len(layer), Operation(item.name, _qubits(group), item.tag)
+                for qubit in ranked[1].qubits:
+                    layer.setdefault(qubit, ranked)
+    return layer

@@ -9,18 +9,18 @@ decoder could learn. For matching, this joins the two ends of each edge of weigh
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from ...runtime.errors import InputError
 from ...runtime.spelling import spelled
-from .parsing import circuit_lines, parse, stim_reason
+from .effects import odd_words
+from .parsing import ModelLine, circuit_lines, model_lines, parse, stim_reason
 
-_COIN = 0.5
+_RANDOM_ERROR = "error(0.5)"
 _MARK = "gauge detectors removed"
 """A tag on a line that does nothing. It lets a stored text say what was done to it."""
 _MARKED = re.compile(rf"\[{_MARK}: ([0-9]{{1,9}})\]")
-_COIN_LINE = re.compile(r"^\s*error(\[.*\])?\(0\.5\) D", re.MULTILINE)
+_RANDOM_LINE = re.compile(r"^\s*error(\[.*\])?\(0\.5\) D", re.MULTILINE)
 
 
 def gauge_notes(text: str) -> tuple[str, ...]:
@@ -31,7 +31,7 @@ def gauge_notes(text: str) -> tuple[str, ...]:
             "those that vary with them were replaced by products that do not. The decoder reads "
             "the rest, numbered afresh.",
         )
-    if _COIN_LINE.search(text):
+    if _RANDOM_LINE.search(text):
         return (
             "The model has errors of probability 0.5, which is how stim writes gauge detectors. "
             f"Each counts as a fault here; {spelled('gauge', True)} makes them free.",
@@ -46,25 +46,14 @@ def gauge_remedy(error: Exception) -> str:
     return f" If those detectors are meant to be random, give {spelled('gauge', True)}."
 
 
-def _flips(words: Iterable[str]) -> set[str]:
-    flipped: set[str] = set()
-    for word in words:
-        flipped ^= {word}
-    return flipped - {"^"}
-
-
-def _model_lines(model: Any) -> list[tuple[str, list[str]]]:
-    """Each line of the unrolled model, as its name with its numbers, and its targets."""
-    lines = str(model.without_tags().flattened()).split("\n")
-    matches = (re.fullmatch(r"(\w+(?:\(.*\))?)(.*)", line) for line in lines)
-    return [(match[1], match[2].split()) for match in matches if match]
-
-
-def _pivots(lines: list[tuple[str, list[str]]], name: str) -> dict[str, set[str]]:
-    """For each detector to remove, the later detectors and the observables that flip with it."""
+def _pivots(lines: list[ModelLine], name: str) -> dict[str, set[str]]:
+    """Row-reduce the random flips. Each pivot is a detector to remove, and is mapped to the rest of
+    its row: the later detectors and the observables that flip with it."""
     pivots: dict[str, set[str]] = {}
-    for head, words in lines:
-        if head != f"error({_COIN})" or not (flips := _substituted(_flips(words), pivots)):
+    for line in lines:
+        if line.head != _RANDOM_ERROR:
+            continue
+        if not (flips := _substituted(odd_words(line.targets.split()), pivots)):
             continue
         detectors = [word for word in flips if word.startswith("D")]
         if not detectors:
@@ -88,18 +77,18 @@ def _substituted(flips: set[str], pivots: dict[str, set[str]]) -> set[str]:
 
 
 def _model_without(model: Any, name: str) -> tuple[list[str], int]:
-    lines = _model_lines(model)
+    lines = model_lines(model.without_tags().flattened())
     pivots = _pivots(lines, name)
     kept = [word for n in range(model.num_detectors) if (word := f"D{n}") not in pivots]
     names = {word: f"D{number}" for number, word in enumerate(kept)}
     rewritten = []
-    for head, words in lines:
-        pieces = [_flips(piece.split()) for piece in " ".join(words).split("^")]
-        if head.startswith("error"):
+    for line in lines:
+        pieces = [odd_words(piece.split()) for piece in line.targets.split("^")]
+        if line.name == "error":
             pieces = [_substituted(piece, pivots) for piece in pieces]
         texts = [" ".join(names.get(w, w) for w in sorted(p - pivots.keys())) for p in pieces]
         if any(texts):
-            rewritten.append(f"{head} {' ^ '.join(filter(None, texts))}")
+            rewritten.append(f"{line.head} {' ^ '.join(filter(None, texts))}")
     if model.num_observables:
         rewritten.append(f"logical_observable L{model.num_observables - 1}")
     return rewritten, len(pivots)
@@ -113,7 +102,7 @@ def _circuit_without(circuit: Any, name: str) -> tuple[list[str], int]:
             f"stim finds no error model for {name}, even with gauge detectors: "
             f"{stim_reason(error)} Run `stim analyze_errors` on the circuit for the details."
         ) from None
-    pivots = _pivots(_model_lines(model), name)
+    pivots = _pivots(model_lines(model.without_tags().flattened()), name)
     flat, lines = circuit.flattened(), []
     absorbed: dict[str, set[int]] = {}
     measured = detectors = 0

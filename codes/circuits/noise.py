@@ -17,9 +17,14 @@ HERALDED = ("HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1")
 _NOISY_LINE = re.compile(r"(\w+)(?:\[[^\]]*\])?\(([^)]*)\)(.*)")
 _ANY_RATE = 0.001
 """For a model of which only the effects are wanted."""
+_TINY_RATE = 1e-9
+"""Its square is negligible beside it, and stim's rounding errors of about 1e-16 are too."""
+
+EQUAL_OUTCOMES = {"DEPOLARIZE1": 3, "DEPOLARIZE2": 15, "HERALDED_ERASE": 4}
+"""Channels whose one probability is shared by this many outcomes."""
 
 
-class Noise(NamedTuple):
+class NoisyLine(NamedTuple):
     """A noise channel, or a measurement with a chance of a wrong result, as one line of text."""
 
     name: str
@@ -48,7 +53,7 @@ def _gate(name: str) -> stim.GateData:
     return stim.gate_data(name)
 
 
-def effects_under(text: str, replace: Callable[[Noise], Iterable[str]]) -> dict[Effect, float]:
+def effects_under(text: str, replace: Callable[[NoisyLine], Iterable[str]]) -> dict[Effect, float]:
     """The faults of a circuit once each of its noisy lines has been replaced by other lines.
 
     Args:
@@ -62,12 +67,14 @@ def effects_under(text: str, replace: Callable[[Noise], Iterable[str]]) -> dict[
         match = _NOISY_LINE.fullmatch(line)
         if match and _gate(match[1]).is_noisy_gate:
             probabilities = [float(number) for number in match[2].split(",")]
-            noise = Noise(match[1], probabilities, match[3])
+            noise = NoisyLine(match[1], probabilities, match[3])
             possible = any(probabilities) and match[1] not in ("I_ERROR", "II_ERROR")
             lines += replace(noise) if possible else noise.flipped_results(0)
         else:
             lines.append(line)
-    return distinct_effects(stim.Circuit("\n".join(lines)).detector_error_model())
+    return distinct_effects(
+        stim.Circuit("\n".join(lines)).detector_error_model(approximate_disjoint_errors=True)
+    )
 
 
 def measurement_faults(text: str) -> list[Effect]:
@@ -81,10 +88,26 @@ def elementary_faults(text: str) -> list[Effect]:
     Each fault of the circuit is a sum of these.
     """
 
-    def replace(noise: Noise) -> list[str]:
+    def replace(noise: NoisyLine) -> list[str]:
         lines = noise.flipped_results(_ANY_RATE)
         if noise.name in HERALDED or not noise.has_result:
             lines.append(f"DEPOLARIZE1({_ANY_RATE}) {' '.join(noise.qubits)}")
         return lines
 
     return list(effects_under(text, replace))
+
+
+def count_outcomes(text: str) -> int:
+    """How many outcomes of the circuit's noise flip a detector or an observable.
+
+    Every outcome is given the same tiny probability, so the prior of a fault is that times the
+    number of its outcomes. To have stim list them takes far more time and memory.
+    """
+
+    def replace(noise: NoisyLine) -> list[str]:
+        rate = _TINY_RATE * EQUAL_OUTCOMES.get(noise.name, 1)
+        rates = ", ".join(repr(rate if p else 0) for p in noise.probabilities)
+        name = "E" if noise.name == "ELSE_CORRELATED_ERROR" else noise.name
+        return [f"{name}({rates}){noise.targets}"]
+
+    return sum(round(prior / _TINY_RATE) for prior in effects_under(text, replace).values())

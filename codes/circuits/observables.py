@@ -25,11 +25,12 @@ class CircuitWithObservables(DetectorCode):
         self.whole, self.kept_observables = whole, tuple(kept)
         rewrite = _circuit_lines if whole.is_circuit else _model_lines
         super().__init__("\n".join(rewrite(whole, kept)), whole.name, is_circuit=whole.is_circuit)
-        self.postselected = whole.postselected
-        self.postselected_observables = tuple(map(kept.index, whole.postselected_observables))
+        self._verify_restriction(whole, range(whole.num_checks), kept)
+        self._set_postselected(whole.postselected, map(kept.index, whole.postselected_observables))
 
-    def notes(self) -> tuple[str, ...]:
-        return *super().notes(), observables_note(self.kept_observables, self.whole.num_logicals)
+    def _source_notes(self) -> tuple[str, ...]:
+        note = observables_note(self.kept_observables, self.whole.num_logicals)
+        return *super()._source_notes(), note
 
     def record(self) -> dict[str, Any]:
         own = {"observables": list(self.kept_observables), "numbering": self.numbering}
@@ -47,5 +48,5 @@ def _circuit_lines(whole: DetectorCode, kept: Sequence[int]) -> Iterator[str]:
 
 def _model_lines(whole: DetectorCode, kept: Sequence[int]) -> Iterator[str]:
     names = {f"L{old}": f"L{new}" for new, old in enumerate(kept)}
-    yield from renamed_targets(whole.text.split("\n"), "L", names)
+    yield from renamed_targets(whole.stim_model(), "L", names)
     yield f"logical_observable L{len(kept) - 1}"

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...runtime.errors import InputError
 from ..sparse import MAX_SIDE
@@ -16,11 +16,34 @@ MAX_UNROLLED = 2**25
 MAX_NESTING = 32
 MAX_QUBITS = 2**20
 MAX_OBSERVABLES = 2**16
+"""These three are far beyond any real circuit. Stim recurses on each block, and allocates for each
+qubit and observable up to the highest index, so a typing slip could otherwise exhaust the stack or
+the memory."""
 
 _TAG_OR_COMMENT = re.compile(r"\[[^\]\n]*\]|#[^\n]*")
 _ARGUMENTS = re.compile(r"^(\w+(?:\[[^\]]*\])?)\([^)]*\)")
-_MODEL_LINE = re.compile(r"\s*(\w+(?:\[[^\]]*\])?(?:\([^)]*\))?)(.*)")
-"""The name of an instruction with its tag and numbers, and then its targets."""
+_MODEL_LINE = re.compile(r"\s*(\w*)(\[[^\]]*\]|)(\([^)]*\)|)(.*)")
+_SEARCHED_LINES = 100_000
+"""Finding the line of a syntax error parses each line alone, which takes a second for this many."""
+
+
+class ModelLine(NamedTuple):
+    """A line of a model in four parts, which give the line again when they are joined."""
+
+    name: str
+    tag: str
+    arguments: str
+    targets: str
+
+    @property
+    def head(self) -> str:
+        return self.name + self.tag + self.arguments
+
+
+def model_lines(model: Any) -> list[ModelLine]:
+    """The lines of a `stim.DetectorErrorModel`, as stim prints them."""
+    matches = map(_MODEL_LINE.fullmatch, str(model).split("\n"))
+    return [ModelLine(*match.groups()) for match in matches if match]
 
 
 def stim_reason(error: Exception) -> str:
@@ -29,7 +52,7 @@ def stim_reason(error: Exception) -> str:
 
 
 def _first_bad_line(parser: Any, text: str) -> str:
-    for number, line in enumerate(text.split("\n")[:100_000], 1):
+    for number, line in enumerate(text.split("\n")[:_SEARCHED_LINES], 1):
         if not re.search("[{}]", line):
             try:
                 parser(line + "\n")
@@ -107,19 +130,18 @@ def stim_text(source: Any) -> str:
     return "\n".join(circuit_lines(source)) if hasattr(source, "num_qubits") else str(source)
 
 
-def renamed_targets(lines: Iterable[str], letter: str, names: Mapping[str, str]) -> Iterator[str]:
-    """Lines of a model, in which the targets that start with `letter` are renamed or else deleted.
+def renamed_targets(model: Any, letter: str, names: Mapping[str, str]) -> Iterator[str]:
+    """The lines of a model, with the targets that start with `letter` renamed or else deleted.
 
     What is left of a decomposition stays. A line that loses all its targets is left out.
     """
-    for line in lines:
-        match = _MODEL_LINE.fullmatch(line)
-        if not match or letter not in match[2]:
-            yield line
+    for line in model_lines(model):
+        if letter not in line.targets:
+            yield "".join(line)
             continue
         pieces = [
             " ".join(names.get(word, word) for word in words if word in names or word[0] != letter)
-            for words in map(str.split, match[2].split("^"))
+            for words in map(str.split, line.targets.split("^"))
         ]
         if any(pieces):
-            yield f"{match[1]} {' ^ '.join(filter(None, pieces))}"
+            yield f"{line.head} {' ^ '.join(filter(None, pieces))}"

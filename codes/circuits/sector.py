@@ -8,6 +8,7 @@ and deleted rows must be the sum of two faults, one on each side, as Y is the su
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,14 @@ from .effects import Effect, decomposed_effects
 from .noise import elementary_faults
 from .parsing import circuit_lines, renamed_targets
 
-__all__ = ["SECTOR_KINDS", "SectorCode", "inseparable_parts", "released_sector", "sector_of"]
+__all__ = [
+    "SECTOR_KINDS",
+    "SectorCode",
+    "inseparable_parts",
+    "released_sector",
+    "same_sector",
+    "sector_of",
+]
 
 SECTOR_KINDS = {"circuit sector": "circuit", "model sector": "model"}
 """The kind of a sector's record, and the kind of the text that it holds."""
@@ -56,11 +64,12 @@ class SectorCode(DetectorCode):
         lines = (_circuit_lines if whole.is_circuit else _model_lines)(whole, self.kept)
         name = f"the sector of {whole.name}"
         super().__init__("\n".join(lines), name, is_circuit=whole.is_circuit)
-        self.postselected = tuple(np.searchsorted(self.kept, whole.postselected).tolist())
-        self.postselected_observables = whole.postselected_observables
+        self._verify_restriction(whole, self.kept, range(whole.num_logicals))
+        postselected = np.searchsorted(self.kept, whole.postselected).tolist()
+        self._set_postselected(postselected, whole.postselected_observables)
 
-    def notes(self) -> tuple[str, ...]:
-        notes = list(super().notes())
+    def _source_notes(self) -> tuple[str, ...]:
+        notes = list(self.whole._source_notes())
         if self.num_checks == self.whole.num_checks:
             notes.append("No detector is of another basis than the observables', so all are kept.")
         else:
@@ -129,6 +138,16 @@ def sector_of(code: Code) -> SectorCode:
             "of each, so it is not a CSS memory",
         )
     return SectorCode(code, basis)
+
+
+def same_sector(model: DetectorCode, sector: SectorCode) -> DetectorCode:
+    """Another model of `sector.whole`, such as a fitted one, with the detectors of `sector`."""
+    with suppress(InputError):
+        if (own := sector_of(model)).kept == sector.kept:
+            return own
+    # The record of a sector means the detectors that its own text suggests, so this is none.
+    cut = SectorCode(model, np.isin(np.arange(model.num_checks), sector.kept))
+    return DetectorCode(cut.text, cut.name, is_circuit=cut.is_circuit)
 
 
 def _model_basis(code: DetectorCode) -> Mask:
@@ -203,6 +222,6 @@ def _circuit_lines(whole: DetectorCode, kept: Sequence[int]) -> Iterator[str]:
 
 def _model_lines(whole: DetectorCode, kept: Sequence[int]) -> Iterator[str]:
     names = {f"D{old}": f"D{new}" for new, old in enumerate(kept)}
-    yield from renamed_targets(str(whole.stim_model().flattened()).split("\n"), "D", names)
+    yield from renamed_targets(whole.stim_model().flattened(), "D", names)
     yield f"detector D{len(kept) - 1}"
     yield f"logical_observable L{whole.num_logicals - 1}"

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 MAX_GRAPH_NODES = 1000
+"""The complete bipartite graph then has a million edges, which networkx takes seconds to build."""
+_MAX_HAMMING_CHECKS = 20
+"""The largest whose r 2^r entries are within the limit on a matrix."""
 
 
 def differences(length: int) -> csr_matrix:
@@ -92,7 +95,7 @@ def hamming(r: int, p: float | None = None) -> Code:
         >>> hamming(3)
         <Code hamming:3: 7 faults, 3 checks>
     """
-    check_size("hamming", "r", r, 20)
+    check_size("hamming", "r", r, _MAX_HAMMING_CHECKS)
     name = family_name("hamming", r, p=p)
     checks = as_matrix(np.arange(1, 2**r) >> np.arange(r)[:, None] & 1, 2, name)
     return MatrixCode(name, checks, classical_logicals(checks, 2), None, 2, p, family=True)
@@ -169,23 +172,24 @@ def tanner(graph: Any, local: Any = "parity", q: int = 2, p: float | None = None
     graph = _named_graph(graph) if isinstance(graph, str) else graph
     if not isinstance(graph, nx.Graph) or not graph.number_of_edges():
         raise InputError("tanner needs a networkx graph with at least one edge, or a graph's name.")
-    views: dict[object, list[int]] = {node: [] for node in graph if graph.degree(node)}
+    edges_at: dict[object, list[int]] = {node: [] for node in graph if graph.degree(node)}
     for edge, (tail, head) in enumerate(graph.edges()):
         if tail == head:
             raise InputError(f"node {tail!r} has an edge to itself. Remove the loop.")
-        views[tail].append(edge)
-        views[head].append(edge)
-    blocks = {size: _local_checks(local, size, q).tocoo() for size in set(map(len, views.values()))}
+        edges_at[tail].append(edge)
+        edges_at[head].append(edge)
+    degrees = set(map(len, edges_at.values()))
+    blocks = {degree: _local_checks(local, degree, q).tocoo() for degree in degrees}
     rows, columns, values, height = [], [], [], 0
-    for node, view in views.items():
-        block = blocks[len(view)]
-        if block.shape[1] != len(view):
+    for node, edges in edges_at.items():
+        block = blocks[len(edges)]
+        if block.shape[1] != len(edges):
             raise InputError(
                 f"the local code has length {block.shape[1]}, but node {node!r} has degree "
-                f"{len(view)}. Use a regular graph whose degree is the local code's length."
+                f"{len(edges)}. Use a regular graph whose degree is the local code's length."
             )
         rows.append(block.row + height)
-        columns.append(np.array(view)[block.col])
+        columns.append(np.array(edges)[block.col])
         values.append(block.data)
         height += block.shape[0]
     shape = height, graph.number_of_edges()

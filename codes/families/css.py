@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ..code import Code
+from ..code import Code, read_only
 from ..matrix import MatrixCode, derive_logicals
 from ..sparse import as_matrix, check_shape
 from .classical import differences
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 MAX_DISTANCE = 1024
+"""The largest power of two at which the planar code's 2 d^2 qubits fit the limit on columns."""
 
 Points = NDArray[np.int64]
 
@@ -28,8 +29,18 @@ Points = NDArray[np.int64]
 class SurfaceCode(MatrixCode):
     """A code drawn in the plane. `q(x,y)` is the qubit at that point, with y growing downwards."""
 
-    fault_points: Points
-    check_points: NDArray[np.floating[Any]]
+    _fault_points: Points
+    _check_points: NDArray[np.floating[Any]]
+
+    @property
+    def fault_points(self) -> Points:
+        """The point (x, y) of each qubit."""
+        return read_only(self._fault_points)
+
+    @property
+    def check_points(self) -> NDArray[np.floating[Any]]:
+        """The centre of each check."""
+        return read_only(self._check_points)
 
     def label(self, fault: int) -> str:
         return "q({},{})".format(*self.fault_points[fault])
@@ -81,7 +92,7 @@ def _surface(
     checks, stabilizers = checks_at(centres[side]), checks_at(centres[1 - side])
     logical = as_matrix(qubits[:, side] == 0, 2, name)
     code = SurfaceCode(name, checks, logical, stabilizers, 2, p, family=True)
-    code.fault_points, code.check_points = qubits, centres[side] + centre_shift
+    code._fault_points, code._check_points = qubits, centres[side] + centre_shift
     return code
 
 

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ..code import Code, Vector
-from .torus import MAX_FAULTS, MAX_MATRIX_FAULTS, Torus
+from ..code import Code, Vector, read_only
+from .naming import check_size
+from .torus import MAX_FAULTS, Torus, check_matrix_size
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -31,15 +32,13 @@ class PauliTorus(Code):
     """
 
     def __init__(self, side: int, p: float | None = None):
-        largest = isqrt(MAX_FAULTS // 6)
-        if not 2 <= side <= largest:
-            raise InputError(f"pauli_toric:d needs a size d from 2 to {largest}, but d is {side}.")
+        check_size("pauli_toric", "d", side, isqrt(MAX_FAULTS // 6))  # 2 d^2 qubits, 3 faults each
         if p is not None and not 0 < p < 0.75:
             raise InputError(
                 f"pauli_toric: the depolarising rate p must lie between 0 and 0.75, but it is {p}."
             )
         self.side, self.p, self.lattice = side, p, Torus(side, 2)
-        self.name = f"pauli_toric:{side}" + (f",p={p}" if p else "")
+        self.name = self._spec = f"pauli_toric:{side}" + (f",p={p}" if p else "")
         self.modulus, self.num_logicals = 2, 4
         self.num_checks = 2 * self.lattice.num_checks
         self.num_faults = 3 * self.lattice.num_faults
@@ -52,7 +51,22 @@ class PauliTorus(Code):
 
     @property
     def priors(self) -> NDArray[np.float64] | None:
-        return None if self.p is None else np.full(self.num_faults, self.fault_probability(self.p))
+        if self.p is None:
+            return None
+        return read_only(np.full(self.num_faults, self.fault_probability(self.p)))
+
+    @property
+    def checks(self) -> csr_matrix:
+        return self._checks.copy()
+
+    @property
+    def logicals(self) -> csr_matrix:
+        return self._logicals.copy()
+
+    @property
+    def stabilizers(self) -> csr_matrix:
+        """X round each face, Z round each site, and X, Y and Z together on each qubit."""
+        return self._stabilizers.copy()
 
     def effect(self, fault: int) -> tuple[Vector, Vector]:
         edge, pauli = divmod(fault, 3)
@@ -79,14 +93,10 @@ class PauliTorus(Code):
         )
 
     def record(self) -> dict[str, Any]:
-        return {"kind": "family", "spec": self.name} | self._postselection()
+        return {"kind": "family", "spec": self._spec} | self._postselection()
 
     def _edges(self) -> NDArray[np.int64]:
-        if self.num_faults > MAX_MATRIX_FAULTS:
-            raise InputError(
-                f"{self.name} has {self.num_faults:,} faults, too many to build its matrices "
-                f"(the limit is {MAX_MATRIX_FAULTS:,}). Choose a smaller size."
-            )
+        check_matrix_size(self)
         return np.arange(self.lattice.num_faults, dtype=np.int64)
 
     @staticmethod
@@ -100,12 +110,12 @@ class PauliTorus(Code):
         return matrix
 
     @cached_property
-    def checks(self) -> csr_matrix:
-        self._edges()
+    def _checks(self) -> csr_matrix:
+        check_matrix_size(self)
         return self._on_faults((self.lattice.checks, "XY"), (self.lattice.stabilizers, "YZ"))
 
     @cached_property
-    def logicals(self) -> csr_matrix:
+    def _logicals(self) -> csr_matrix:
         from scipy.sparse import csr_matrix
 
         site, axis = np.divmod(self._edges(), 2)
@@ -114,8 +124,7 @@ class PauliTorus(Code):
         return self._on_faults((self.lattice.logicals, "XY"), (csr_matrix(np.array(loops)), "YZ"))
 
     @cached_property
-    def stabilizers(self) -> csr_matrix:
-        """X round each face, Z round each site, and X, Y and Z together on each qubit."""
+    def _stabilizers(self) -> csr_matrix:
         from scipy.sparse import identity
 
         qubits = identity(len(self._edges()), dtype="uint8", format="csr")

@@ -1,4 +1,4 @@
-"""Periodic lattices in one, two and three dimensions. Naming one builds nothing."""
+"""Periodic lattices in one, two and three dimensions. Matrices are built on first use."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ..code import Code, Vector, entry_type, vector
+from ..code import Code, Vector, entry_type, read_only, vector
 from .naming import check_size, family_name
 
 if TYPE_CHECKING:
@@ -27,6 +27,15 @@ MAX_MATRIX_FAULTS = 2**24
 AXES = "hvt"
 _FAMILIES = {1: "ring", 2: "toric", 3: "toric3d"}
 _LABEL = re.compile(r"([hvt])\((\d{1,10}(?:,\d{1,10})*)\)")
+
+
+def check_matrix_size(code: Code) -> None:
+    """Refuse to build the matrices of a lattice that is too large for them."""
+    if code.num_faults > MAX_MATRIX_FAULTS:
+        raise InputError(
+            f"{code.name} has {code.num_faults:,} faults, too many to build its matrices "
+            f"(the limit is {MAX_MATRIX_FAULTS:,}). Choose a smaller size."
+        )
 
 
 class Torus(Code):
@@ -52,7 +61,7 @@ class Torus(Code):
         family = _FAMILIES[dimension]
         largest = int((MAX_FAULTS // dimension) ** (1 / dimension))
         check_size(family, "d", side, largest)
-        self.name = family_name(family, side, q=modulus, p=p)
+        self.name = self._spec = family_name(family, side, q=modulus, p=p)
         self.side, self.dimension, self.modulus, self.p = side, dimension, modulus, p
         self.num_checks = side**dimension
         self.num_faults = dimension * self.num_checks
@@ -100,18 +109,27 @@ class Torus(Code):
         )
 
     def record(self) -> dict[str, Any]:
-        return {"kind": "family", "spec": self.name} | self._postselection()
+        return {"kind": "family", "spec": self._spec} | self._postselection()
 
     @property
     def priors(self) -> NDArray[np.float64] | None:
-        return None if self.p is None else np.full(self.num_faults, self.p)
+        return None if self.p is None else read_only(np.full(self.num_faults, self.p))
+
+    @property
+    def checks(self) -> csr_matrix:
+        return self._checks.copy()
+
+    @property
+    def logicals(self) -> csr_matrix:
+        return self._logicals.copy()
+
+    @property
+    def stabilizers(self) -> csr_matrix | None:
+        """The faces, and in three dimensions one time-like loop."""
+        return None if self.dimension == 1 else self._stabilizers.copy()
 
     def _sites(self) -> NDArray[np.int64]:
-        if self.num_faults > MAX_MATRIX_FAULTS:
-            raise InputError(
-                f"{self.name} has {self.num_faults:,} faults, too many to build its matrices "
-                f"(the limit is {MAX_MATRIX_FAULTS:,}). Choose a smaller size."
-            )
+        check_matrix_size(self)
         return np.arange(self.num_checks, dtype=np.int64)
 
     def _neighbours(self, axis: int) -> NDArray[np.int64]:
@@ -132,7 +150,7 @@ class Torus(Code):
         )
 
     @cached_property
-    def checks(self) -> csr_matrix:
+    def _checks(self) -> csr_matrix:
         sites, entries = self._sites(), []
         for axis in range(self.dimension):
             edges = self.dimension * sites + axis
@@ -140,7 +158,7 @@ class Torus(Code):
         return self._matrix(self.num_checks, entries)
 
     @cached_property
-    def logicals(self) -> csr_matrix:
+    def _logicals(self) -> csr_matrix:
         sites, entries = self._sites(), []
         for axis in range(self.num_logicals):
             last = sites[self._neighbours(axis) < sites]
@@ -148,10 +166,7 @@ class Torus(Code):
         return self._matrix(self.num_logicals, entries)
 
     @cached_property
-    def stabilizers(self) -> csr_matrix | None:
-        """The faces, and in three dimensions one time-like loop."""
-        if self.dimension == 1:
-            return None
+    def _stabilizers(self) -> csr_matrix:
         sites, size, entries = self._sites(), self.dimension, []
         planes = list(combinations(range(size), 2))
         for number, (a, b) in enumerate(planes):

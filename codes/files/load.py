@@ -15,7 +15,7 @@ from ...runtime.spelling import spelled
 from ..algebra import can_reduce, overlaps, rank
 from ..circuits.detectors import DetectorCode
 from ..circuits.gauge import without_gauge
-from ..circuits.parsing import circuit_lines
+from ..circuits.parsing import stim_text
 from ..code import Code, check_modulus
 from ..matrix import from_matrices
 from ..stabilizer import stabilizer_code
@@ -32,14 +32,14 @@ LAYOUTS = (*_ALIST_LAYOUTS, *_PAULI_LAYOUTS)
 
 def _require_one_order(sources: list[Source], priors: ArrayLike | None) -> None:
     """Columns that were sorted by their headings cannot be matched with columns that have none."""
-    moved = [source.name for source in sources if source.table and source.table.reordered]
-    bare = [source.name for source in sources if not (source.table and source.table.numbered)]
-    if moved and priors is not None and np.size(priors) > 1:
-        bare.append("the list of priors")
-    if moved and bare:
+    reordered = [source.name for source in sources if source.table and source.table.reordered]
+    unnumbered = [source.name for source in sources if not (source.table and source.table.numbered)]
+    if reordered and priors is not None and np.size(priors) > 1:
+        unnumbered.append("the list of priors")
+    if reordered and unnumbered:
         raise InputError(
-            f"{moved[0]} has its numbered headings out of order, and {bare[0]} has none to match "
-            "them by. Sort the columns, or give both the same headings."
+            f"{reordered[0]} has its numbered headings out of order, and {unnumbered[0]} has "
+            "none to match them by. Sort the columns, or give both the same headings."
         )
 
 
@@ -158,11 +158,10 @@ def from_paulis(
     return _from_operators(sources, 2, None, open_priors(priors), name)
 
 
-def gauge_code(given: object) -> Code:
+def gauge_code(given: object) -> DetectorCode:
     """A stim file or object, with its gauge detectors replaced by products that are not random."""
     if hasattr(given, "num_detectors"):
-        is_circuit = hasattr(given, "num_qubits")
-        text = "\n".join(circuit_lines(given)) if is_circuit else str(given)
+        text, is_circuit = stim_text(given), hasattr(given, "num_qubits")
         name = "circuit" if is_circuit else "model"
     else:
         is_path = isinstance(given, os.PathLike) or (isinstance(given, str) and names_a_file(given))
@@ -209,8 +208,8 @@ def code_from_file(
     matrices = {role: source.matrix(q) for role, source in sources.items()}
     _require_one_order(list(sources.values()), priors)
     if alists := [role for role, source in sources.items() if source.form == "alist"]:
-        turned = matrices | {role: matrices[role].T.tocsr() for role in alists}
-        readings = {"columns": matrices, "rows": turned}
+        transposed = matrices | {role: matrices[role].T.tocsr() for role in alists}
+        readings = {"columns": matrices, "rows": transposed}
         matrices = readings[layout or _choose_layout(readings, sources[alists[0]].name, q)]
     elif layout:
         raise InputError(

@@ -77,5 +77,10 @@ def read_priors(text: str, name: str) -> NDArray[np.float64]:
             _require_in_order(cells, name)
         elif not (counts(cells) and len(rows) > 1 and rows[0].cells[1:]):
             kept.append(column)
+    if not kept:
+        raise InputError(
+            f"{name} has labels, such as {rows[0].cells[0][:30]!r} on line {rows[0].line}, but no "
+            "probabilities. Give one beside each label."
+        )
     values = np.array([[_probability(row, column, name) for column in kept] for row in rows])
     return values.ravel() if 1 in values.shape else values

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...runtime.errors import InputError
 from ...runtime.spelling import spelled
-from ..sparse import as_matrix
+from ..sparse import as_matrix, field_order
 from .alist import looks_like_alist, read_alist
 from .arrays import looks_like_arrays, read_arrays
 from .market import looks_like_market, read_market
@@ -29,22 +29,34 @@ from .paulis import (
 )
 from .priors import read_priors
 from .table import Table, read_table
-from .text import decode, is_number, read_bytes
+from .text import COMPRESSED_SUFFIXES, STANDARD_INPUT, decode, is_number, read_bytes
 
-_MODEL_LINE = re.compile(r"^\s*error(\[.*\])?\([-+.e0-9]+\)\s+[DL][0-9]", re.MULTILINE)
-_CIRCUIT_LINE = re.compile(r"^\s*(DETECTOR|OBSERVABLE_INCLUDE)\b.*rec\[", re.MULTILINE)
+_MODEL_LINE = re.compile(r"(?im)^[ \t]*error(\[.*\])?\([-+.e0-9 ]+\)\s+[DL][0-9]")
+_CIRCUIT_LINE = re.compile(
+    r"(?im)^[ \t]*((DETECTOR|OBSERVABLE_INCLUDE)\b.*rec\[|(DEPOLARIZE[12]|[XYZ]_ERROR)[\[(])"
+)
+_JSON_OBJECT = re.compile(r"""[\s\[]*\{\s*["']""")
 
 
 def _split_key(text: str) -> tuple[Path, str | None]:
     """Split `codes.npz:hx` into the file and the array."""
-    match = re.fullmatch(r"(.*\.np[yz]):([^/\\]+)", text, re.IGNORECASE)
+    match = re.fullmatch(r"(.*\.np[yz](?:\.gz|\.bz2|\.xz)?|-):([^/\\]+)", text, re.IGNORECASE)
     path, key = (match[1], match[2]) if match else (text, None)
     return Path(os.path.expanduser(path)), key  # noqa: PTH111 (Path.expanduser can raise)
 
 
 def names_a_file(text: str) -> bool:
     """Whether text that names no family is meant as a path, rather than a misspelt family."""
-    return os.path.lexists(text) or bool(re.search(r"[/\\]|^[^:]*\.[A-Za-z]", text))
+    if text.partition(":")[0] == STANDARD_INPUT or os.path.lexists(text):
+        return True
+    return bool(re.search(r"[/\\]|^[^:]*\.[A-Za-z]", text))
+
+
+def _format_suffix(path: Path) -> str:
+    """The suffix that names the format: `.stim` for `memory.stim.gz`."""
+    if path.suffix.lower() in COMPRESSED_SUFFIXES:
+        path = Path(path.stem)
+    return path.suffix.lower()
 
 
 @dataclass
@@ -94,10 +106,13 @@ def open_source(given: object, role: str) -> Source:
         name = f"the {'generator' if role == 'check' else role}s"
         return Source(name, listed_paulis(given, name), "operators")  # type: ignore[arg-type]
     if not isinstance(given, str | os.PathLike):
-        return Source(f"the {role} matrix", given)
+        name = f"the {role} matrix"
+        return Source(name, given, modulus=field_order(given, name))
     name = os.fspath(given)
     path, key = _split_key(name)
-    data, suffix = read_bytes(path), path.suffix.lower()
+    data, suffix = read_bytes(path), _format_suffix(path)
+    if name == STANDARD_INPUT:
+        name = "standard input"
     if suffix in (".npy", ".npz") or looks_like_arrays(data):
         array = read_arrays(data, key, str(path))
         if are_paulis(array):
@@ -115,11 +130,22 @@ def open_source(given: object, role: str) -> Source:
         return Source(name, text, ".dem")
     if _CIRCUIT_LINE.search(text):
         return Source(name, text, ".stim")
+    _refuse_json_object(text, name)
     if looks_divided(text):
         return Source(name, read_divided(text, name), "operators")
     if looks_like_paulis(text):
         return Source(name, read_paulis(text, name, logicals=role == "logical"), "operators")
     return Source(name, text, "table")
+
+
+def _refuse_json_object(text: str, name: str) -> None:
+    """No standard says what its keys mean, or whether a row holds entries or their indices."""
+    if _JSON_OBJECT.match(text):
+        raise InputError(
+            f"{name} holds a JSON object, which is not a format for codes. Give the check matrix "
+            "alone, with a 0 or 1 for every column: as a list of rows, or as CSV. For rows that "
+            "list the indices of their ones, write an alist or MatrixMarket file."
+        )
 
 
 def open_priors(given: ArrayLike | os.PathLike[str] | None) -> ArrayLike | None:
@@ -137,6 +163,9 @@ def open_priors(given: ArrayLike | os.PathLike[str] | None) -> ArrayLike | None:
     path, key = _split_key(name)
     data = read_bytes(path)
     if not looks_like_arrays(data):
-        return read_priors(decode(data, name), name)
+        text = decode(data, name)
+        if _JSON_OBJECT.match(text):
+            raise InputError(f"{name} holds a JSON object. Give a list of the probabilities alone.")
+        return read_priors(text, name)
     array = read_arrays(data, key, str(path))
     return np.asarray(array.toarray() if hasattr(array, "toarray") else array).squeeze()

@@ -26,6 +26,29 @@ def faults(code):
     return [tuple(map(sorted, code.effect(fault))) for fault in range(code.num_faults)]
 
 
+def lines_of(model):
+    """The effect and the probability of each error line, from stim's objects."""
+    lines = []
+    for line in model.flattened():
+        if line.type == "error":
+            counts = Counter(t for t in line.targets_copy() if not t.is_separator())
+            odd = [target for target, count in counts.items() if count % 2]
+            detectors = sorted(t.val for t in odd if t.is_relative_detector_id())
+            observables = sorted(t.val for t in odd if t.is_logical_observable_id())
+            lines.append(((detectors, observables), line.args_copy()[0]))
+    return lines
+
+
+def assert_lines_are_faults(code):
+    plain, decomposed = code.model(), code.model(decomposed=True)
+    effects, priors = zip(*lines_of(plain), strict=True)
+    assert list(effects) == faults(code) and priors == pytest.approx(code.priors)
+    assert [effect for effect, _ in lines_of(decomposed)][: code.num_faults] == faults(code)
+    for model in (plain, decomposed):
+        assert (model.num_detectors, model.num_observables) == (code.num_checks, code.num_logicals)
+        assert model.get_detector_coordinates() == code.stim_model().get_detector_coordinates()
+
+
 def random_model(rng):
     def error():
         words = ["D0", "D1", "D2", "D11", "L0", "L70"]
@@ -43,19 +66,43 @@ def test_faults_are_the_distinct_effects_in_order_of_first_appearance():
     rng = random.Random(0)
     for _ in range(100):
         model, expected = random_model(rng), {}
-        for line in model.flattened():
-            if line.type == "error" and line.args_copy()[0]:
-                counts = Counter(t for t in line.targets_copy() if not t.is_separator())
-                odd = [target for target, count in counts.items() if count % 2]
-                detectors = sorted(t.val for t in odd if t.is_relative_detector_id())
-                observables = sorted(t.val for t in odd if t.is_logical_observable_id())
-                if odd:
-                    key = tuple(detectors), tuple(observables)
-                    expected[key] = expected.get(key, 1) * (1 - 2 * line.args_copy()[0])
+        for (detectors, observables), p in lines_of(model):
+            if p and (detectors or observables):
+                key = tuple(detectors), tuple(observables)
+                expected[key] = expected.get(key, 1) * (1 - 2 * p)
         code = as_code(model)
         assert faults(code) == [tuple(map(list, key)) for key in expected]
         assert code.priors == pytest.approx([(1 - bias) / 2 for bias in expected.values()])
-        assert code.model(decomposed=True) == code.model(decomposed=False) == model
+        assert code.stim_model(decomposed=True) == code.stim_model() == model
+        assert_lines_are_faults(code)
+
+
+@pytest.mark.parametrize("task", ["repetition_code:memory", "surface_code:rotated_memory_x"])
+def test_line_i_of_the_model_is_fault_i_though_stim_folds_the_loop(task):
+    code = as_code(f"memory:3,rounds=15,task={task}")
+    assert code.stim_model().num_errors > code.num_faults
+    assert_lines_are_faults(code)
+
+
+def test_the_decomposed_model_gives_matching_the_weights_of_stims():
+    pymatching = pytest.importorskip("pymatching")
+    code = as_code("memory:3,rounds=15")
+    ours, stims = (
+        {(a, b): (*data["fault_ids"], data["weight"]) for a, b, data in graph.edges()}
+        for graph in map(pymatching.Matching, (code.model(True), code.stim_model(True)))
+    )
+    assert ours.keys() == stims.keys()
+    assert all(ours[edge] == pytest.approx(stims[edge]) for edge in stims)
+
+
+def test_a_models_tags_describe_its_faults():
+    text = (
+        "error[leak](0.1) D0\nerror(0.1) D1\nerror[crosstalk](0.1) D0 D1 ^ D1\nerror[leak](.2) D0"
+    )
+    code = as_code(stim.DetectorErrorModel(text))
+    assert code.describe_all([0, 1]) == ["0 [D0]: error[leak], error[crosstalk]", "1 [D1]"]
+    assert "there are 2 here, where stim lists 4 error lines" in code.count_notes()[0]
+    assert not as_code(stim.DetectorErrorModel("error(0.1) D0")).count_notes()
 
 
 def test_equal_detectors_with_different_observables_stay_apart():
@@ -79,7 +126,7 @@ def test_the_named_pauli_at_the_named_gate_has_the_faults_effect():
     circuit = memory(3)
     code, checked = as_code(circuit), 0
     for fault in range(0, code.num_faults, 5):
-        pattern = r"\d+ \[.*\]: (\S+) from (\w+) ([\d ]+?)(?: after (\w+) [\d ]+)? at tick (\d+)"
+        pattern = r"\d+ \[.*\]: (\S+) from (\w+) ([\d ]+?)(?: \w+ (\w+) [\d ]+)? at tick (\d+)"
         paulis, noise, qubits, gate, tick = re.fullmatch(pattern, code.describe(fault)).groups()
         assert noise != "DEPOLARIZE2" or gate == "CX"
         effects, flat = [], circuit.flattened()

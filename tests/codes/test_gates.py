@@ -76,6 +76,49 @@ def test_the_causes_probabilities_add_up_to_the_prior(code):
     assert sums == pytest.approx(code.priors, rel=0.03)
 
 
+def test_the_number_of_unmerged_faults_is_the_number_that_stim_lists(code):
+    listed = code.circuit.explain_detector_error_model_errors()
+    total = sum(len(error.circuit_error_locations) for error in listed)
+    assert code.num_unmerged_faults == total
+    assert f"{code.num_faults} here, where stim lists {total:,}" in code.count_notes()[0]
+
+
+def kinds(text):
+    code = as_code(stim.Circuit(text.replace(";", "\n")))
+    causes = code.causes(range(code.num_faults), every=True)
+    return {cause.kind() for each in causes for cause in each}
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("CZ 0 1; DEPOLARIZE2(0.1) 0 1; TICK", {"DEPOLARIZE2 after CZ"}),
+        ("CZ 0 1; TICK; DEPOLARIZE2(0.1) 0 1; TICK", {"DEPOLARIZE2 after CZ"}),
+        ("CZ 0 1; TICK; DEPOLARIZE2(0.1) 1 0; S 2; TICK", {"DEPOLARIZE2 after CZ"}),
+        ("REPEAT 2 {; CZ 0 1; TICK; }; DEPOLARIZE2(0.1) 0 1; TICK", {"DEPOLARIZE2 after CZ"}),
+        (
+            "REPEAT 2 {; TICK; Y_ERROR(0.1) 0; TICK; S 0; }; TICK",
+            {"Y_ERROR after S", "Y_ERROR while idle"},
+        ),
+        (
+            "S 0; I 1; TICK; DEPOLARIZE1(0.1) 0 1; TICK; TICK",
+            {"DEPOLARIZE1 after S", "DEPOLARIZE1 while idle"},
+        ),
+        ("S 0; TICK; S 1; DEPOLARIZE1(0.1) 0; TICK", {"DEPOLARIZE1 while idle"}),
+        ("S 0; TICK; X_ERROR(0.1) 0; TICK", {"X_ERROR before M"}),
+        ("R 0; TICK; X_ERROR(0.1) 0; TICK", {"X_ERROR after R"}),
+        ("S[slow] 0; Y_ERROR[heating](0.1) 0; TICK", {"Y_ERROR[heating] after S[slow]"}),
+    ],
+)
+def test_noise_is_put_down_to_its_gate_in_the_same_tick_or_the_next(body, expected):
+    assert kinds(f"{body}; M 0 1; DETECTOR rec[-1]; DETECTOR rec[-2]") == expected
+
+
+def test_a_witness_shows_the_tags_of_the_noise_and_of_the_gate():
+    code = as_code(stim.Circuit("R[cool] 0\nX_ERROR[stray light](0.1) 0\nM 0\nDETECTOR rec[-1]"))
+    assert code.describe(0) == "0 [D0]: X0 from X_ERROR[stray light] 0 after R[cool] 0 at tick 0"
+
+
 def test_faults_are_named_together_as_they_are_alone():
     faults = [200, 3, 77]
     alone = [as_code(surface_circuit(3)).describe(fault) for fault in faults]
@@ -83,6 +126,7 @@ def test_faults_are_named_together_as_they_are_alone():
     assert all(" at tick " in label for label in alone)
 
 
+@pytest.mark.long
 def test_the_command_line_writes_a_witness_that_stim_replays(tmp_path):
     source, written = tmp_path / "memory.stim", tmp_path / "witness.stim"
     surface_circuit(3).to_file(source)
@@ -98,6 +142,7 @@ def test_the_command_line_writes_a_witness_that_stim_replays(tmp_path):
     assert status == 2 and "Give the .stim file" in complaint
 
 
+@pytest.mark.long
 def test_a_share_predicts_what_less_of_that_noise_would_gain():
     def memory(scale):
         return stim.Circuit.generated(
@@ -117,6 +162,7 @@ def test_a_share_predicts_what_less_of_that_noise_would_gain():
     assert {"X_ERROR before M", "DEPOLARIZE1 while idle"} <= set(shares)
 
 
+@pytest.mark.long
 def test_a_count_shows_its_causes_as_text_as_json_and_as_a_plot(tmp_path):
     source, plot = tmp_path / "$memory$.stim", tmp_path / "causes.svg"
     surface_circuit(3).to_file(source)
@@ -127,12 +173,14 @@ def test_a_count_shows_its_causes_as_text_as_json_and_as_a_plot(tmp_path):
     assert top["cause"] in plot.read_text() and "$memory$" in plot.read_text()
 
 
+@pytest.mark.long
 def test_a_sweep_takes_the_sector_of_each_file(tmp_path):
     surface_circuit(3).to_file(tmp_path / "d3.stim")
     (row,) = run_json("sweep", tmp_path / "d3.stim", "matching", "--sector")[1]["radii"]
     assert (row["code"], row["lower"]) == ("the sector of d3.stim", 1)
 
 
+@pytest.mark.long
 def test_a_sweep_takes_files(tmp_path):
     files = [tmp_path / f"d{d}.stim" for d in (3, 5)]
     for distance, path in zip((3, 5), files, strict=True):

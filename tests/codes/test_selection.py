@@ -8,7 +8,9 @@ import pytest
 import stim
 
 from qradius import InputError
-from qradius.codes import as_code, code_from_record
+from qradius.codes import InternalError, as_code, code_from_record
+from qradius.codes.circuits import observables, sector
+from qradius.codes.circuits.parsing import renamed_targets
 
 TWO_BLOCKS = stim.Circuit("""
     R 0 1 2 3 4
@@ -84,6 +86,18 @@ def test_the_order_of_the_choices_does_not_matter(kind):
 def test_faults_that_differ_only_in_a_deleted_observable_merge():
     model = stim.DetectorErrorModel("error(0.25) D0 L0 ^ L1\nerror(0.25) D0 L0\nerror(0.1) L1")
     assert as_code(model, observable=0).priors.tolist() == [0.375]
+
+
+@pytest.mark.parametrize("options", [{"observable": 1}, {"sector": True}])
+def test_a_rewriting_that_loses_a_fault_is_caught(monkeypatch, options):
+    def without_first_error(model, letter, names):
+        return list(renamed_targets(model, letter, names))[1:]
+
+    for module in (observables, sector):
+        monkeypatch.setattr(module, "renamed_targets", without_first_error)
+    model = stim.DetectorErrorModel("error(0.1) D0 L1\nerror(0.1) D0 D1 L0\nerror(0.1) D1")
+    with pytest.raises(InternalError, match="changed the rest"):
+        as_code(model, **options)
 
 
 def test_a_postselected_observable_is_kept_beside_the_chosen_one():
