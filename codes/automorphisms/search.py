@@ -8,6 +8,7 @@ hashes, so a suggestion may be wrong: each is verified before it is kept.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,7 @@ MAX_MISSES = 48
 """After this many checks prove unlike a marked one, the rest are taken to be so too."""
 
 MAX_MARKS = 64
+"""The deepest backtracking. A graph that needs more marks has a group far too large to list."""
 
 _Hashes = NDArray[np.uint64]
 
@@ -40,6 +42,8 @@ def find_automorphisms(
     colours: ArrayLike | None = None,
     *,
     effort: int = EFFORT,
+    postselected: Sequence[int] = (),
+    postselected_observables: Sequence[int] = (),
 ) -> list[Automorphism]:
     """Find generators of a group of symmetries of a binary code.
 
@@ -51,6 +55,8 @@ def find_automorphisms(
         logicals: If given, symmetries must also keep the set of harmless residues.
         colours: If given, one number for each fault, which symmetries must keep.
         effort: How many edges of the Tanner graph the search may visit.
+        postselected: Checks that symmetries must take to each other.
+        postselected_observables: Logicals whose span with the checks must be kept by itself too.
 
     Returns:
         The generators, none of which fixes every fault. Equal arguments give equal lists.
@@ -62,12 +68,19 @@ def find_automorphisms(
         >>> find_automorphisms(repetition(4).checks, colours=[1, 1, 1, 2])
         []
     """
-    search = _Search(checks, AutomorphismTest(checks, logicals, colours), effort)
-    num_checks, num_faults = checks.shape
+    test = AutomorphismTest(
+        checks,
+        logicals,
+        colours,
+        postselected=postselected,
+        postselected_observables=postselected_observables,
+    )
+    search, (num_checks, num_faults) = _Search(checks, test, effort), checks.shape
     classes = (
         np.zeros(num_faults) if colours is None else np.unique(colours, return_inverse=True)[1]
     )
-    search.run(_Colouring(classes.astype(np.uint64), np.zeros(num_checks, np.uint64)))
+    is_postselected = np.isin(np.arange(num_checks), postselected)
+    search.run(_Colouring(classes.astype(np.uint64), is_postselected.astype(np.uint64)))
     return [each for each in search.found if (each.faults != np.arange(num_faults)).any()]
 
 
@@ -105,9 +118,9 @@ def _scrambled(values: _Hashes) -> _Hashes:
     return mixed
 
 
-def _boundaries(colours: _Hashes) -> int:
-    """One less than the number of colours. Sorting is several times quicker than `np.unique`."""
-    return int(np.count_nonzero(np.diff(np.sort(colours))))
+def _num_colours(colours: _Hashes) -> int:
+    """Sorting is several times quicker than `np.unique`."""
+    return 1 + int(np.count_nonzero(np.diff(np.sort(colours))))
 
 
 def _matching(source: _Hashes, target: _Hashes) -> NDArray[np.int32]:
@@ -118,33 +131,34 @@ def _matching(source: _Hashes, target: _Hashes) -> NDArray[np.int32]:
 
 
 class _Search:
-    """One run of marks is the trunk. Each other choice of a mark is tried against it."""
+    """Individualisation and refinement. The first path marks the least check of the largest class
+    until all checks differ. Each other choice of a mark is then compared with that path."""
 
     def __init__(self, checks: csr_matrix, test: AutomorphismTest, effort: int):
         self._by_check = checks.astype(np.uint64)
         self._by_fault = self._by_check.T
         self._test, self._effort = test, effort
-        self._trunk: list[_Colouring] = []
+        self._first_path: list[_Colouring] = []
         self.found: list[Automorphism] = []
 
     def run(self, start: _Colouring) -> None:
         if len(start.checks) < 2:
             return
         try:
-            self._trunk.append(self._refined(start))
-            while len(alike := self._trunk[-1].largest_class()) > 1:
-                if len(self._trunk) > MAX_MARKS:
+            self._first_path.append(self._refined(start))
+            while len(alike := self._first_path[-1].largest_class()) > 1:
+                if len(self._first_path) > MAX_MARKS:
                     break
-                self._trunk.append(self._marked(self._trunk[-1], alike[0]))
+                self._first_path.append(self._marked(self._first_path[-1], alike[0]))
             # Deepest first: what is found below a mark fixes it, and spares work above.
-            for depth in reversed(range(len(self._trunk) - 1)):
+            for depth in reversed(range(len(self._first_path) - 1)):
                 self._move_mark(depth)
         except _EffortSpentError:
             pass
 
     def _move_mark(self, depth: int) -> None:
         """Find maps that fix the earlier marks and take this one to each check that it can."""
-        colouring = self._trunk[depth]
+        colouring = self._first_path[depth]
         mark, *others = colouring.largest_class()
         misses: list[int] = []
         leaders = self._check_leaders()
@@ -162,11 +176,11 @@ class _Search:
         return orbit_leaders(self._by_check.shape[0], [each.checks for each in self.found])
 
     def _descend(self, colouring: _Colouring, depth: int) -> bool:
-        """Look for one symmetry that takes the trunk at this depth to `colouring`, and keep it."""
-        model = self._trunk[depth]
+        """Look for one symmetry that takes the first path at this depth to `colouring`."""
+        model = self._first_path[depth]
         if not colouring.resembles(model):
             return False
-        if depth + 1 < len(self._trunk):
+        if depth + 1 < len(self._first_path):
             branches = (self._marked(colouring, check) for check in colouring.largest_class())
             return any(self._descend(branch, depth + 1) for branch in branches)
         self._spend()
@@ -185,13 +199,13 @@ class _Search:
 
     def _refined(self, colouring: _Colouring) -> _Colouring:
         faults, checks = colouring.faults, colouring.checks
-        classes = _boundaries(checks)
+        classes = _num_colours(checks)
         while True:
             self._spend()
             checks = _scrambled(checks)
             faults = _scrambled(faults + self._by_fault @ checks)
             checks = checks + self._by_check @ faults
-            before, classes = classes, _boundaries(checks)
+            before, classes = classes, _num_colours(checks)
             if classes <= before:
                 return _Colouring(faults, checks)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes import Code, Vector, vector
+from ...codes import Code, InternalError, Vector, vector
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 BOUNDARY = -1
 """The node at the far end of a fault that trips one check, and at both ends if it trips none."""
 
-MAX_NOISE = 3.0
+_LEAST_NOISE, _MOST_NOISE = 1e-3, 3.0
+"""The spread of the log of an edge's random length: from only breaking ties, to a factor of 20."""
 
 Arc = tuple[int, int, int, Any]
 """The node it leads to, its fault, the value on that fault, and the logical class of that."""
@@ -31,12 +32,17 @@ class CheckGraph:
     An edge takes a unit of Z_q from one node to another. An error with no syndrome is then a flow,
     and so a sum of cycles within its support. If it flips a logical, so does one of those cycles:
     the shortest such cycle is a lightest logical operator among the edges.
+
+    Attributes:
+        arcs: The ways out of each node.
+        has_every_fault: Whether all faults are edges, so that the code is graphlike.
+        zero: The trivial logical class. `add` adds two classes.
     """
 
     def __init__(
-        self, checks: csr_matrix, logicals: csr_matrix, modulus: int, *, twins: bool = False
+        self, checks: csr_matrix, logicals: csr_matrix, modulus: int, *, duplicates: bool = False
     ):
-        """Of faults with the very same effect only the first is kept, unless `twins` is set."""
+        """Of faults with the very same effect only the first is kept, unless `duplicates`."""
         self.modulus = q = modulus
         self.arcs: dict[int, list[Arc]] = defaultdict(list)
         self.zero: Any = 0 if q == 2 else (0,) * logicals.shape[0]
@@ -46,21 +52,21 @@ class CheckGraph:
             a.tolist() for a in (columns.indptr, columns.indices, columns.data)
         )
         flips = np.diff(classes.indptr).tolist()
-        self.is_whole = bool(np.diff(columns.indptr).max(initial=0) <= 2)
+        self.has_every_fault = bool(np.diff(columns.indptr).max(initial=0) <= 2)
         seen, roots = set(), set()
         for fault in np.flatnonzero(np.diff(columns.indptr) <= 2).tolist():
             part = slice(starts[fault], starts[fault + 1])
             head, tail = [*rows[part], BOUNDARY, BOUNDARY][:2]
             entry, *other = entries[part] or [1]
             if math.gcd(entry, q) != 1 or (other and (entry + other[0]) % q):
-                self.is_whole = False
+                self.has_every_fault = False
                 continue
             value = pow(entry, -1, q)
             forward, backward = (
                 self._class(classes, fault, sign * value) if flips[fault] else self.zero
                 for sign in (1, -1)
             )
-            if twins or (tail, head, forward) not in seen:
+            if duplicates or (tail, head, forward) not in seen:
                 seen.add((tail, head, forward))
                 self.arcs[tail].append((head, fault, value, forward))
                 self.arcs[head].append((tail, fault, q - value, backward))
@@ -137,7 +143,7 @@ class CheckGraph:
 
         The lengths start almost equal, which only breaks ties, and spread as cycles recur.
         """
-        roots, noise, seen = list(self.roots), 1e-3, set()
+        roots, noise, seen = list(self.roots), _LEAST_NOISE, set()
         while roots:
             root = roots[rng.integers(len(roots))]
             cycle = self.cycle(root, np.exp(noise * rng.standard_normal(num_faults)).item)
@@ -145,7 +151,7 @@ class CheckGraph:
                 roots.remove(root)
                 continue
             key = hash(tuple(cycle))
-            noise = min(MAX_NOISE, 1.2 * noise) if key in seen else max(1e-3, noise / 1.1)
+            noise = min(_MOST_NOISE, 1.2 * noise) if key in seen else max(_LEAST_NOISE, noise / 1.1)
             seen.add(key)
             yield cycle
 
@@ -184,6 +190,9 @@ def relaxed_distance(code: Code) -> int:
             if (load[faults] + counts <= 2).all():
                 load[faults] += counts
                 kept.append(rows)
-        if cycle := CheckGraph(checks[np.concatenate(kept)], logical, 2).shortest():
+        graph = CheckGraph(checks[np.concatenate(kept)], logical, 2)
+        if not graph.has_every_fault:
+            raise InternalError("a fault is no edge of the graph that is to bound the distance.")
+        if cycle := graph.shortest():
             bounds.append(len(cycle))
     return min(bounds, default=code.num_faults + 1)

@@ -28,7 +28,7 @@ class ByCycles(DistanceMethod):
 
     def counts(self, distance: int) -> Iterator[int]:
         total = 0
-        for start, layers in self._rounds(distance):
+        for start, layers in self._searches(distance):
             ways = {start: 1}
             for layer in layers:
                 ways = {state: sum(ways[step[0]] for step in layer[state]) for state in layer}
@@ -36,7 +36,7 @@ class ByCycles(DistanceMethod):
             yield total // 2
 
     def operators(self, distance: int) -> Iterator[Vector]:
-        for _, layers in self._rounds(distance):
+        for _, layers in self._searches(distance):
             steps: list[tuple[int, int]] = []
             waiting = [(0, step) for ways in layers[-1].values() for step in ways]
             while waiting:
@@ -50,9 +50,10 @@ class ByCycles(DistanceMethod):
     @cached_property
     def _graph(self) -> CheckGraph:
         code = self._code
-        return CheckGraph(code.checks, code.logicals, code.modulus, twins=True)
+        return CheckGraph(code.checks, code.logicals, code.modulus, duplicates=True)
 
-    def _rounds(self, length: int) -> Iterator[tuple[State, list[Layer]]]:
+    def _searches(self, length: int) -> Iterator[tuple[State, list[Layer]]]:
+        """For each root its state, and the layers of the search that avoids all earlier roots."""
         graph, done = self._graph, set[int]()
         for root in graph.roots:
             self._context.report(Progress("counting cycles", len(done) / len(graph.roots)))

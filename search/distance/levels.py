@@ -13,26 +13,26 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...codes import InternalError
 from ..execution.context import Context
 from ..execution.shards import run_shards
-from .kernel import Incidence, Roots
-from .orbits import ListedGroup, distinct
+from ..symmetry.permutations import PermutationGroup
+from .kernel import ProblemArrays, Roots
 from .problem import (
     MAX_HELD_FAULTS,
-    IndexLists,
     Indices,
     Operators,
     Problem,
     TooManyOperatorsError,
+    gathered,
     no_operators,
 )
 from .reductions import Reduction
+from .roots import OrbitRoots, symmetries
 from .splits import Splits
 from .tables import SyndromeTables, entries, fits
-from .walks import AllOperators, FirstOperator, OperatorTally, Walk
+from .walks import AllOperators, FirstOperator, OperatorCount, Walk
 
 _MOST_LIFT_ENTRIES = 10**7
 """A lift's table is built without asking whether it pays, so it is kept small."""
@@ -51,15 +51,19 @@ class SearchLevel:
         self.problem, self._symmetry = problem, symmetry
         self.reduction = chain[0] if chain else None
         self.below = SearchLevel(chain[0].problem, chain[1:], symmetry) if chain else None
-        self.floor = 3 if problem.has_distinct_syndromes else 1
+        self.floor = 1
         self.known: dict[int, Operators] = {}
         self.tables = SyndromeTables(problem.syndrome_keys)
         self._plain: dict[int, Walk] = {}
 
     @cached_property
-    def group(self) -> ListedGroup:
+    def group(self) -> PermutationGroup:
         """The symmetries in use."""
-        return ListedGroup.of(self.problem, self._symmetry)
+        return symmetries(self.problem, self._symmetry)
+
+    def rules_out(self, weight: int) -> bool:
+        """Whether it is known without a search that no operator has this weight."""
+        return weight < self.floor or self.problem.rules_out(weight)
 
     def first(self, weight: int, context: Context) -> list[int]:
         """An operator of this weight, or no faults if there is none. None may be lighter."""
@@ -75,10 +79,10 @@ class SearchLevel:
         Raises:
             TooManyOperatorsError: They do not fit in memory.
         """
-        if weight < self.floor:
+        if self.rules_out(weight):
             return no_operators(weight)
         if weight not in self.known:
-            self.known[weight] = _gathered(self._pieces(weight, context), weight)
+            self.known[weight] = gathered(self._pieces(weight, context), weight)
         return self.known[weight]
 
     def count(self, weight: int, context: Context) -> Iterator[int]:
@@ -89,21 +93,21 @@ class SearchLevel:
         """
         walks = [] if weight in self.known else list(self._walks(weight, context))
         if len(walks) == 1 and walks[0].roots.targets.shape[1] in (0, weight):
-            yield from self._tally(walks[0], context)
+            yield from self._count_unlisted(walks[0], context)
         else:
             # Where there are extras, two targets may lead to one operator, so all must be held.
             yield int(self.group.orbit_sizes(self.operators(weight, context)).sum())
 
-    def _tally(self, walk: Walk, context: Context) -> Iterator[int]:
+    def _count_unlisted(self, walk: Walk, context: Context) -> Iterator[int]:
         if walk.roots.targets.shape[1]:
-            stand_for = partial(_by_targets, self._induced, self._lifting_graph.images)
-            goal = f"count {self._induced.digest}"
+            represented = partial(_represented_lifts, self._induced, self._lifting_graph.images)
+            job = OperatorCount(walk, represented, f"count {self._induced.digest}")
         else:
-            stand_for, goal = partial(_by_roots, self._orbit_of, walk.roots.order), "count"
-        job, total = OperatorTally(walk, stand_for, goal), Fraction()
+            job = OperatorCount(walk, self._roots.represented, "count")
+        total = Fraction()
         with closing(run_shards(job, context)) as results:
             for result in results:
-                total += job.read(result)
+                total += Fraction(result)
                 yield int(total)
         if total.denominator != 1:
             raise InternalError(f"the orbits of operators add up to {total}.")
@@ -122,7 +126,7 @@ class SearchLevel:
 
     def _walks(self, weight: int, context: Context) -> Iterator[Walk]:
         """Walks that together meet every orbit: lifts while they are cheaper, or else the plain."""
-        if weight < self.floor or (self.problem.only_even_weights and weight % 2):
+        if self.rules_out(weight):
             return
         if self.below is None:
             yield self.plain(weight)
@@ -149,13 +153,13 @@ class SearchLevel:
             return operators
         if self._induced.contains(below.group):
             return self._induced.least(operators)
-        return _gathered(map(self._induced.least, below.group.orbits(operators)), size)
+        return gathered(map(self._induced.least, below.group.members(operators)), size)
 
     def plain(self, weight: int) -> Walk:
         """The search that uses no level below."""
         if weight not in self._plain:
             name = f"weight {weight}, {self.problem.name}"
-            walk = Walk(name, self._graph, self.tables, self._roots, weight, depth=1)
+            walk = Walk(name, self._graph, self.tables, self._roots.roots, weight, depth=1)
             self._plain[weight] = walk.with_best_table()
         return self._plain[weight]
 
@@ -180,21 +184,11 @@ class SearchLevel:
         return Splits(self.problem)
 
     @cached_property
-    def _graph(self) -> Incidence:
-        problem = self.problem
-        return Incidence(
-            checks_of=IndexLists.of(problem.checks),
-            faults_of=IndexLists.of(problem.checks.tocsr()),
-            logicals_of=IndexLists.of(problem.logicals),
-            partners=self.splits.partners,
-            images=np.arange(problem.num_faults, dtype=np.uint32),
-            keys=problem.syndrome_keys,
-            widest=int(problem.sizes.max()),
-            num_logicals=int(problem.logicals.shape[0]),
-        )
+    def _graph(self) -> ProblemArrays:
+        return ProblemArrays.of(self.problem)._replace(partners=self.splits.partners)
 
     @cached_property
-    def _lifting_graph(self) -> Incidence:
+    def _lifting_graph(self) -> ProblemArrays:
         assert self.reduction is not None
         images, keys = self.reduction.images, self.reduction.problem.syndrome_keys
         return self._graph._replace(
@@ -202,51 +196,20 @@ class SearchLevel:
         )
 
     @cached_property
-    def _induced(self) -> ListedGroup:
+    def _induced(self) -> PermutationGroup:
         assert self.reduction is not None
-        return self.group.on_images(self.reduction.images, self.reduction.problem)
+        return self.reduction.induced(self.group)
 
     @cached_property
-    def _orbit_of(self) -> Indices:
-        least: Indices = self.group.elements.min(axis=0)
-        return least
-
-    @cached_property
-    def _roots(self) -> Roots:
-        """An operator holds a fault that flips a logical. Take the first orbit of such faults that
-        it meets: a symmetry moves it onto that orbit's leader, and off all earlier orbits.
-
-        The widest faults come first, because banning them makes the later walks' bounds stronger.
-        """
-        orbit, flips = self._orbit_of, np.diff(self.problem.logicals.indptr) > 0
-        faults = np.flatnonzero(np.isin(orbit, orbit[flips]))
-        order = faults[np.lexsort((faults, orbit[faults], -self.problem.sizes[faults]))]
-        spans = np.array([[0, len(order)]])
-        return Roots(
-            np.zeros((1, 0), np.uint32), spans, order.astype(np.uint32), orbit[order] == order
-        )
+    def _roots(self) -> OrbitRoots:
+        return OrbitRoots(self.problem, self.group)
 
 
-def _gathered(pieces: Iterator[Operators], weight: int) -> Operators:
-    held, size = [no_operators(weight)], 0
-    for piece in pieces:
-        held.append(piece)
-        size += piece.size
-        if size > MAX_HELD_FAULTS:
-            raise TooManyOperatorsError
-    return distinct(np.concatenate(held))
+def _represented_lifts(induced: PermutationGroup, images: Indices, found: Operators) -> Fraction:
+    """How many operators some lifts without extras represent.
 
-
-def _by_roots(orbit_of: Indices, order: Indices, found: Operators) -> Fraction:
-    """A set with k faults in its root's orbit, of n, has k in n of its images hold the root."""
-    orbits = orbit_of[found]
-    sizes: NDArray[np.int64] = np.bincount(orbit_of[order], minlength=len(orbit_of))[orbits[:, 0]]
-    shared = (orbits == orbits[:, :1]).sum(axis=1)
-    return sum((Fraction(int(sizes[shared == k].sum()), int(k)) for k in set(shared)), Fraction())
-
-
-def _by_targets(induced: ListedGroup, images: Indices, found: Operators) -> Fraction:
-    """Without extras a set has one target, and each image of that target has as many lifts."""
+    Such a lift has one target, and every target in that one's orbit has as many lifts.
+    """
     targets = np.sort(images[found], axis=1)
     is_new = np.append(True, (targets[1:] != targets[:-1]).any(axis=1))[: len(targets)]
     lifts = np.diff(np.append(np.flatnonzero(is_new), len(targets)))

@@ -7,12 +7,26 @@ from itertools import count, islice
 import numpy as np
 
 from ...codes import Code, Torus, Vector
-from ...codes.algebra import can_reduce
 from ..execution.context import Context
+from .bounds import DistanceSearch
+from .closed_form import is_large_torus, line
 from .cycles import CheckGraph
-from .elimination import QUICK_CELLS, information_sets
-from .evident import is_large_torus, line
-from .narrowing import DistanceSearch
+from .spanning import QUICK_CELLS
+
+MAX_FAULTS = 400_000
+"""On a larger code, looking for an operator takes too long to be done unasked."""
+
+_MOMENT = 0.1
+"""The seconds that `light_operators` spends on each level of a code that is not graphlike."""
+
+_STREAMED = 16
+"""The most operators that it takes from `light_logicals`, where each costs a pass over the code."""
+
+_FIRST_DRAWS, _LATER_DRAWS = 8, 3
+"""The stream draws this many for each that it hands on, so that it can pass over heavy ones."""
+
+_LARGEST_POOL = 4096
+"""When more operators than this are waiting, all but the lightest quarter are dropped."""
 
 
 def _random_lines(torus: Torus, rng: np.random.Generator) -> Iterator[Vector]:
@@ -26,7 +40,7 @@ def _lightest_first(sources: list[Iterator[Vector]], known: list[Vector]) -> Ite
     pool: list[tuple[int, int, Vector]] = []
     seen, ticket = set(), count()
     while True:
-        draws = 3 if pool else 8
+        draws = _LATER_DRAWS if pool else _FIRST_DRAWS
         drawn, known = known + [item for source in sources for item in islice(source, draws)], []
         if not drawn:
             return
@@ -34,8 +48,8 @@ def _lightest_first(sources: list[Iterator[Vector]], known: list[Vector]) -> Ite
             if (key := hash(tuple(item))) not in seen:
                 seen.add(key)
                 heapq.heappush(pool, (len(item), next(ticket), item))
-        if len(pool) > 4096:
-            pool = heapq.nsmallest(1024, pool)
+        if len(pool) > _LARGEST_POOL:
+            pool = heapq.nsmallest(_LARGEST_POOL // 4, pool)
         yield heapq.heappop(pool)[2] if pool else drawn[0]
 
 
@@ -51,10 +65,34 @@ def light_logicals(code: Code, rng: np.random.Generator) -> Iterator[Vector]:
     shortest = graph.shortest()
     sources = [graph.random_cycles(code.num_faults, rng)] if shortest else []
     quick = code.num_checks * code.num_faults <= QUICK_CELLS
-    reducible = can_reduce(code.num_checks, code.num_faults, code.modulus)
-    if not graph.is_whole and reducible and (quick or not shortest):
-        sources.append(information_sets(code, rng))
+    if not graph.has_every_fault and (quick or not shortest):
+        from .information_sets import information_sets
+
+        sources.append(information_sets(code.checks, code.logicals, code.modulus, rng))
     return _lightest_first(sources, [shortest] if shortest else [])
+
+
+def light_operators(code: Code, rng: np.random.Generator, most: int) -> list[Vector]:
+    """Some of the lightest logical operators that a moment's search finds, the lightest first."""
+    if is_large_torus(code):
+        return list(islice(light_logicals(code, rng), min(most, _STREAMED)))
+    if code.num_faults > MAX_FAULTS:
+        return []
+    if code.modulus != 2:
+        return sorted(islice(light_logicals(code, rng), _STREAMED), key=len)[:most]
+    search = DistanceSearch(code, Context())
+    next(search.narrow(0))  # as far as cycles tell
+    if search.is_settled:
+        wanted = min(most, _STREAMED, MAX_FAULTS // code.num_faults)
+        if wanted == 1 and search.operator:
+            return [search.operator]
+        return sorted(islice(light_logicals(code, rng), wanted), key=len)
+
+    from .connected import ConnectedSearch
+
+    light = ConnectedSearch(code, Context(), True, rng).light
+    light.search(_MOMENT)
+    return [dict.fromkeys(faults, 1) for faults in light.lightest(1)[:most]]
 
 
 def lightest_logical(code: Code, report: Callable[[int], object] | None = None) -> Vector | None:

@@ -1,12 +1,18 @@
-"""A binary code's two matrices, in the forms that the connected search reads."""
+"""The matrices whose undetected errors are sought, in the forms that the searches read."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ...codes import Code
+from ...codes.algebra import can_reduce, rank
+from ...codes.matrix import MatrixCode
+from ..symmetry.permutations import distinct
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_matrix
@@ -21,20 +27,29 @@ MAX_HELD_FAULTS = 2**25
 """The most entries in one list of operators: 128 MiB."""
 
 
-class IndexLists(NamedTuple):
-    """List i is `items[starts[i] : starts[i + 1]]`. Unsigned, so numba tests no index's sign."""
-
-    starts: Indices
-    items: Indices
-
-    @classmethod
-    def of(cls, matrix: Any) -> IndexLists:
-        """The columns of a CSC matrix, or the rows of a CSR matrix."""
-        return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32))
-
-
 class TooManyOperatorsError(Exception):
     """More operators would have to be held than `MAX_HELD_FAULTS` allows."""
+
+
+def with_observables_as_checks(code: Code) -> Code:
+    """The code with each postselected observable made a check, since flipping one is noticed."""
+    from scipy.sparse import vstack
+
+    if not (watched := list(code.postselected_observables)):
+        return code
+    logicals, others = code.logicals, np.delete(np.arange(code.num_logicals), watched)
+    checks = vstack([code.checks, logicals[watched]], "csr")
+    return MatrixCode(code.name, checks, logicals[others], None, code.modulus, code.priors)
+
+
+def has_no_operator(checks: Any, logicals: Any, modulus: int) -> bool:
+    """Whether ranks show that every logical is a sum of checks. False if they are out of reach."""
+    from scipy.sparse import vstack
+
+    both = vstack([checks, logicals])
+    if not can_reduce(both.shape[0], both.shape[1], modulus):
+        return False
+    return rank(both, modulus) == rank(checks, modulus)
 
 
 def column_keys(matrix: csc_matrix) -> Keys:
@@ -53,8 +68,23 @@ def no_operators(weight: int) -> Operators:
     return np.zeros((0, weight), np.uint32)
 
 
+def gathered(pieces: Iterable[Operators], weight: int) -> Operators:
+    """All the rows in rising order, once each.
+
+    Raises:
+        TooManyOperatorsError: They do not fit in memory.
+    """
+    held, size = [no_operators(weight)], 0
+    for piece in pieces:
+        held.append(piece)
+        size += piece.size
+        if size > MAX_HELD_FAULTS:
+            raise TooManyOperatorsError
+    return distinct(np.concatenate(held))
+
+
 class Problem:
-    """Which checks and which logicals each fault flips.
+    """Which checks and which logicals each fault of a binary code flips.
 
     Attributes:
         name: What progress reports call it.
@@ -62,7 +92,9 @@ class Problem:
     """
 
     def __init__(self, name: str, effects: csc_matrix, num_checks: int):
-        effects.sort_indices()
+        effects.sum_duplicates()  # the search takes each stored entry for a 1
+        effects.data %= 2
+        effects.eliminate_zeros()
         self.name, self.effects, self.num_checks = name, effects, num_checks
         self.num_faults = int(effects.shape[1])
         self.checks, self.logicals = effects[:num_checks], effects[num_checks:]
@@ -93,3 +125,9 @@ class Problem:
     def only_even_weights(self) -> bool:
         """If every fault trips an odd number of checks, an odd number of them always trips one."""
         return bool((self.sizes % 2 == 1).all())
+
+    def rules_out(self, weight: int) -> bool:
+        """Whether parity or distinct syndromes show that no error of this weight is undetected."""
+        return (weight < 3 and self.has_distinct_syndromes) or (
+            weight % 2 == 1 and self.only_even_weights
+        )

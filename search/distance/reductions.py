@@ -15,14 +15,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import InternalError
-from ...codes.circuits.sector import inseparable_parts
+from ...codes.automorphisms import AutomorphismTest
+from ...codes.automorphisms.search import with_checks
+from ...codes.circuits.bases import inseparable_parts
+from ..symmetry.permutations import PermutationGroup
 from .problem import Problem, column_keys
 
 _LIGHTEST_SHARE, _FEW_FAULTS = 1 / 5, 10_000
-"""The lightest faults usually show the sectors. Among many faults, those are tried first."""
+"""Above 10,000 faults, finding the sector takes a good part of a second. The fifth that trip the
+fewest checks are then tried first, since they include nearly all pure X and Z errors."""
 
 _LEAST_SHRINKING = 0.9
-"""A reduction that keeps a greater share of the faults is not worth its time."""
+"""A reduction that keeps a greater share of the faults is nearly as slow to search, in vain."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,27 @@ class Reduction:
         if np.count_nonzero(images < size) < size:
             return None
         return np.flatnonzero(self.unchanged)[first[:size]]
+
+    def induced(self, group: PermutationGroup) -> PermutationGroup:
+        """The maps that the larger problem's group induces and that are symmetries of the smaller.
+
+        A member induces a map if it takes faults with one image to faults with one image. That
+        need not be a symmetry, since the member may not respect which checks were added up. So the
+        maps are verified on the smaller problem's matrices.
+        """
+        checks = self.problem.checks.tocsr()
+        test = AutomorphismTest(checks, self.problem.logicals.tocsr())
+        return self.unverified(group).subgroup(lambda each: test.passes(with_checks(checks, each)))
+
+    def unverified(self, group: PermutationGroup) -> PermutationGroup:
+        """All maps that the larger problem's group induces, symmetries or not."""
+        size, maps = self.problem.num_faults, {}
+        for member in group.table:
+            moved, wanted = np.full(size + 1, size, np.int32), self.images[member]
+            moved[self.images] = wanted
+            if moved[size] == size and np.array_equal(moved[self.images], wanted):
+                maps[moved.tobytes()] = moved[:size]
+        return PermutationGroup(np.array(list(maps.values())))
 
 
 def summed(problem: Problem, sums: NDArray[np.int64], name: str) -> Reduction:

@@ -11,15 +11,19 @@ from numpy.typing import NDArray
 from ...codes import Code, Vector
 from ...codes.algebra import nullspace, row_reduce
 from ..execution.context import Context
-from .elimination import QUICK_CELLS
 from .method import DistanceMethod
 
 MAX_WORDS = 2**35
 """The most 64-bit words that all undetected errors may fill together."""
 
+QUICK_CELLS = 2**23
+"""The size of matrix up to which an elimination takes a fraction of a second."""
+
 _SECONDS_PER_WORD = 1e-8
+"""Measured: NumPy's time to add one word of an error and count its bits."""
 
 _BLOCK_BITS = 12
+"""Errors are made 4,096 at a time, which hides NumPy's overhead and stays in the cache."""
 
 Words = NDArray[np.uint64]
 

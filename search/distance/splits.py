@@ -1,16 +1,19 @@
 """Faults that are the sum of two others, as a hook error is of two data errors.
 
 Where an operator holds both halves, one fault can replace them. So a search may skip such
-operators, and get them afterwards from those that are one fault lighter.
+operators, and get them afterwards from those that are one fault lighter. The two halves are called
+*partners*.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic.jit import compiled, inlined
-from .problem import IndexLists, Keys, Operators, Problem, column_keys
+from .problem import Keys, Operators, Problem, column_keys
 
 MAX_LOOKUPS, MAX_SPLITS = 2**26, 2**21
+"""Finding the splits may take some seconds and 50 MB. Beyond that the search does without."""
 
 
 class Splits:
@@ -24,8 +27,8 @@ class Splits:
         from scipy.sparse import csr_matrix
 
         size, keys = problem.num_faults, column_keys(problem.effects)
-        rows = IndexLists.of(problem.effects.tocsr())
-        columns, limits = IndexLists.of(problem.effects), (MAX_LOOKUPS, MAX_SPLITS)
+        rows = CompressedRows.from_scipy(problem.effects.tocsr())
+        columns, limits = CompressedRows.from_scipy(problem.effects), (MAX_LOOKUPS, MAX_SPLITS)
         whole, left, right = _triples(columns, rows, keys, np.argsort(keys), limits).T
         effects = problem.effects
         wrong = effects[:, whole] + effects[:, left] + effects[:, right]
@@ -36,7 +39,7 @@ class Splits:
         self._starts = np.searchsorted(whole, np.arange(size + 1))
         self._halves = np.column_stack([left, right]).astype(np.uint32)
         pairs = np.concatenate([left, right]), np.concatenate([right, left])
-        self.partners = IndexLists.of(
+        self.partners = CompressedRows.from_scipy(
             csr_matrix((np.ones(len(pairs[0]), bool), pairs), (size, size))
         )
 
@@ -60,10 +63,10 @@ class Splits:
 
 
 @inlined
-def _rarest_row(columns: IndexLists, rows: IndexLists, fault: int) -> int:
+def _rarest_row(columns: CompressedRows, rows: CompressedRows, fault: int) -> int:
     best, fewest = -1, np.int64(len(columns.starts))
     for entry in range(columns.starts[fault], columns.starts[fault + 1]):
-        row = columns.items[entry]
+        row = columns.indices[entry]
         length = np.int64(rows.starts[row + 1] - rows.starts[row])
         if length < fewest:
             best, fewest = row, length
@@ -84,13 +87,17 @@ def _first_at_least(keys: Keys, order: NDArray[np.intp], key: int) -> int:
 
 @compiled
 def _triples(
-    columns: IndexLists,
-    rows: IndexLists,
+    columns: CompressedRows,
+    rows: CompressedRows,
     keys: Keys,
     order: NDArray[np.intp],
     limits: tuple[int, int],
 ) -> NDArray[np.int64]:
-    """Rows of a fault and two others with the same hash. Just one of these flips its rarest row."""
+    """A row (c, a, b) wherever the hashes say that fault c is the sum of faults a and b.
+
+    Exactly one of the two flips any given row of c. So a is sought in the row of c that has the
+    fewest faults, and b is looked up by its hash.
+    """
     found = [np.int64(0) for _ in range(0)]  # an empty list whose type numba can tell
     lookups = 0
     for fault in range(len(keys)):
@@ -99,7 +106,7 @@ def _triples(
             continue
         for entry in range(rows.starts[row], rows.starts[row + 1]):
             lookups += 1
-            left = np.int64(rows.items[entry])
+            left = np.int64(rows.indices[entry])
             rest = keys[fault] ^ keys[left]
             place = _first_at_least(keys, order, rest)
             while rest != 0 and place < len(order) and keys[order[place]] == rest:

@@ -17,7 +17,10 @@ MAX_TABLE_BYTES = 2**27
 """The limit for the largest filter of a search. Workers on one machine share it."""
 
 MAX_DEPTH = 3
+"""Sums of four would fit only for problems of some 400 faults, which need no table."""
+
 _BITS_PER_ENTRY, _FEWEST_BITS_PER_ENTRY = 16, 8
+"""With three bits set for each entry, these give about 1% and 4% of false positives."""
 
 
 class Filters(NamedTuple):

@@ -1,40 +1,51 @@
-"""One walk of the connected search as a job: measured beforehand, and divided into shards."""
+"""One run of the kernel, a *walk*, as a job: estimated beforehand, and divided into shards."""
 
 from __future__ import annotations
 
 import base64
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..execution.shards import Job
-from .kernel import FOUND, WORK, Course, Incidence, Roots, Trail, grow
-from .problem import MAX_HELD_FAULTS, Operators, TooManyOperatorsError
+from .kernel import FOUND, WORK, ProblemArrays, Roots, WalkParameters, WalkState, grow
+from .problem import Operators, TooManyOperatorsError, gathered
 from .tables import SyndromeTables, entries, fits
 
 SECONDS_PER_WORK = 1.5e-9
+"""Measured: the time of one pass of an inner loop of the kernel."""
 
 VERSION = 1
 """Part of each job's key. Raise it when the kernel's order of sets changes."""
 
 _PROBES, _PROBED_TARGETS = 2000, 64
+"""An estimate follows so many random branches, from at most so many targets. That takes
+milliseconds, and is good enough to choose between searches that differ by a factor."""
+
 _SHARD_SECONDS, _MOST_SHARDS = 0.25, 4096
+"""Each shard goes through the top of the tree again, so shards are not made very small."""
+
 _PIECES_PER_SHARD, _FEWEST_PIECES = 8, 1000
+"""Subtrees differ widely in size, so each shard gets several, to even out their times."""
+
+_BATCH = 2**16
+"""The kernel hands over this many operators at a time, which hides the cost of the call."""
 
 _WORK_PER_ENTRY = 4
+"""What it costs to put one sum of faults into a table."""
+
 _LEAST_SAVING = 0.4
 """A deeper table is built only if it spares this share of the work, since it misses the cache."""
 
 
 @dataclass(frozen=True)
 class Walk:
-    """All connected sets of one weight that grow from some roots.
+    """The search for all operators of one weight that grow from some roots.
 
     Attributes:
         name: What progress reports call the walk.
@@ -42,25 +53,31 @@ class Walk:
     """
 
     name: str
-    graph: Incidence
+    graph: ProblemArrays
     tables: SyndromeTables
     roots: Roots
     weight: int
     depth: int
 
-    def found(self, course: Course, most: int, targets: slice = slice(None)) -> Trail:
-        """Walk from some of the targets, until the end or until `most` operators are found."""
+    def states(
+        self, parameters: WalkParameters, most: int, targets: slice = slice(None)
+    ) -> Iterator[WalkState]:
+        """Search from some of the targets. Pause after each `most` operators, and at the end."""
         roots = self.roots._replace(
             targets=self.roots.targets[targets].copy(), spans=self.roots.spans[targets].copy()
         )
-        trail = Trail.empty(self.graph, self.weight, most)
-        grow(self.graph, self.tables.up_to(self.depth), roots, course, trail)
-        return trail
+        state = WalkState.empty(self.graph, self.weight, most)
+        while True:
+            grow(self.graph, self.tables.up_to(self.depth), roots, parameters, state)
+            yield state
+            if state.counters[FOUND] < most:
+                return
+            state.counters[FOUND] = 0
 
     def some(self, most: int, most_work: int) -> tuple[Operators, int]:
         """The first few operators that a limited effort finds, and the work that it took."""
-        trail = self.found(Course(self.weight, most_work=most_work), most)
-        return np.sort(trail.found[: trail.counters[FOUND]], axis=1), int(trail.counters[WORK])
+        state = next(self.states(WalkParameters(self.weight, most_work=most_work), most))
+        return np.sort(state.found[: state.counters[FOUND]], axis=1), int(state.counters[WORK])
 
     @cached_property
     def tree(self) -> NDArray[np.float64]:
@@ -68,11 +85,10 @@ class Walk:
         roots = self.roots
         step = -(-len(roots.targets) // _PROBED_TARGETS)
         spans = roots.spans[::step]
-        leading = sum(np.count_nonzero(roots.leads[first:end]) for first, end in spans)
-        course = Course(self.weight, probes=1 + _PROBES // max(1, int(leading)))
-        return self.found(course, 1, slice(None, None, step)).tree * (
-            len(roots.targets) / len(spans)
-        )
+        tried = sum(np.count_nonzero(roots.is_tried[first:end]) for first, end in spans)
+        parameters = WalkParameters(self.weight, probes=1 + _PROBES // max(1, int(tried)))
+        state = next(self.states(parameters, 1, slice(None, None, step)))
+        return state.tree * (len(roots.targets) / len(spans))
 
     @property
     def seconds(self) -> float:
@@ -92,49 +108,53 @@ class Walk:
     def digest(self) -> str:
         """Changes with anything that decides which sets a shard walks."""
         graph, digest = self.graph, hashlib.sha256(repr((VERSION, self.depth)).encode())
-        for array in (*graph.checks_of, *graph.logicals_of, graph.images, *self.roots):
+        for array in (*graph.checks_of[:2], *graph.logicals_of[:2], graph.images, *self.roots):
             digest.update(repr(array.shape).encode() + array.astype("<i8").tobytes())
+        digest.update(graph.restarts.astype("<u4").tobytes())
         return digest.hexdigest()[:32]
 
 
 class WalkJob(Job):
-    """A walk in shards. A subclass says what a shard makes of the operators that it finds."""
+    """A walk in shards. A subclass says what a shard makes of the operators that it finds.
 
-    def __init__(self, walk: Walk, goal: str, most: int | None = None):
-        self._growth, self._most = walk, most or MAX_HELD_FAULTS // walk.weight
-        self.seconds = walk.seconds
+    The key holds the walk's digest, and `goal` must name whatever else a result depends on. So a
+    stored shard is only ever used for the very search that made it.
+    """
+
+    def __init__(self, walk: Walk, goal: str):
+        self.walk, self.seconds = walk, walk.seconds
         pieces = max(_PIECES_PER_SHARD * self.shards(), _FEWEST_PIECES)
-        sets = walk.tree[0]
-        # With enough targets a shard takes whole ones, and the walk itself is not split.
+        # With enough targets a shard takes whole ones. Otherwise the shards share out the sets of
+        # the least size that has enough of them.
         self._split = 0
         if len(walk.roots.targets) < pieces:
-            self._split = max(1, int(np.argmax(np.minimum(sets, pieces))))
+            self._split = max(1, int(np.argmax(np.minimum(walk.tree[0], pieces))))
         self.key = f"{walk.name}; {goal}, split {self._split}, {walk.digest}"
 
     def shards(self) -> int:
-        return max(1, min(round(self.seconds / _SHARD_SECONDS), _MOST_SHARDS))
+        return max(1, round(min(self.seconds / _SHARD_SECONDS, _MOST_SHARDS)))
 
     def prepare(self) -> None:
-        self._growth.tables.up_to(self._growth.depth)
+        self.walk.tables.up_to(self.walk.depth)
 
-    def operators(self, shard: int, shards: int) -> Operators:
-        """What one shard finds."""
-        weight = self._growth.weight
+    def operators(self, shard: int, shards: int, most: int = 0) -> Iterator[Operators]:
+        """What one shard finds, in batches. Each is overwritten by the next."""
+        parameters, targets = WalkParameters(self.walk.weight), slice(shard, None, shards)
         if self._split:
-            trail = self._growth.found(Course(weight, shard, shards, self._split), self._most)
-        else:
-            trail = self._growth.found(Course(weight), self._most, slice(shard, None, shards))
-        return trail.found[: trail.counters[FOUND]]
+            parameters = WalkParameters(self.walk.weight, shard, shards, self._split)
+            targets = slice(None)
+        for state in self.walk.states(parameters, most or _BATCH, targets):
+            yield state.found[: state.counters[FOUND]]
 
 
 class FirstOperator(WalkJob):
     """A shard's result is the faults of one operator, or none."""
 
     def __init__(self, walk: Walk):
-        super().__init__(walk, "first", most=1)
+        super().__init__(walk, "first")
 
     def run(self, shard: int, shards: int) -> list[int]:
-        return sorted(self.operators(shard, shards).ravel().tolist())
+        return sorted(next(self.operators(shard, shards, most=1)).ravel().tolist())
 
 
 class AllOperators(WalkJob):
@@ -145,32 +165,26 @@ class AllOperators(WalkJob):
         self._thinned = thinned
 
     def run(self, shard: int, shards: int) -> str | None:
-        found = self.operators(shard, shards)
-        if len(found) == self._most:
+        try:
+            found = gathered(map(self._thinned, self.operators(shard, shards)), self.walk.weight)
+        except TooManyOperatorsError:
             return None
-        return base64.b64encode(self._thinned(found).astype("<u4").tobytes()).decode()
+        return base64.b64encode(found.astype("<u4").tobytes()).decode()
 
     def read(self, result: str | None) -> Operators:
         """The operators of a shard's result."""
         if result is None:
             raise TooManyOperatorsError
         faults = np.frombuffer(base64.b64decode(result), "<u4")
-        return faults.astype(np.uint32).reshape(-1, self._growth.weight)
+        return faults.astype(np.uint32).reshape(-1, self.walk.weight)
 
 
-class OperatorTally(WalkJob):
-    """A shard's result is how many operators its own stand for, for `read`. None is kept."""
+class OperatorCount(WalkJob):
+    """A shard's result is how many operators its own represent, as the text of a fraction."""
 
-    def __init__(self, walk: Walk, stand_for: Callable[[Operators], Fraction], goal: str):
+    def __init__(self, walk: Walk, represented: Callable[[Operators], Fraction], goal: str):
         super().__init__(walk, goal)
-        self._stand_for = stand_for
+        self._represented = represented
 
-    def run(self, shard: int, shards: int) -> str | None:
-        found = self.operators(shard, shards)
-        return None if len(found) == self._most else str(self._stand_for(found))
-
-    def read(self, result: Any) -> Fraction:
-        """The number in a shard's result."""
-        if result is None:
-            raise TooManyOperatorsError
-        return Fraction(result)
+    def run(self, shard: int, shards: int) -> str:
+        return str(sum(map(self._represented, self.operators(shard, shards))))

@@ -11,9 +11,11 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic.jit import compiled, inlined
+from .canonical import first_difference, insert_sorted
 from .group import Group
-from .permutations import Anchors
+from .permutations import PermutationGroup
 
 _Indices = NDArray[np.int32]
 
@@ -53,19 +55,19 @@ def supports(
         yield np.zeros((1, 0), np.int32), np.ones(1, np.int64)
         return
     current, end = unrank(num_faults, weight, start), unrank(num_faults, weight, stop)
-    side, dimension = (group.lattice.side, group.lattice.dimension) if group.lattice else (1, 1)
+    maps = group.maps
     while True:
         found, sizes = np.empty((batch, weight), np.int32), np.ones(batch, np.int64)
-        if group.order == 1:
+        if maps is None:
             count = _fill_all(num_faults, current, end, found)
-        elif group.found:
+        elif isinstance(maps, PermutationGroup):
             count = _fill_by_table(
-                group.found.table, group.found.anchors, current, end, found, sizes
+                maps.table, maps.leaders, maps.to_leader, current, end, found, sizes
             )
         else:
-            count = _fill_representatives(
-                group.places, side, dimension, group.symmetry.translations, group.order, current,
-                end, found, sizes,
+            count = _fill_on_lattice(
+                maps.places, maps.torus.side, maps.torus.dimension, maps.translations, len(maps),
+                current, end, found, sizes,
             )  # fmt: skip
         if count:
             yield found[:count], sizes[:count]
@@ -99,6 +101,8 @@ def _advance(num_faults: int, current: _Indices, place: int) -> int:
 
 @compiled
 def _fill_all(num_faults: int, current: _Indices, end: _Indices, found: _Indices) -> int:
+    """Fill `found` with the supports from `current` up to `end`, and return their number. Like the
+    two versions with a group, it leaves in `current` the support to go on from."""
     last, count = len(current) - 1, 0
     while count < len(found) and _precedes(current, end):
         # A run of supports that differ in their last fault alone.
@@ -112,23 +116,6 @@ def _fill_all(num_faults: int, current: _Indices, end: _Indices, found: _Indices
         current[last] += run - 1
         _advance(num_faults, current, last)
     return count
-
-
-@inlined
-def _insert(image: _Indices, filled: int, fault: int) -> None:
-    """One step of an insertion sort, without branches."""
-    for slot in range(filled):
-        image[slot], fault = min(image[slot], fault), max(image[slot], fault)
-    image[filled] = fault
-
-
-@inlined
-def _first_difference(image: _Indices, support: _Indices, size: int) -> int:
-    """Negative if the image comes before the support, and 0 if they are equal."""
-    for slot in range(size):
-        if image[slot] != support[slot]:
-            return int(image[slot] - support[slot])
-    return 0
 
 
 @inlined
@@ -155,8 +142,8 @@ def _stabiliser(
                 dt = places[point, fault, 3] - t
                 dx, dy, dt = dx + side * (dx < 0), dy + side * (dy < 0), dt + side * (dt < 0)
                 index = ((dt * side + dy) * side + dx) * dimension + places[point, fault, 0]
-                _insert(image, filled, index)
-            difference = _first_difference(image, support, size)
+                insert_sorted(image, filled, index)
+            difference = first_difference(image, support, size)
             if difference < 0:
                 return 0
             fixing += difference == 0
@@ -164,7 +151,7 @@ def _stabiliser(
 
 
 @compiled
-def _fill_representatives(
+def _fill_on_lattice(
     places: NDArray[np.int32], side: int, dimension: int, translations: bool, order: int,
     current: _Indices, end: _Indices, found: _Indices, sizes: NDArray[np.int64],
 ) -> int:  # fmt: skip
@@ -189,10 +176,11 @@ def _fill_representatives(
 
 @inlined
 def _stabiliser_by_table(
-    table: _Indices, anchors: Anchors, support: _Indices, size: int, image: _Indices
-) -> int:
+    table: _Indices, leaders: _Indices, to_leader: CompressedRows, support: _Indices, size: int,
+    image: _Indices,
+) -> int:  # fmt: skip
     """As `_stabiliser`. An image can only come first if one of its faults lands on a leader."""
-    leaders, starts, members = anchors
+    starts, members = to_leader.starts, to_leader.indices
     fixing = 0
     for anchor in range(size - 1, -1, -1):
         moved = np.uint32(support[anchor])
@@ -211,8 +199,8 @@ def _stabiliser_by_table(
                     return 0
                 continue
             for filled in range(size):
-                _insert(image, filled, table[member, np.uint32(support[filled])])
-            difference = _first_difference(image, support, size)
+                insert_sorted(image, filled, table[member, np.uint32(support[filled])])
+            difference = first_difference(image, support, size)
             if difference < 0:
                 return 0
             fixing += difference == 0
@@ -221,14 +209,14 @@ def _stabiliser_by_table(
 
 @compiled
 def _fill_by_table(
-    table: _Indices, anchors: Anchors, current: _Indices, end: _Indices, found: _Indices,
-    sizes: NDArray[np.int64],
+    table: _Indices, leaders: _Indices, to_leader: CompressedRows, current: _Indices,
+    end: _Indices, found: _Indices, sizes: NDArray[np.int64],
 ) -> int:  # fmt: skip
     weight, count, accepted, fixing = len(current), 0, 0, 0
     image = np.empty(weight, np.int32)
     while count < len(found) and _precedes(current, end):
         while accepted < weight:
-            fixing = _stabiliser_by_table(table, anchors, current, accepted + 1, image)
+            fixing = _stabiliser_by_table(table, leaders, to_leader, current, accepted + 1, image)
             if not fixing:
                 break
             accepted += 1

@@ -11,7 +11,7 @@ import stim
 from qradius import distance
 from qradius.codes import InternalError, as_code
 from qradius.codes.algebra import nullspace, rank
-from qradius.search.distance import levels, orbits, spanning, splits, tables, walks
+from qradius.search.distance import levels, roots, spanning, splits, tables, walks
 from qradius.search.distance.levels import SearchLevel
 from qradius.search.distance.problem import Problem, no_operators
 from qradius.search.distance.reductions import reductions, summed
@@ -64,7 +64,7 @@ def supports(errors, weight):
 
 
 def listed(level, weight):
-    parts = level.group.orbits(level.operators(weight, Context()))
+    parts = level.group.members(level.operators(weight, Context()))
     return [tuple(faults) for part in parts for faults in part.tolist()]
 
 
@@ -115,6 +115,7 @@ def test_shards_miss_nothing_and_repeat_nothing(always_lifting, monkeypatch, red
     monkeypatch.setattr(walks.WalkJob, "shards", lambda job: 3)
     monkeypatch.setattr(walks, "_PIECES_PER_SHARD", 0)
     monkeypatch.setattr(walks, "_FEWEST_PIECES", pieces)
+    monkeypatch.setattr(walks, "_BATCH", 2)  # so that the kernel pauses and goes on
     compare(6, reduced=reduced)
 
 
@@ -131,7 +132,7 @@ def test_a_subgroup_serves_where_the_group_is_too_large(monkeypatch):
 
 def test_splits_are_done_without_where_there_are_too_many(always_lifting, monkeypatch):
     monkeypatch.setattr(splits, "MAX_SPLITS", 2)
-    assert not len(Splits(random_problem(np.random.default_rng(0))).partners.items)
+    assert not len(Splits(random_problem(np.random.default_rng(0))).partners.indices)
     compare(6, reduced=True)
 
 
@@ -145,11 +146,11 @@ PLANTED = {
     "too narrow": (SearchLevel, "_graph", narrower(SearchLevel._graph.func)),
     "no twins": (Problem, "has_distinct_syndromes", True),
     "all even": (Problem, "only_even_weights", True),
-    "groups taken as equal": (orbits.ListedGroup, "contains", lambda *_: True),
+    "groups taken as equal": (permutations.PermutationGroup, "contains", lambda *_: True),
     "logicals ignored": (
-        orbits,
+        roots,
         "find_automorphisms",
-        lambda h, _, f=orbits.find_automorphisms: f(h),
+        lambda h, *_, f=roots.find_automorphisms: f(h),
     ),
 }
 

@@ -10,7 +10,7 @@ from qradius.codes import InternalError, as_code, as_error, load_code
 from qradius.codes.algebra import nullspace
 from qradius.codes.matrix import MatrixCode
 from qradius.codes.sparse import as_matrix
-from qradius.search.distance import cycles, evident, narrowing, spanning
+from qradius.search.distance import bounds, closed_form, cycles, information_sets, spanning
 from qradius.search.distance.logicals import light_logicals, lightest_logical
 
 
@@ -43,10 +43,10 @@ def brute_force(code):
 def compare_with_brute_force(q, graphlike, trials=60):
     rng = np.random.default_rng(q)
     for _ in range(trials):
-        code, bounds = random_code(rng, q, graphlike), []
-        found, expected = lightest_logical(code, bounds.append), brute_force(code)
+        code, told = random_code(rng, q, graphlike), []
+        found, expected = lightest_logical(code, told.append), brute_force(code)
         assert (found and len(found)) == expected
-        assert not found or (bounds == sorted(bounds) and bounds[-1] == expected)
+        assert not found or (told == sorted(told) and told[-1] == expected)
 
 
 def memory(task, d):
@@ -90,7 +90,8 @@ def test_the_operators_are_those_of_brute_force(
 
 @pytest.mark.parametrize("q", [2, 3])
 def test_sat_alone_finds_the_distance(monkeypatch, q):
-    monkeypatch.setattr(narrowing, "can_reduce", lambda *_: False)
+    monkeypatch.setattr(information_sets, "information_sets", lambda *_: iter(()))
+    monkeypatch.setattr(bounds, "has_no_operator", lambda *_: False)
     monkeypatch.setattr(cycles.CheckGraph, "shortest", lambda graph: None)
     rng = np.random.default_rng(q)
     for _ in range(15):
@@ -115,9 +116,7 @@ def test_the_relaxed_distance_is_a_lower_bound_and_often_tight():
 
 
 def test_a_planted_wrong_bound_is_caught(monkeypatch):
-    monkeypatch.setattr(
-        narrowing, "relaxed_distance", lambda code: cycles.relaxed_distance(code) + 1
-    )
+    monkeypatch.setattr(bounds, "relaxed_distance", lambda code: cycles.relaxed_distance(code) + 1)
     with pytest.raises((AssertionError, InternalError)):
         compare_with_brute_force(2, graphlike=False)
 
@@ -143,7 +142,7 @@ def test_a_witness_that_is_no_logical_operator_is_an_internal_error(monkeypatch)
 def test_the_written_down_line_is_as_light_as_the_search_finds(monkeypatch, tmp_path, spec):
     code = load_code(spec)
     searched = distance(code, operators=tmp_path / "searched")
-    monkeypatch.setattr(evident, "MAX_SEARCHED_TORUS", 0)
+    monkeypatch.setattr(closed_form, "MAX_SEARCHED_TORUS", 0)
     written = distance(code, operators=tmp_path / "written")
     assert (searched.engine, written.engine) == ("cycles", "lines")
     assert (searched.distance, searched.count) == (code.side, written.count)
@@ -156,7 +155,7 @@ def test_the_written_down_line_is_as_light_as_the_search_finds(monkeypatch, tmp_
 
 
 def test_surface_code_circuits_need_no_search(monkeypatch):
-    monkeypatch.setattr(narrowing.DistanceSearch, "_grow", None)
+    monkeypatch.setattr(bounds.DistanceSearch, "_grow", None)
     assert len(lightest_logical(memory("surface_code:rotated_memory_x", 11))) == 11
     assert len(lightest_logical(load_code("pauli_toric:8"))) == 8
 

@@ -6,7 +6,7 @@ import stim
 from qradius import distance
 from qradius.codes.automorphisms import AutomorphismTest
 from qradius.search.distance import spanning, walks
-from qradius.search.distance.scouting import Scout
+from qradius.search.distance.upper_bound import LightOperators
 
 
 def pinched_ring(size=6, pinch=(2, 5), chain=9):
@@ -35,7 +35,7 @@ def pinched_ring(size=6, pinch=(2, 5), chain=9):
 def by_lifting_alone(monkeypatch):
     monkeypatch.setattr(walks.Walk, "seconds", 0.0)
     monkeypatch.setattr(spanning, "MAX_WORDS", 0)
-    monkeypatch.setattr(Scout, "search", lambda *_: None)
+    monkeypatch.setattr(LightOperators, "search", lambda *_: None)
 
 
 def test_a_ring_that_the_collapse_pinches_keeps_its_distance():
@@ -44,7 +44,7 @@ def test_a_ring_that_the_collapse_pinches_keeps_its_distance():
 
 
 def test_unverified_induced_maps_would_lose_the_ring(monkeypatch):
-    monkeypatch.setattr("qradius.search.distance.orbits.AutomorphismTest", Credulous)
+    monkeypatch.setattr("qradius.search.distance.reductions.AutomorphismTest", Credulous)
     assert distance(pinched_ring(), jobs=1).distance == 9
 
 
