@@ -1,4 +1,4 @@
-"""PyMatching."""
+"""PyMatching, and what is known of the graph on which it matches exactly."""
 
 import re
 from contextlib import suppress
@@ -14,13 +14,21 @@ from ...codes.weights import log_likelihood_ratios
 from ..matching.building import hyperedge_notes, written_errors
 from ..matching.decoder import require_edges
 from ..matching.graph import Edge, MatchingGraph, matrix_of
-from .base import Foreign
+from .base import Foreign, library_version
 from .host import Runner
 from .sandbox import Sandbox
 
 _REPEATED_TARGET = re.compile(r"\b([DL]\d+)\b[^^]*\b\1\b")
 
+_STUDIED_VERSIONS = ("2.4.",)
+"""The facts here were read in the source of these versions. Any other is probed on each input."""
+
+_MAX_RADIUS = (2**31 - 1) // 2
+"""The library doubles its weights, and keeps a region's radius at each node in a signed 32-bit
+integer, `DetectorNode::wrapped_radius_cached`. Once that overflows, it may never return."""
+
 _matchings: WeakKeyDictionary[Code, dict[bool, Any]] = WeakKeyDictionary()
+"""A code cannot be changed, so an entry never goes stale."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +111,14 @@ class PyMatching(Foreign):
             flips = matrix_of(marks, code.num_logicals)
         else:
             flips = matrix_of(marks, code.num_faults) @ code.logicals.T
-        return replace(MatchingGraph.of(code, ends, weights, flips), tested=True)
+        graph = MatchingGraph.of(code, ends, weights, flips)
+        # The library scales weights as the graph does, unless they are all whole numbers already.
+        is_scaled = any(weight != round(weight) for weight in weights)
+        return replace(
+            graph,
+            tested=library_version(self.package).startswith(_STUDIED_VERSIONS),
+            max_radius=_MAX_RADIUS if is_scaled else int(_MAX_RADIUS / graph.step),
+        )
 
     def correction_edges(self, code: Code, syndrome: Vector) -> list[Edge] | None:
         """The edges of its matching, or None if it crashes or hangs on this syndrome.

@@ -15,6 +15,7 @@ from .graph import Edge, MatchingGraph
 from .reference import PlainMatcher
 
 _graphs: WeakKeyDictionary[Code, MatchingGraph] = WeakKeyDictionary()
+"""Neither a code nor a graph can be changed, so an entry never goes stale."""
 
 
 def require_edges(decoder: Decoder, code: Code) -> None:
@@ -92,6 +93,7 @@ class Matching(Decoder):
         return MatchingKernel(code, self.matching_graph(code), slow)
 
     def seconds_per_error(self, code: Code) -> float:
+        """The second term is the distances from each lit check, which a large graph cannot keep."""
         return 5e-6 + 1e-11 * code.num_checks**2
 
     def notes(self, code: Code) -> tuple[str, ...]:

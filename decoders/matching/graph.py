@@ -44,6 +44,8 @@ class MatchingGraph:
     within `margin` of these. Its answer is the logical class of a set of edges that has the
     syndrome and is lightest by those weights. It may break ties in any way.
 
+    The arrays are read-only copies, since decoders and engines share one graph.
+
     Attributes:
         ends: The two nodes of each edge. Edges may be parallel.
         weights: Each edge's weight, from 0 to `STEPS`.
@@ -51,6 +53,10 @@ class MatchingGraph:
         margin: How far the decoder's own weights may be from `weights`.
         tested: Whether qradius's own tests hold the decoder to this promise. If not, it is probed.
         step: What 1 in `weights` stands for, in the real weights that the graph was made from.
+        max_radius: For a blossom algorithm whose integers can overflow, the greatest radius to
+            which it can grow a region around a lit check, in the units of `weights`. The promise
+            then covers only the errors that need no more, and none of the decoder's own weights
+            is above `STEPS`.
     """
 
     ends: Integers
@@ -59,6 +65,7 @@ class MatchingGraph:
     margin: int
     tested: bool = False
     step: float = 1.0
+    max_radius: int | None = None
 
     def __post_init__(self) -> None:
         whole = self.weights.dtype == np.int64 and isinstance(self.margin, int)
@@ -66,6 +73,25 @@ class MatchingGraph:
             raise InputError(
                 f"the weights and the margin of a matching graph must be whole numbers from 0 to "
                 f"{STEPS}. Make it with MatchingGraph.of."
+            )
+        ends, weights = np.array(self.ends, np.int64).reshape(-1, 2), self.weights.copy()
+        flips = modulo_two(self.flips)
+        for array in (ends, weights, flips.data, flips.indices, flips.indptr):
+            array.setflags(write=False)
+        vars(self).update(ends=ends, weights=weights, flips=flips)
+
+    def require_fit(self, code: Code) -> None:
+        """Raise `InputError` unless this is a graph on the checks and observables of `code`."""
+        count = len(self.ends)
+        if self.weights.shape != (count,) or self.flips.shape != (count, code.num_logicals):
+            raise InputError(
+                f"the matching graph has {count} edges, but weights of shape {self.weights.shape} "
+                f"and flips of shape {self.flips.shape}. Give a weight and a row for each edge."
+            )
+        if ((self.ends < 0) | (self.ends > code.num_checks)).any():
+            raise InputError(
+                f"the nodes of the matching graph must be from 0 to {code.num_checks}, which is "
+                "the boundary."
             )
 
     @classmethod
@@ -94,20 +120,7 @@ class MatchingGraph:
             >>> MatchingGraph.of(as_code("repetition:3"), ends, [1, 3, 1], flips).weights.tolist()
             [5592405, 16777215, 5592405]
         """
-        from scipy.sparse import csr_matrix
-
-        pairs, real = np.array(ends, np.int64).reshape(-1, 2), np.array(weights, np.float64)
-        flipped = csr_matrix(flips, dtype=np.int64)
-        if real.shape != (len(pairs),) or flipped.shape != (len(pairs), code.num_logicals):
-            raise InputError(
-                f"the matching graph has {len(pairs)} edges, but weights of shape {real.shape} and "
-                f"flips of shape {flipped.shape}. Give a weight and a row for each edge."
-            )
-        if ((pairs < 0) | (pairs > code.num_checks)).any():
-            raise InputError(
-                f"the nodes of the matching graph must be from 0 to {code.num_checks}, which is "
-                "the boundary."
-            )
+        real = np.array(weights, np.float64)
         if not np.isfinite(real).all():
             raise InputError("an edge has no finite weight, as when a probability is 1.")
         largest = float(np.abs(real).max(initial=0)) or 1.0
@@ -116,7 +129,9 @@ class MatchingGraph:
             raise InputError("an edge has a negative weight, as when a probability is above 1/2.")
         margin = 1 + ceil(tolerance * STEPS)
         whole = np.rint(scaled).astype(np.int64)
-        return cls(pairs, whole, modulo_two(flipped), margin, step=largest / STEPS)
+        graph = cls(np.asarray(ends), whole, flips, margin, step=largest / STEPS)
+        graph.require_fit(code)
+        return graph
 
     def edge(self, number: int, boundary: int) -> Edge:
         """One edge as a reader sees it. `boundary` is the code's number of checks."""
@@ -127,30 +142,6 @@ class MatchingGraph:
 
 def _within_steps(weights: Integers) -> bool:
     return bool(((weights >= 0) & (weights <= STEPS)).all())
-
-
-class Arcs(NamedTuple):
-    """Arcs sorted by their tail, for compiled loops.
-
-    Those from node v are at `starts[v]:starts[v + 1]`. `labels` says which edge each belongs to.
-    """
-
-    starts: Integers
-    heads: Integers
-    labels: Integers
-
-    @classmethod
-    def of(cls, size: int, tails: Integers, heads: Integers, labels: Integers) -> Arcs:
-        """The arcs among `size` nodes."""
-        order = np.argsort(tails, kind="stable")
-        starts = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=size))])
-        return cls(starts.astype(np.int64), heads[order], labels[order])
-
-    @classmethod
-    def both_ways(cls, size: int, ends: Integers) -> Arcs:
-        """Two arcs for each edge."""
-        labels = np.arange(len(ends)).repeat(2)
-        return cls.of(size, ends.ravel(), ends[:, ::-1].ravel(), labels)
 
 
 def regions_of(ends: Integers, boundary: int) -> Integers:
@@ -164,8 +155,10 @@ def regions_of(ends: Integers, boundary: int) -> Integers:
 
 
 def modulo_two(matrix: Any) -> csr_matrix:
-    """A copy of a sparse matrix with 1 for its odd entries, and no others stored."""
-    result = matrix.tocsr().astype(np.int64, copy=True)
+    """A copy of a matrix with 1 for its odd entries, and no others stored."""
+    from scipy.sparse import csr_matrix
+
+    result = csr_matrix(matrix, dtype=np.int64, copy=True)
     result.sum_duplicates()
     result.data %= 2
     result.eliminate_zeros()

@@ -12,19 +12,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, Vector
+from ...codes.compressed import CompressedRows
 from ...logic.jit import compiled
 from ..forms.kernels import Answers, BatchKernel
 from ..outcome import Outcome
-from .graph import Arcs, Integers, MatchingGraph
+from .graph import Integers, MatchingGraph
 
 MAX_OBSERVABLES = 62
 """A logical class is held as the bits of one number."""
 
 UNDECIDED = -1
+"""In place of a class: the lightest matchings differ in class, or were not found."""
 
 _MAX_LIT = 24
+"""With more lit checks, going through their subsets is slower than the reference."""
 _CACHED_DISTANCES = 2**22
+"""Distances from recent lit checks are kept for the next syndrome, in up to 64 MB."""
 _FAR = 2**56
+"""The distance between nodes that no path joins."""
 
 
 class Pairings:
@@ -32,7 +37,7 @@ class Pairings:
 
     def __init__(self, code: Code, graph: MatchingGraph):
         size = code.num_checks + 1
-        self._arcs, self._weights = Arcs.both_ways(size, graph.ends), graph.weights
+        self._arcs, self._weights = CompressedRows.from_edges(size, graph.ends), graph.weights
         self._flips = graph.flips @ (1 << np.arange(code.num_logicals))
         slots = max(1, min(size, _CACHED_DISTANCES // size))
         self._sources = np.full(slots, -1)
@@ -66,12 +71,14 @@ class MatchingKernel(BatchKernel):
 
 
 @compiled
-def _joined(first: int, second: int) -> int:
+def _class_sum(first: int, second: int) -> int:
     return UNDECIDED if first == UNDECIDED or second == UNDECIDED else first ^ second
 
 
 @compiled
-def _reach(arcs: Arcs, weights: Integers, classes: Integers, source: int, out: Integers) -> None:
+def _reach(
+    arcs: CompressedRows, weights: Integers, classes: Integers, source: int, out: Integers
+) -> None:
     """Fill in each node's distance from the source, and the class of its shortest paths."""
     distance, flipped = out[0], out[1]
     distance[:] = _FAR
@@ -82,8 +89,8 @@ def _reach(arcs: Arcs, weights: Integers, classes: Integers, source: int, out: I
         if here > distance[node]:
             continue
         for arc in range(arcs.starts[node], arcs.starts[node + 1]):
-            head, edge = arcs.heads[arc], arcs.labels[arc]
-            there, kind = here + weights[edge], _joined(flipped[node], classes[edge])
+            head, edge = np.int64(arcs.indices[arc]), arcs.values[arc]
+            there, kind = here + weights[edge], _class_sum(flipped[node], classes[edge])
             if there < distance[head]:
                 distance[head], flipped[head] = there, kind
                 heappush(heap, (there, head))
@@ -93,7 +100,10 @@ def _reach(arcs: Arcs, weights: Integers, classes: Integers, source: int, out: I
 
 @compiled
 def _best_pairing(distance: Integers, flipped: Integers) -> int:
-    """The class of the lightest pairings. A state is the set of nodes that have a partner."""
+    """The class of the lightest pairings, by dynamic programming over subsets.
+
+    A state is the set of nodes that have a partner, with its least weight and that weight's class.
+    """
     count = len(distance)
     states = {0: (0, 0)}
     for _ in range(count // 2):
@@ -107,7 +117,7 @@ def _best_pairing(distance: Integers, flipped: Integers) -> int:
                 if paired >> second & 1 or distance[first, second] == _FAR:
                     continue
                 after = paired | 1 << first | 1 << second
-                found = weight + distance[first, second], _joined(kind, flipped[first, second])
+                found = weight + distance[first, second], _class_sum(kind, flipped[first, second])
                 if after not in states or found[0] < states[after][0]:
                     states[after] = found
                 elif found[0] == states[after][0] and found[1] != states[after][1]:
@@ -117,8 +127,8 @@ def _best_pairing(distance: Integers, flipped: Integers) -> int:
 
 @compiled
 def _classes(
-    arcs: Arcs, weights: Integers, classes: Integers, sources: Integers, reached: Integers,
-    lit: NDArray[np.uint8],
+    arcs: CompressedRows, weights: Integers, classes: Integers, sources: Integers,
+    reached: Integers, lit: NDArray[np.uint8],
 ) -> Integers:  # fmt: skip
     """Each row's class. `reached` keeps what `_reach` found for the nodes in `sources`."""
     answers = np.full(len(lit), UNDECIDED)

@@ -1,4 +1,4 @@
-"""The five conditions of docs/matching.md, in whole numbers. Nothing is searched for."""
+"""The conditions of docs/matching.md, in whole numbers. Nothing is searched for."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from ...codes import Code
 from ...decoders.matching.graph import Integers, MatchingGraph
 from ..errors import Rejected
 from .evidence import PathsEvidence
-from .network import DoubleCover, Links, WalkNetwork
+from .network import DoubleCover, Joins, Links, WalkNetwork, judged_observables, matched_checks
+from .overflow import weight_in_range
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 def check_paths(code: Code, graph: MatchingGraph, evidence: PathsEvidence, weight: int) -> None:
     """Check that every exact matcher on the graph corrects every error up to a weight.
+
+    Under postselection, an error may be discarded instead.
 
     Args:
         code: A binary code.
@@ -41,11 +44,18 @@ def check_paths(code: Code, graph: MatchingGraph, evidence: PathsEvidence, weigh
         Traceback (most recent call last):
         qradius.proofs.errors.Rejected: a table of potentials stops short of weight 3, ...
     """
-    _check_links(code, graph, evidence.links)
-    network = WalkNetwork(code, graph, evidence.links)
+    check_links(code, graph, evidence.links)
+    if weight > (in_range := weight_in_range(code, graph, evidence.links)):
+        raise Rejected(
+            f"the decoder's integers may overflow on errors of more than {in_range} faults, so "
+            f"shortest paths say nothing about weight {weight}."
+        )
+    network = WalkNetwork(code, graph, evidence.links, evidence.joins)
+    if evidence.joins is not None:
+        _check_joins(graph, network, evidence.joins)
     _check_charges(network, evidence)
     layers = evidence.unit * weight + 1
-    for observable in range(code.num_logicals):
+    for observable in judged_observables(code):
         cover = network.cover(observable, evidence.sides[observable])
         is_safe = np.zeros(len(cover.nodes), np.bool_)
         for stored in evidence.potentials[observable]:
@@ -54,9 +64,9 @@ def check_paths(code: Code, graph: MatchingGraph, evidence: PathsEvidence, weigh
                 raise Rejected(
                     f"a table of potentials stops short of weight {weight}, or is for other nodes."
                 )
-            _check_steps(network, evidence.charges, cover, table)
-            # From either state of a node, every walk to its other state has a total above 0.
-            least = table.min(axis=0)
+            check_steps(network.costs, network.gains, evidence.charges, cover, table)
+            # From one state of a safe node, every walk to the other has a total above the slack.
+            least = table.min(axis=0) - network.slack
             is_safe |= (least[1::2] > table[0, 0::2]) | (least[0::2] > table[0, 1::2])
         if not is_safe[cover.cut].any(axis=1).all():
             raise Rejected(
@@ -78,9 +88,10 @@ def _differ(first: Any, second: Any) -> bool:
     return bool(((first + second).data % 2).any())
 
 
-def _check_links(code: Code, graph: MatchingGraph, links: Links) -> None:
+def check_links(code: Code, graph: MatchingGraph, links: Links) -> None:
+    """Condition 1: each fault's links add up to it, and each route joins the ends of its link."""
     met = _checks_met(links.ends, code.num_checks)
-    if _differ(links.parts @ met, code.checks.T):
+    if _differ(links.parts @ met, matched_checks(code, graph).T):
         raise Rejected("the links of some fault do not add up to its checks.")
     if _differ(links.parts @ links.flips, code.logicals.T):
         raise Rejected("the links of some fault do not add up to its observables.")
@@ -88,7 +99,18 @@ def _check_links(code: Code, graph: MatchingGraph, links: Links) -> None:
         raise Rejected("the route of some link does not join its ends.")
 
 
+def _check_joins(graph: MatchingGraph, network: WalkNetwork, joins: Joins) -> None:
+    """The ends of each join lie in two regions, and each has a route to the boundary."""
+    boundary, ends = network.boundary, graph.ends[joins.edges]
+    if (network.regions[ends[:, 0]] == network.regions[ends[:, 1]]).any():
+        raise Rejected("some edge is cut in two, though its ends lie in one region.")
+    stubs = np.column_stack([ends.ravel(), np.full(ends.size, boundary)])
+    if _differ(joins.routes @ _checks_met(graph.ends, boundary), _checks_met(stubs, boundary)):
+        raise Rejected("some route does not lead from the end of a cut edge to the boundary.")
+
+
 def _check_charges(network: WalkNetwork, evidence: PathsEvidence) -> None:
+    """Condition 2."""
     from scipy.sparse import csr_matrix
 
     count = len(evidence.charges)
@@ -98,12 +120,12 @@ def _check_charges(network: WalkNetwork, evidence: PathsEvidence) -> None:
         raise Rejected("the links that some fault has in one region are charged more than a fault.")
 
 
-def _check_steps(
-    network: WalkNetwork, charges: Integers, cover: DoubleCover, table: Integers
+def check_steps(
+    costs: Integers, gains: Integers, charges: Integers, cover: DoubleCover, table: Integers
 ) -> None:
+    """Conditions 3 and 4, given the cost of each edge, and the gain and the charge of each link."""
     edges, links = cover.edges, cover.links
-    costs, gains = network.costs[edges.labels], network.gains[links.labels]
-    charges = charges[links.labels]
+    costs, gains, charges = costs[edges.labels], gains[links.labels], charges[links.labels]
     for layer, potentials in enumerate(table):
         if (potentials[edges.heads] > potentials[edges.tails] + costs).any():
             raise Rejected(f"in layer {layer}, the potential rises too steeply along an edge.")

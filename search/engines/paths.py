@@ -18,7 +18,7 @@ from ...codes import DetectorCode, Vector
 from ...codes.sparse import MAX_SIDE
 from ...codes.weights import errors_of_weight, log_odds
 from ...proofs.arrays import TABLES, pack_tables
-from ...proofs.paths.checker import VERSION
+from ...proofs.paths.checker import PLAIN_VERSION as VERSION
 from ...runtime.errors import InputError
 from ...runtime.progress import Progress
 from ..execution.context import Context

@@ -1,17 +1,24 @@
 """The weight up to which no walk closes, so that every exact matcher corrects every error."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...codes import Code
-from ...decoders.matching.graph import Arcs, MatchingGraph
+from ...codes.compressed import CompressedRows
+from ...decoders.matching.graph import MatchingGraph
 from ...proofs.paths.evidence import PathsEvidence
-from ...proofs.paths.network import WalkNetwork
+from ...proofs.paths.network import Joins, WalkNetwork, judged_observables
+from ...proofs.paths.overflow import longest_chains, weight_in_range
+from .incidence import FaultsByLink
+from .joins import find_joins
 from .links import charge_links, decompose_faults
 from .potentials import MAX_ENTRIES, CoverArcs, Potentials, oriented
 from .roots import choose_roots, choose_sides
 
 MAX_WORK = 2**28
-"""The most edges times observables, since each observable is searched on its own."""
+"""The most edges times observables, since each observable is searched on its own. That many
+take about a minute."""
 
 
 def is_too_wide(code: Code, graph: MatchingGraph) -> bool:
@@ -27,6 +34,9 @@ class PathBound:
     Attributes:
         unit: The charge of one whole fault, so a walk for weight t may spend `unit * t`.
         heaviest: The greatest weight whose tables fit in memory.
+        in_range: The greatest weight at which the matcher's integers cannot overflow.
+        sides: For each observable, a side for each node. See `WalkNetwork.cover`.
+        tables_by_observable: The tables that watch each observable.
 
     Example:
         >>> from qradius.codes import as_code
@@ -36,41 +46,56 @@ class PathBound:
         4
     """
 
-    def __init__(self, code: Code, graph: MatchingGraph):
+    def __init__(self, code: Code, graph: MatchingGraph, joins: Joins | None = None):
         self.code, self.graph = code, graph
-        self.network = network = WalkNetwork(code, graph, decompose_faults(code, graph))
-        arcs = Arcs.both_ways(code.num_checks + 1, network.ends)
-        self._sides = np.zeros((code.num_logicals, code.num_checks + 1), np.int8)
-        self.is_walked = np.zeros(len(network.gains), np.bool_)
-        covers = []
-        for observable, sides in enumerate(self._sides):
-            sides[:] = choose_sides(arcs, network.flips(observable))
-            covers.append(network.cover(observable, sides))
-            self.is_walked[covers[-1].links.labels] = True
-        self.unit, self._charges = charge_links(network, np.flatnonzero(self.is_walked))
+        links = decompose_faults(code, graph, joins)
+        self.network = network = WalkNetwork(code, graph, links, joins)
+        self.in_range = weight_in_range(code, graph, links)
+        arcs = CompressedRows.from_edges(code.num_checks + 1, network.ends)
+        self.sides = np.zeros((code.num_logicals, code.num_checks + 1), np.int8)
+        self._is_walked = np.zeros(len(network.gains), np.bool_)
+        covers = {}
+        for observable in judged_observables(code):
+            self.sides[observable] = choose_sides(arcs, network.flips(observable))
+            covers[observable] = network.cover(observable, self.sides[observable])
+            self._is_walked[covers[observable].links.labels] = True
+        self.unit, self._charges = charge_links(network, np.flatnonzero(self._is_walked))
 
-        self._tables: list[list[Potentials]] = []
-        for cover in covers:
+        self.tables_by_observable: list[list[Potentials]] = [[] for _ in range(code.num_logicals)]
+        for observable, cover in covers.items():
             cover_arcs = CoverArcs.of(network, cover, self._charges)
-            groups = map(np.array, choose_roots(cover))
-            self._tables.append(
-                [table for roots in groups for table in oriented(cover_arcs, roots)]
-            )
+            for roots in choose_roots(cover):
+                self.tables_by_observable[observable] += oriented(cover_arcs, np.array(roots))
         fitting = (table.last_layer // self.unit for table in self.tables)
         self.heaviest = min([code.num_faults, *fitting])
 
     @property
     def tables(self) -> list[Potentials]:
         """Every cycle that flips an observable passes a source of one of these."""
-        return [table for tables in self._tables for table in tables]
+        return [table for tables in self.tables_by_observable for table in tables]
+
+    @cached_property
+    def faults_by_link(self) -> FaultsByLink:
+        """The faults behind the links that walks may take."""
+        return FaultsByLink(self.network.links.parts, self._is_walked)
+
+    @cached_property
+    def chains(self) -> list[list[int]]:
+        """The faults along the longest shortest paths, which strain a matcher's integers most."""
+        return longest_chains(self.code, self.network.links, self.graph)
+
+    def closes(self, weight: int) -> bool:
+        """Whether some table has a closing walk at this weight, which is at most `heaviest`."""
+        return any(table.totals(self.unit * weight).min() <= 0 for table in self.tables)
 
     def clear(self, limit: int) -> int:
         """The greatest weight, up to `limit`, at which no walk closes. It is -1 if there is none.
 
-        Many roots share one table, which is split only where that makes the bound worse.
+        It is never above `heaviest` or `in_range`. Many roots share one table, which is split only
+        where that makes the bound worse.
         """
-        cleared = min(limit, self.heaviest)
-        for tables in self._tables:
+        cleared = min(limit, self.heaviest, self.in_range)
+        for tables in self.tables_by_observable:
             place = 0
             while place < len(tables):
                 table = tables[place]
@@ -93,5 +118,20 @@ class PathBound:
     def evidence(self, weight: int) -> PathsEvidence:
         """What `check_paths` needs, for a weight that `clear` has returned or a lower one."""
         layer = self.unit * weight
-        potentials = [[table.up_to(layer) for table in tables] for tables in self._tables]
-        return PathsEvidence(self.network.links, self.unit, self._charges, self._sides, potentials)
+        potentials = [
+            [table.up_to(layer) for table in tables] for tables in self.tables_by_observable
+        ]
+        links, joins = self.network.links, self.network.joins
+        return PathsEvidence(links, self.unit, self._charges, self.sides, potentials, joins)
+
+
+def best_bound(code: Code, graph: MatchingGraph) -> PathBound:
+    """The plain bound, or if a few edges join two parts of the graph, the better with them cut."""
+    plain = PathBound(code, graph)
+    if plain.unit == 1 or not (joins := find_joins(graph, plain.network.links, code.num_checks)):
+        return plain
+    cut = PathBound(code, graph, joins)
+    cleared = cut.clear(code.num_faults)
+    # On a tie, whole charges leave fewer candidates.
+    is_better = (cleared, -cut.unit) > (plain.clear(cleared + 1), -plain.unit)
+    return cut if is_better else plain

@@ -6,8 +6,6 @@ only. That is decided from the error alone, so shards share nothing and nothing 
 
 import hashlib
 from collections.abc import Iterator
-from itertools import accumulate
-from operator import mul
 from typing import Any
 
 import numpy as np
@@ -19,16 +17,13 @@ from ..judging.batch import Errors
 from ..judging.classify import EVENT, FAILURE, FORCED, UNAVOIDABLE, Classifier
 from ..judging.tally import Tally
 from .bound import PathBound
-from .incidence import FaultsByLink
+from .cost import estimated_seconds
 from .walks import Walk, Walks
 
 _BATCH = 2**12
+"""Enough errors that the cost of one call to a decoder does not count."""
 _MOST_SHARDS = 2**10
 """Each shard's result lists the faults of its failures, so shards are kept few."""
-
-_SAMPLED_WALKS = 100
-_SECONDS_PER_MOVE, _SECONDS_PER_CANDIDATE = 5e-5, 1e-6
-_PLAINLY_HOPELESS = 1e12
 
 
 class Candidates(Job):
@@ -55,27 +50,13 @@ class Candidates(Job):
     ):
         self._classifier, self._weight, self._until_failure = classifier, weight, until_failure
         self._failure = failure
-        self.faults_by_link, self._odds = FaultsByLink(bound), log_odds(bound.code)
+        self.faults_by_link, self._odds = bound.faults_by_link, log_odds(bound.code)
         self.walks = Walks(bound.tables, bound.unit * weight)
         digest = hashlib.sha256(self.walks.openings.astype("<i8").tobytes()).hexdigest()
         self.key = f"candidates of weight {weight}; {failure}, openings {digest}"
-        self.seconds = self._estimate()
-
-    def _estimate(self) -> float:
-        """Knuth's estimate of a search tree, by random descents. Half the walks are reversals."""
-        rng, total = np.random.default_rng(0), 0.0
-        each = _SECONDS_PER_CANDIDATE + self._classifier.seconds_per_error
-        for _ in range(_SAMPLED_WALKS):
-            links, choices, closed = self.walks.random(rng)
-            widths = list(accumulate(map(float, choices), mul))
-            total += sum(widths) * _SECONDS_PER_MOVE
-            if closed:
-                total += (
-                    widths[-1] / 2 * self.faults_by_link.about_how_many(links, self._weight) * each
-                )
-            if total > _PLAINLY_HOPELESS * _SAMPLED_WALKS:
-                break
-        return min(total / _SAMPLED_WALKS, 1e300)
+        self.seconds = estimated_seconds(
+            self.walks, self.faults_by_link, weight, classifier.seconds_per_error, not until_failure
+        )
 
     def shards(self) -> int:
         return max(1, min(super().shards(), _MOST_SHARDS, len(self.walks.openings)))
@@ -113,7 +94,7 @@ class Candidates(Job):
                 tally.note(FORCED, len(rows), float(chances[rows] @ shares), first)
         tally.covered += int(is_counted.sum())
         if self._failure == FAILURE:
-            _blame(tally, faults[is_counted], chances[is_counted])
+            blame(tally, faults[is_counted], chances[is_counted])
 
     def batches(self, openings: Integers) -> Iterator[tuple[Integers, list[Walk]]]:
         """The candidates as rows of faults, and the walk that each row comes from."""
@@ -142,7 +123,8 @@ class Candidates(Job):
         return np.exp(none + odds[faults].sum(axis=1))
 
 
-def _blame(tally: Tally, failures: Integers, chances: Any) -> None:
+def blame(tally: Tally, failures: Integers, chances: Any) -> None:
+    """Add the chance of each row of faults to the share of every fault in it."""
     faults, places = np.unique(failures.ravel(), return_inverse=True)
     sums = np.bincount(places, chances.repeat(failures.shape[1]))
     for share in zip(faults.tolist(), sums.tolist(), strict=True):

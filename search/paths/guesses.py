@@ -1,21 +1,29 @@
 """Errors that come near to defeating a matcher, which are hard for any other decoder too."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...codes import Vector
+from ..execution.context import Context
+from ..judging.batch import Errors
+from ..judging.classify import FAILURE, Classifier
 from .bound import PathBound
-from .incidence import FaultsByLink
 from .walks import Walks
 
 _MOST_TABLES = 4
+"""Each table that is drawn from may have to be computed again, for one source alone."""
 _ERRORS_PER_WALK = 2
+"""Whether a walk's errors fail depends mostly on the walk, so more walks are the better use."""
+_TRIES = ((0.0, 16), (0.1, 128), (0.5, 256))
+"""The leeway and the number of draws of each try for a witness. The first is usually enough."""
 
 
 class Guesser:
     """Draws errors along the walks whose totals are the least for their weight."""
 
     def __init__(self, bound: PathBound, rng: np.random.Generator):
-        self._bound, self._rng, self._faults_by_link = bound, rng, FaultsByLink(bound)
+        self._bound, self._rng, self._faults_by_link = bound, rng, bound.faults_by_link
         costs = bound.network.costs
         self._typical_cost = float(np.median(costs)) if len(costs) else 0.0
 
@@ -33,13 +41,54 @@ class Guesser:
         if not tables:
             return []
         least = min(int(table.totals(budget)[0]) for table in tables)
-        # A few steps of rounding should not decide among walks that are equally good.
+        # Each step is off by two margins at most, and that should not decide among equal walks.
         rounding = 4 * weight * self._bound.graph.margin
         walks = Walks(tables, budget, least + rounding + int(leeway * self._typical_cost))
         drawn = {}
         for _ in range(count // _ERRORS_PER_WALK):
-            links = walks.random(self._rng)[0]
+            links = walks.random(self._rng)
             for _ in range(_ERRORS_PER_WALK if links else 0):
                 error = self._faults_by_link.random_error(links, self._rng)
                 drawn[tuple(error)] = error
         return sorted(drawn.values(), key=len)
+
+
+def guess_failure(
+    bound: PathBound, classifier: Classifier, context: Context, lightest: int, limit: int
+) -> Vector | None:
+    """A failure among the errors nearest to a tie, of weight `lightest` if possible.
+
+    It tries up to about twice that weight, since a link may be charged half of its fault.
+    """
+    guesser, best = Guesser(bound, np.random.default_rng(0)), None
+    for weight in range(lightest, min(2 * lightest + 1, limit, bound.heaviest) + 1):
+        for leeway, draws in _TRIES if bound.closes(weight) else ():
+            context.tick()
+            errors = guesser.draw(weight, leeway, draws)
+            lighter = [error for error in errors if best is None or len(error) < len(best)]
+            best = first_failure(classifier, lighter, singly=weight > bound.in_range) or best
+            if best is not None and len(best) <= weight:
+                return best
+    return best
+
+
+def overflowing_chains(bound: PathBound, limit: int) -> Iterator[Vector]:
+    """The longest chains of each weight just beyond `bound.in_range`, the lightest first.
+
+    The range counts the heaviest faults, so a chain of ordinary ones may need twice as many.
+    """
+    for weight in range(bound.in_range + 1, min(2 * bound.in_range + 1, limit) + 1):
+        for chain in bound.chains:
+            if weight <= len(chain):
+                yield dict.fromkeys(sorted(chain[:weight]), 1)
+
+
+def first_failure(classifier: Classifier, errors: list[Vector], *, singly: bool) -> Vector | None:
+    """The first of the lightest failures. `singly` stops at once, in case failing means hanging."""
+    # A batch has one weight, since a test for degeneracy takes errors without padding.
+    for weight in sorted(set(map(len, errors))):
+        alike = [error for error in errors if len(error) == weight]
+        for batch in [[error] for error in alike] if singly else [alike]:
+            for row in classifier(Errors.of(batch))[FAILURE]:
+                return batch[int(row)]
+    return None

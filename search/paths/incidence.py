@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...codes import Vector
 from ...decoders.matching.graph import Integers
-from .bound import PathBound
 
 _LARGEST_PRODUCT, _MOST_AXES = 2**12, 24
+"""An array of errors is about one batch. It has an axis for each link, and NumPy 1 allows 32."""
 _MOST_FREE = 20
 """With so many faults left free, a count is hopeless already, and more might overflow a float."""
 
@@ -19,18 +19,24 @@ _MOST_FREE = 20
 class FaultsByLink:
     """Which faults have which of the links that walks may take.
 
+    Args:
+        parts: A sparse matrix of faults by links.
+        is_walked: Whether some walk may take each link.
+
     Attributes:
         link_counts: How many of those links each fault has.
+        num_links: The number of all links.
     """
 
-    def __init__(self, bound: PathBound):
-        self._by_fault = bound.network.links.parts.multiply(bound.is_walked).tocsr()
+    def __init__(self, parts: Any, is_walked: NDArray[np.bool_]):
+        self._by_fault = parts.multiply(is_walked).tocsr()
         self._by_fault.eliminate_zeros()
         self._by_link = self._by_fault.tocsc()
         self._by_link.sort_indices()
         self.link_counts: Integers = self._by_fault.getnnz(axis=1)
         self._shares_a_fault = self._by_link.T @ (self.link_counts > 1) > 0
-        self._num_faults = bound.code.num_faults
+        self._fault_counts = np.diff(self._by_link.indptr)
+        self._num_faults, self.num_links = parts.shape
 
     def of_link(self, link: int) -> list[int]:
         """The faults that have this link, in rising order."""
@@ -61,11 +67,9 @@ class FaultsByLink:
             else:
                 yield np.array([chosen])
             return
-        if len(missing) == spare and not self._shares_a_fault[missing].any():
-            choices = [self.of_link(link) for link in missing]  # the usual case, all at once
-            if spare <= _MOST_AXES and prod(map(len, choices)) <= _LARGEST_PRODUCT:
-                yield _product(chosen, choices)
-                return
+        if self._is_one_product(missing, spare):
+            yield _product(chosen, [self.of_link(link) for link in missing])
+            return
         options = [fault for fault in self.of_link(missing[0]) if fault not in barred]
         if spare == 1:
             lasts = set(options).intersection(*map(self.of_link, missing[1:]))
@@ -78,11 +82,43 @@ class FaultsByLink:
             now_barred = barred.union(options[: place + 1])
             yield from self._completed((*chosen, fault), still_missing, spare - 1, now_barred)
 
-    def about_how_many(self, links: Sequence[int], weight: int) -> float:
-        """The rough number of `errors`, as if each link needed a fault of its own."""
-        counts = sorted(len(self.of_link(link)) for link in links)[:weight]
-        free = min(weight - len(counts), _MOST_FREE, self._num_faults // 2)
-        return prod(map(float, counts)) * comb(self._num_faults, free)
+    def _is_one_product(self, missing: list[int], spare: int) -> bool:
+        """The usual case: each link needs a fault of its own, and the errors fit in one array."""
+        if len(missing) != spare or spare > _MOST_AXES or self._shares_a_fault[missing].any():
+            return False
+        return prod(self._fault_counts[missing].tolist()) <= _LARGEST_PRODUCT
+
+    def about_how_many(
+        self, links: Sequence[int], weight: int, rng: np.random.Generator
+    ) -> tuple[float, float, list[int]]:
+        """Knuth's estimate of the work of `errors`, from one random descent of its choices.
+
+        Returns:
+            The number of choices that it makes one at a time, the number of errors, and one of
+            those errors, or no faults if the descent met none.
+        """
+        widths, choices, faults = 1.0, 0.0, list[int]()
+        missing, barred = list(links), set[int]()
+        while missing:
+            spare = weight - len(faults)
+            options = [fault for fault in self.of_link(missing[0]) if fault not in barred]
+            if spare == 1:
+                options = sorted(set(options).intersection(*map(self.of_link, missing[1:])))
+            if not options:
+                return choices, 0.0, []
+            widths *= len(options)
+            if spare > 1 and not self._is_one_product(missing, spare):
+                choices += widths
+            place = int(rng.integers(len(options)))
+            faults.append(options[place])
+            barred.update(options[: place + 1])
+            missing = [link for link in missing if link not in self.links_of(faults[-1])]
+        free = np.delete(np.arange(self._num_faults), [*barred]) if len(faults) < weight else []
+        if len(faults) + len(free) < weight:
+            return choices, 0.0, []
+        paddings = comb(len(free), min(weight - len(faults), _MOST_FREE, len(free) // 2))
+        faults += rng.permutation(free)[: weight - len(faults)].tolist()
+        return choices, widths * paddings, faults
 
     def link_masses(self, masses: NDArray[np.float64]) -> NDArray[np.float64]:
         """For each link, the sum of the masses of the faults that have it."""
@@ -95,9 +131,10 @@ class FaultsByLink:
         masses: NDArray[np.float64],
         rng: np.random.Generator,
     ) -> tuple[list[int], float]:
-        """One of `errors` at random, and the product of its faults' masses over its chance.
+        """One of `errors` at random, with its importance weight.
 
-        It makes the choices of `_completed` by the masses. If they lead to no error, it gives 0.
+        It makes the choices of `_completed` in proportion to the masses. The importance weight is
+        (the product of the error's masses) / (its chance of being drawn), or 0 at a dead end.
         The links must need all `weight` faults, as at the lightest weight at which a walk closes.
         """
         chosen: list[int] = []

@@ -11,13 +11,16 @@ from math import lcm
 import numpy as np
 
 from ...codes import Code
-from ...decoders.matching.graph import Arcs, Integers, MatchingGraph, modulo_two, regions_of
-from ...proofs.paths.network import Links, WalkNetwork
-from .routes import shortest_routes
+from ...codes.compressed import CompressedRows
+from ...decoders.matching.graph import Integers, MatchingGraph, modulo_two, regions_of
+from ...proofs.paths.network import Joins, Links, WalkNetwork, matched_checks
+from .routes import route_matrix, shortest_routes
 
 _MOST_PAIRED = 8
-"""Beyond this many checks of one fault in one region, they are paired in the order they come."""
+"""Beyond this many checks of one fault in one region, they are paired in the order they come.
+Eight have 105 pairings, and ten have 945."""
 _FINEST_UNIT = 12
+"""A table grows with the unit. Twelve holds halves, thirds and quarters, and the rest round down."""
 
 
 class UnmatchableError(Exception):
@@ -27,21 +30,24 @@ class UnmatchableError(Exception):
         self.fault = fault
 
 
-def decompose_faults(code: Code, graph: MatchingGraph) -> Links:
-    """The links of every fault. Raises `UnmatchableError` if some fault has none."""
+def decompose_faults(code: Code, graph: MatchingGraph, joins: Joins | None = None) -> Links:
+    """The links of every fault. No link crosses any of the `joins`, though its route may.
+
+    Raises:
+        UnmatchableError: Some fault has no links.
+    """
     from scipy.sparse import csr_matrix, hstack, identity, vstack
 
     size = code.num_checks + 1
-    arcs = Arcs.both_ways(size, graph.ends)
+    arcs = CompressedRows.from_edges(size, graph.ends)
     faults, pairs = [np.zeros(0, np.int64)], [np.zeros((0, 2), np.int64)]
-    for owners, nodes in _checks_by_region(code, graph):
+    for owners, nodes in _checks_by_region(code, graph, joins):
         faults.append(owners.repeat(nodes.shape[1] // 2))
         pairs.append(_paired(nodes, arcs, graph.weights))
     ends, used = _distinct(np.concatenate(pairs), size)
     ones = np.ones(len(used), np.int64)
     parts = csr_matrix((ones, (np.concatenate(faults), used)), (code.num_faults, len(ends)))
-    _, starts, edges = shortest_routes(arcs, graph.weights, ends)
-    routes = csr_matrix((np.ones_like(edges), edges, starts), (len(ends), len(graph.ends)))
+    routes = route_matrix(arcs, graph.weights, ends)
     flips = modulo_two(routes @ graph.flips)
 
     # A link flips what its route flips. Where that does not add up to the fault's observables, a
@@ -56,17 +62,20 @@ def decompose_faults(code: Code, graph: MatchingGraph) -> Links:
     )
 
 
-def _checks_by_region(code: Code, graph: MatchingGraph) -> Iterator[tuple[Integers, Integers]]:
+def _checks_by_region(
+    code: Code, graph: MatchingGraph, joins: Joins | None
+) -> Iterator[tuple[Integers, Integers]]:
     """For each size, the faults that have so many checks in some region, and a row of those checks.
 
     An odd number of checks is made even with the boundary.
     """
     boundary = code.num_checks
     regions = regions_of(graph.ends, boundary)
-    is_open = np.zeros(boundary + 1, np.bool_)
-    is_open[regions[graph.ends[graph.ends.max(axis=1) == boundary]]] = True
+    is_open = np.isin(regions, regions[graph.ends[graph.ends.max(axis=1) == boundary]])
+    if joins is not None:
+        regions = regions_of(np.delete(graph.ends, joins.edges, axis=0), boundary)
 
-    columns = code.checks.tocsc()
+    columns = matched_checks(code, graph).tocsc()
     faults = np.arange(code.num_faults).repeat(np.diff(columns.indptr))
     keys = faults * (boundary + 1) + regions[columns.indices]
     order = np.argsort(keys, kind="stable")
@@ -77,7 +86,7 @@ def _checks_by_region(code: Code, graph: MatchingGraph) -> Iterator[tuple[Intege
         chosen = firsts[sizes == size]
         nodes = checks[chosen[:, None] + np.arange(size)]
         if size % 2:
-            shut_in = chosen[~is_open[regions[nodes[:, 0]]]]
+            shut_in = chosen[~is_open[nodes[:, 0]]]
             if len(shut_in):
                 raise UnmatchableError(int(faults[shut_in[0]]))
             nodes = np.column_stack([nodes, np.full(len(nodes), boundary)])
@@ -103,7 +112,7 @@ def _twos(order: tuple[int, ...]) -> Iterator[tuple[int, int]]:
     return zip(order[::2], order[1::2], strict=True)
 
 
-def _paired(nodes: Integers, arcs: Arcs, weights: Integers) -> Integers:
+def _paired(nodes: Integers, arcs: CompressedRows, weights: Integers) -> Integers:
     """The pairs of a lightest pairing of each row, one row after another."""
     count, width = nodes.shape
     if width == 2 or width > _MOST_PAIRED:

@@ -1,11 +1,15 @@
-"""The least total of a walk to each state, for each charge that it may spend on links."""
+"""The least total of a walk to each state, for each charge that it may spend on links.
+
+This is a resource-constrained shortest path problem, solved by one layer for each unit of charge.
+"""
 
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 
-from ...decoders.matching.graph import Arcs, Integers
+from ...codes.compressed import CompressedRows
+from ...decoders.matching.graph import Integers
 from ...logic.jit import compiled
 from ...proofs.paths.network import DoubleCover, WalkNetwork
 
@@ -13,29 +17,42 @@ FAR = 2**60
 """The potential of a state that no walk reaches. It takes part in the sums like any other."""
 
 MAX_ENTRIES = 2**25
-"""The most potentials in one table."""
+"""The most potentials in one table, which then takes 256 MB."""
 
 
 class CoverArcs(NamedTuple):
-    """A cover as compiled loops take it. The last three arrays go by an arc's label."""
+    """A cover as compiled loops take it.
 
-    edges: Arcs
-    links: Arcs
+    Attributes:
+        edges: The steps along edges from each state, with the number of the edge as their value.
+        links: Likewise for links.
+        costs: The cost of each edge.
+        gains: The gain of each link.
+        charges: The charge of each link.
+        slack: A walk closes if its total is at most this.
+    """
+
+    edges: CompressedRows
+    links: CompressedRows
     costs: Integers
     gains: Integers
     charges: Integers
+    slack: int
 
     @classmethod
     def of(cls, network: WalkNetwork, cover: DoubleCover, charges: Integers) -> "CoverArcs":
-        edges, links = (Arcs.of(2 * len(cover.nodes), *s) for s in (cover.edges, cover.links))
-        return cls(edges, links, network.costs, network.gains, charges)
+        edges, links = (
+            CompressedRows.from_entries(2 * len(cover.nodes), *s)
+            for s in (cover.edges, cover.links)
+        )
+        return cls(edges, links, network.costs, network.gains, charges, network.slack)
 
 
 class Potentials:
     """The table for walks from any of the `sources`, which grows as layers are asked for.
 
     A walk closes if it gets from a source to the other state of a source's node, with a total of at
-    most 0. With several sources that may be another node, so closing then proves less.
+    most the slack. With several sources that may be another node, so closing then proves less.
     """
 
     def __init__(self, arcs: CoverArcs, sources: Integers):
@@ -62,8 +79,8 @@ class Potentials:
         return self._table[: layer + 1]
 
     def totals(self, layer: int) -> Integers:
-        """For each source, the least total with which a walk reaches its other state."""
-        return np.asarray(self.up_to(layer)[layer, self.sources ^ 1])
+        """For each source, the least total of a walk to its other state, less the slack."""
+        return np.asarray(self.up_to(layer)[layer, self.sources ^ 1] - self.arcs.slack)
 
     def first_closing(self, last: int) -> int | None:
         """The first layer, up to `last`, in which a walk closes."""
@@ -94,7 +111,7 @@ def oriented(arcs: CoverArcs, roots: Integers) -> list[Potentials]:
 @compiled
 def _fill_layer(arcs: CoverArcs, sources: Integers, table: Integers, layer: int) -> None:
     """One step along the links from earlier layers, then Dijkstra's algorithm along the edges."""
-    edges, links, costs, gains, charges = arcs
+    edges, links, costs, gains, charges, _ = arcs
     potentials = table[layer]
     if layer == 0:
         potentials[:] = FAR
@@ -106,7 +123,7 @@ def _fill_layer(arcs: CoverArcs, sources: Integers, table: Integers, layer: int)
             potentials[state] = table[layer - 1, state]
         for tail in range(len(potentials)):
             for arc in range(links.starts[tail], links.starts[tail + 1]):
-                head, link = links.heads[arc], links.labels[arc]
+                head, link = np.int64(links.indices[arc]), links.values[arc]
                 if charges[link] <= layer:
                     total = table[layer - charges[link], tail] - gains[link]
                     potentials[head] = min(potentials[head], total)
@@ -120,7 +137,7 @@ def _fill_layer(arcs: CoverArcs, sources: Integers, table: Integers, layer: int)
         if here > potentials[tail]:
             continue
         for arc in range(edges.starts[tail], edges.starts[tail + 1]):
-            head, total = edges.heads[arc], here + costs[edges.labels[arc]]
+            head, total = np.int64(edges.indices[arc]), here + costs[edges.values[arc]]
             if total < potentials[head]:
                 potentials[head] = total
                 heappush(heap, (total, head))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...decoders.matching.graph import Arcs, Integers
+from ...codes.compressed import CompressedRows
+from ...decoders.matching.graph import Integers
 from ...logic.jit import compiled
 from ...proofs.paths.network import DoubleCover
 
@@ -10,15 +11,18 @@ _UNSEEN = -1
 
 
 @compiled
-def choose_sides(arcs: Arcs, flips: Integers) -> Integers:
-    """A side for each node, such that few edges are seams, and none that could be avoided by
-    moving them all to the boundary. The boundary is the last node, and is never crossed."""
+def choose_sides(arcs: CompressedRows, flips: Integers) -> Integers:
+    """A side for each node, by breadth-first search, which leaves few edges in the cut.
+
+    The search starts from the boundary's neighbours and never crosses the boundary, which is the
+    last node. So on a planar code the whole cut lies at the boundary, and one root is enough.
+    """
     boundary = len(arcs.starts) - 2
     sides = np.full(boundary + 1, _UNSEEN)
     sides[boundary] = 0
-    shore = range(arcs.starts[boundary], arcs.starts[boundary + 1])
-    seeds = [(arcs.heads[arc], flips[arcs.labels[arc]]) for arc in shore]
-    seeds.extend([(node, 0) for node in range(boundary)])
+    boundary_arcs = range(arcs.starts[boundary], arcs.starts[boundary + 1])
+    seeds = [(np.int64(arcs.indices[arc]), flips[arcs.values[arc]]) for arc in boundary_arcs]
+    seeds.extend([(np.int64(node), 0) for node in range(boundary)])
     for seed, side in seeds:
         if sides[seed] != _UNSEEN:
             continue
@@ -28,22 +32,22 @@ def choose_sides(arcs: Arcs, flips: Integers) -> Integers:
             node = queue[done]
             done += 1
             for arc in range(arcs.starts[node], arcs.starts[node + 1]):
-                head = arcs.heads[arc]
+                head = np.int64(arcs.indices[arc])
                 if sides[head] == _UNSEEN:
-                    sides[head] = sides[node] ^ flips[arcs.labels[arc]]
+                    sides[head] = sides[node] ^ flips[arcs.values[arc]]
                     queue.append(head)
     return sides
 
 
 def choose_roots(cover: DoubleCover) -> list[list[int]]:
-    """Places in `cover.nodes` that touch every seam: the boundary, then the others as a group."""
+    """A vertex cover of the cut, as places in `cover.nodes`: the boundary, then all the rest."""
     boundary = len(cover.nodes) - 1
-    is_ashore = (cover.cut == boundary).any(axis=1)
-    inland = cover.cut[~is_ashore]
-    degrees = np.bincount(inland.ravel())
+    is_at_boundary = (cover.cut == boundary).any(axis=1)
+    inner = cover.cut[~is_at_boundary]
+    degrees = np.bincount(inner.ravel())
     roots: set[int] = set()
-    for u, v in inland.tolist():
+    for u, v in inner.tolist():
         if u not in roots and v not in roots:
             roots.add(u if degrees[u] >= degrees[v] else v)
-    groups = [[boundary]] if is_ashore.any() else []
+    groups = [[boundary]] if is_at_boundary.any() else []
     return [*groups, sorted(roots)] if roots else groups

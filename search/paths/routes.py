@@ -1,18 +1,31 @@
-"""Shortest routes between many pairs of nearby nodes."""
+"""Shortest routes between many pairs of nearby nodes, by Dijkstra's algorithm, stopped early."""
 
 from heapq import heappop, heappush
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...decoders.matching.graph import Arcs, Integers
+from ...codes.compressed import CompressedRows
+from ...decoders.matching.graph import Integers
 from ...logic.jit import compiled
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _FAR = 2**62
 
 
+def route_matrix(arcs: CompressedRows, weights: Integers, pairs: Integers) -> "csr_matrix":
+    """A row for each pair of nodes, with a 1 for each edge of a shortest route between them."""
+    from scipy.sparse import csr_matrix
+
+    _, starts, edges = shortest_routes(arcs, weights, pairs)
+    return csr_matrix((np.ones_like(edges), edges, starts), (len(pairs), len(weights)))
+
+
 @compiled
 def shortest_routes(
-    arcs: Arcs, weights: Integers, pairs: Integers
+    arcs: CompressedRows, weights: Integers, pairs: Integers
 ) -> tuple[Integers, Integers, Integers]:
     """Each pair's distance, and its route's edges as `edges[starts[i]:starts[i + 1]]`.
 
@@ -31,9 +44,9 @@ def shortest_routes(
             if here > distance[node]:
                 continue
             for arc in range(arcs.starts[node], arcs.starts[node + 1]):
-                head, there = arcs.heads[arc], here + weights[arcs.labels[arc]]
+                head, there = np.int64(arcs.indices[arc]), here + weights[arcs.values[arc]]
                 if there < distance[head] and there < distance[target]:
-                    distance[head], came_from[head], came_by[head] = there, node, arcs.labels[arc]
+                    distance[head], came_from[head], came_by[head] = there, node, arcs.values[arc]
                     heappush(heap, (there, head))
                     touched.append(head)
         lengths[pair], node = distance[target], target

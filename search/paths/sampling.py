@@ -150,6 +150,6 @@ class CandidateSample(Job):
         """
         from scipy.special import gammaln
 
-        slack, steps = self._walks.slack(moves) * _STEPS_PER_GAIN, moves[:, _LEFT]
+        slack, steps = self._walks.headroom(moves) * _STEPS_PER_GAIN, moves[:, _LEFT]
         logs = gammaln(slack + steps + 1) - gammaln(slack + 1) - gammaln(steps + 1)
         return np.asarray(np.exp(np.maximum(logs - logs.max(), _LEAST_LOG_PROMISE)))

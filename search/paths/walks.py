@@ -1,7 +1,9 @@
-"""Lists the walks that close, link by link. The potentials say which steps can still get there."""
+"""Lists the walks that close, by a depth-first search over links that the potentials prune."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from heapq import heappop, heappush
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from ...logic.jit import compiled
 from .potentials import FAR, CoverArcs, Potentials
 
 _REMEMBERED_MOVES = 2**18
+"""Many walks share a move, so its successors are kept, in up to about 20 MB."""
 _NO_LINK = -1
 
 
@@ -21,7 +24,7 @@ class WalkMove(NamedTuple):
     Attributes:
         link: The link.
         state: The state that it leads to.
-        total: The costs so far, less the gains and the ceiling.
+        total: The costs so far, less the gains, the slack and the ceiling.
         left: The charge that may still be spent.
         table: The place of the walk's table among those given.
         goal: The state in which the walk must end.
@@ -36,6 +39,11 @@ class WalkMove(NamedTuple):
 
 
 Walk = tuple[WalkMove, ...]
+
+
+def without_links(moves: Integers, links: Sequence[int]) -> Integers:
+    """The rows of moves that take none of these links."""
+    return np.asarray(moves[(moves[:, :1] != links).all(axis=1)])
 
 
 class Walks:
@@ -56,7 +64,9 @@ class Walks:
         self._remembered: dict[WalkMove, Integers | None] = {}
         self._size = 0
         firsts = [
-            self._onward(WalkMove(_NO_LINK, source, -ceiling, budget, place, source ^ 1))
+            self._onward(
+                WalkMove(_NO_LINK, source, -ceiling - table.arcs.slack, budget, place, source ^ 1)
+            )
             for place, table in enumerate(tables)
             for source in table.sources.tolist()
         ]
@@ -80,18 +90,44 @@ class Walks:
             self._size += 4 if moves is None else 4 + len(moves)
         return self._remembered[move]
 
-    def slack(self, moves: Integers) -> NDArray[np.float64]:
+    @cached_property
+    def _usual_gain(self) -> float:
+        return max(1.0, float(np.median(self._tables[0][0].gains)))
+
+    def headroom(self, moves: Integers) -> NDArray[np.float64]:
         """By how much the best walk that follows each move closes, in units of a usual gain."""
         _, states, totals, lefts, places, _ = moves.T
-        slack = np.zeros(len(moves))
+        least = totals.copy()
         for place in np.unique(places).tolist():
-            (arcs, table), rows = self._tables[place], places == place
-            usual = max(1.0, float(np.median(arcs.gains)))
-            slack[rows] = -(totals[rows] + table[lefts[rows], states[rows] ^ 1]) / usual
-        return slack
+            rows = places == place
+            least[rows] += self._tables[place][1][lefts[rows], states[rows] ^ 1]
+        return np.asarray(-least / self._usual_gain)
 
-    def closing(self, openings: Integers, only: Collection[int] | None = None) -> Iterator[Walk]:
-        """Every walk that begins with one of these rows, and takes no link outside `only`."""
+    def closing(self, openings: Integers) -> Iterator[Walk]:
+        """Every walk that begins with one of these rows."""
+        return filter(None, self._steps(openings))
+
+    def first_within(self, links: Collection[int]) -> Walk | None:
+        """The first of all the walks that take no other links than these."""
+        return next(filter(None, self._steps_within(links)), None)
+
+    def cost_of_first_within(self, links: Collection[int], most: int) -> tuple[int, Walk | None]:
+        """The steps that `first_within` takes and its answer, or `most` and None if cut short."""
+        count = 0
+        for count, walk in enumerate(islice(self._steps_within(links), most), 1):
+            if walk is not None:
+                return count, walk
+        return count, None
+
+    def _steps_within(self, links: Collection[int]) -> Iterator[Walk | None]:
+        starts, stops = np.searchsorted(self._sorted_links, [list(links), [n + 1 for n in links]])
+        rows = [row for a, b in zip(starts, stops, strict=True) for row in self._by_link[a:b]]
+        return self._steps(self.openings[sorted(rows)], links)
+
+    def _steps(
+        self, openings: Integers, only: Collection[int] | None = None
+    ) -> Iterator[Walk | None]:
+        """For each step of the search, the walk if it closes there. It takes `only` those links."""
         walk: list[WalkMove] = []
         pending = [iter(openings)]
         while pending:
@@ -107,36 +143,25 @@ class Walks:
             if moves is None:
                 yield *walk, move
                 continue
+            yield None
             if only is not None:
                 moves = moves[[link in only for link in moves[:, 0].tolist()]]
             walk.append(move)
             pending.append(iter(moves))
 
-    def first_within(self, links: Collection[int]) -> Walk | None:
-        """The first of all the walks that take no other links than these."""
-        starts, stops = np.searchsorted(self._sorted_links, [list(links), [n + 1 for n in links]])
-        rows = [row for a, b in zip(starts, stops, strict=True) for row in self._by_link[a:b]]
-        return next(self.closing(self.openings[sorted(rows)], links), None)
-
-    def random(self, rng: np.random.Generator) -> tuple[list[int], list[int], bool]:
-        """A walk that picks each move at random, and stops where it closes or has no move.
-
-        Returns:
-            Its links, the number of moves that each was picked from, and whether it closed.
-        """
+    def random(self, rng: np.random.Generator) -> list[int]:
+        """The links of a walk that picks each move at random, until it closes or has no move."""
         links: list[int] = []
-        choices: list[int] = []
         moves: Integers | None = self.openings
         while moves is not None:
             if links:
-                moves = moves[(moves[:, :1] != links).all(axis=1)]
+                moves = without_links(moves, links)
             if not len(moves):
-                return links, choices, False
+                break
             move = WalkMove(*moves[rng.integers(len(moves))].tolist())
             links.append(move.link)
-            choices.append(len(moves))
             moves = self.onward(move)
-        return links, choices, True
+        return links
 
 
 @compiled
@@ -149,7 +174,7 @@ def _next_moves(
     same node. So `table[left, s ^ 1]` is the least that it can add. `totals` is `FAR` throughout,
     before and after.
     """
-    edges, links, costs, gains, charges = arcs
+    edges, links, costs, gains, charges, _ = arcs
     found = [0 for _ in range(0)]
     totals[move.state] = move.total
     heap, touched = [(move.total, move.state)], [move.state]
@@ -158,13 +183,13 @@ def _next_moves(
         if here > totals[tail]:
             continue
         for arc in range(links.starts[tail], links.starts[tail + 1]):
-            head, link = links.heads[arc], links.labels[arc]
+            head, link = np.int64(links.indices[arc]), links.values[arc]
             total, left = here - gains[link], move.left - charges[link]
             if left >= 0 and total + table[left, head ^ 1] <= 0:
                 for number in (link, head, total, left, move.table, move.goal):
                     found.append(number)
         for arc in range(edges.starts[tail], edges.starts[tail + 1]):
-            head, total = edges.heads[arc], here + costs[edges.labels[arc]]
+            head, total = np.int64(edges.indices[arc]), here + costs[edges.values[arc]]
             if total < totals[head] and total + table[move.left, head ^ 1] <= 0:
                 totals[head] = total
                 heappush(heap, (total, head))

@@ -130,6 +130,6 @@ def test_a_certificate_is_tied_to_its_decoder_and_its_format(tmp_path):
     unwitnessed = manifest | {"witness": None, "claim": manifest["claim"] | {"upper": None}}
     path.write_text(json.dumps(unwitnessed | {"decoder": {"name": "lookup", "options": {}}}))
     assert "say nothing about lookup" in check(path).reason
-    path.write_text(json.dumps(manifest | {"evidence": {"kind": "paths", "version": 2}}))
+    path.write_text(json.dumps(manifest | {"evidence": {"kind": "paths", "version": 3}}))
     with pytest.raises(InputError, match="Upgrade"):
         check(path)

@@ -22,8 +22,8 @@ HEAVIEST = 4
 
 
 @pytest.fixture(autouse=True)
-def rough_estimates(monkeypatch):
-    monkeypatch.setattr(candidates, "_SAMPLED_WALKS", 1)
+def no_estimates(monkeypatch):
+    monkeypatch.setattr(candidates, "estimated_seconds", lambda *_: 0.0)
 
 
 class AnyMatcher(Classifier):
@@ -108,8 +108,8 @@ def ties_are_safe(self, last):
     return next((k for k in range(last + 1) if self.totals(k).min() < 0), None)
 
 
-def without_loops(code, graph, cut=bounds.decompose_faults):
-    links = cut(code, graph)
+def without_loops(code, graph, joins, cut=bounds.decompose_faults):
+    links = cut(code, graph, joins)
     is_edge = (links.ends[:, 0] != links.ends[:, 1])[:, None]
     return replace(links, flips=links.flips.multiply(is_edge).tocsr())
 
