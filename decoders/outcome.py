@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from enum import IntEnum
 
-from ..codes import Code
+from ..codes import Code, Vector
 from .base import Decoder, Decoding
 
 
@@ -31,6 +31,22 @@ class Outcome(IntEnum):
         return self.name.lower()
 
 
+def is_postselected(code: Code) -> bool:
+    """Whether the code itself discards some shots, whatever the decoder."""
+    return bool(code.postselected or code.postselected_observables)
+
+
+def lights_postselected_check(code: Code, error: Mapping[int, int]) -> bool:
+    """Whether the error is discarded before any decoder sees it."""
+    return bool(code.postselected) and not code.syndrome(error).keys().isdisjoint(code.postselected)
+
+
+def first_discarded_fault(code: Code) -> Vector | None:
+    """The first single fault that lights a postselected check, if there is one."""
+    faults = code.checks[list(code.postselected)].nonzero()[1]
+    return {int(faults.min()): 1} if len(faults) else None
+
+
 def outcome_of(code: Code, error: Mapping[int, int], decoding: Decoding) -> Outcome:
     """Whether `decoding` corrects `error`, or else the kind of failure.
 
@@ -47,6 +63,8 @@ def outcome_of(code: Code, error: Mapping[int, int], decoding: Decoding) -> Outc
         >>> str(outcome_of(ring(3), {0: 1}, Decoding({1: 1, 2: 1})))
         'logical'
     """
+    if lights_postselected_check(code, error):
+        return Outcome.DISCARDED
     if decoding.fault:
         return Outcome[decoding.fault.upper()]
     if decoding.discarded:
@@ -56,7 +74,12 @@ def outcome_of(code: Code, error: Mapping[int, int], decoding: Decoding) -> Outc
         if code.syndrome(decoding.correction) != code.syndrome(error):
             return Outcome.UNMATCHED
         prediction = code.logical_class(decoding.correction)
-    return Outcome.CORRECTED if prediction == code.logical_class(error) else Outcome.LOGICAL
+    actual = code.logical_class(error)
+    if prediction == actual:
+        return Outcome.CORRECTED
+    if any((prediction or {}).get(n) != actual.get(n) for n in code.postselected_observables):
+        return Outcome.DISCARDED
+    return Outcome.LOGICAL
 
 
 def replay(code: Code, decoder: Decoder, error: Mapping[int, int]) -> tuple[Outcome, Decoding]:
@@ -77,5 +100,8 @@ def replay(code: Code, decoder: Decoder, error: Mapping[int, int]) -> tuple[Outc
         >>> str(outcome), decoding.correction
         ('corrected', {0: 1})
     """
+    if lights_postselected_check(code, error):
+        detail = "it lights a postselected check, so it is not decoded"
+        return Outcome.DISCARDED, Decoding(discarded=True, detail=detail)
     decoding = decoder.reference(code)(code.syndrome(error))
     return outcome_of(code, error, decoding), decoding

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from ..codes import Code
 from ..decoders import Decoder, replay
+from ..decoders.outcome import first_discarded_fault, is_postselected
 from ..runtime.errors import InputError
 from ..runtime.files import Chunks
 from ..runtime.spelling import spelled
@@ -87,7 +88,11 @@ class RadiusChecker(Checker[RadiusClaim]):
             if bool(outcome) != (claim.discarded == 0):
                 raise Rejected("it misstates whether a shot with no error is discarded.")
         rerun = self.check_lower(certificate, claim, symmetry)
-        if claim.discarded and rerun is None:
+        if is_postselected(claim.code):
+            expected = 1 if claim.lower > 0 and first_discarded_fault(claim.code) else None
+            if claim.discarded not in (0, expected):
+                raise Rejected("it misstates whether a single fault is discarded.")
+        elif claim.discarded and rerun is None:
             raise Rejected("this kind of evidence cannot show the lightest discarded error.")
         return rerun
 

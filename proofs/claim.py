@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ..codes import Code, InputError, Vector, as_error, code_from_record
 from ..decoders import Decoder, decoder_from_record
 from ..decoders.external.identity.stored import has_record
+from ..decoders.outcome import is_postselected
 from ..decoders.own_model import OWN_MODEL, WithOwnModel
 from .certificate import Certificate, entry
 from .errors import Rejected
@@ -54,7 +55,8 @@ class RadiusClaim(Claim):
 
     def words(self) -> str:
         flawless = self.lower >= self.code.num_faults
-        return radius_words(self.lower, self.upper, self.non_degenerate, flawless, self.discarded)
+        bounds = radius_words(self.lower, self.upper, self.non_degenerate, flawless)
+        return bounds + postselection_words(is_postselected(self.code), self.discarded)
 
     def names(self) -> tuple[str, str]:
         return self.code.name, self.decoder.spec
@@ -69,21 +71,13 @@ class RadiusClaim(Claim):
         return *self.code.notes(), *self.decoder.notes(self.code)
 
 
-def radius_words(
-    lower: int | None,
-    upper: int | None,
-    non_degenerate: bool,
-    flawless: bool,
-    discarded: int | None = None,
-) -> str:
-    """Bounds on a radius as text. `flawless` says that `lower` covers every weight, and
-    `discarded` is the weight of the lightest discarded error, if that is at most `lower`."""
-    if discarded is not None:
-        plain = radius_words(lower, upper, non_degenerate, flawless)
-        return f"{plain} under postselection (the lightest discarded error has weight {discarded})"
+def radius_words(lower: int | None, upper: int | None, non_degenerate: bool, flawless: bool) -> str:
+    """Bounds on a radius as text. `flawless` says that `lower` covers every weight."""
     condition = "non-degenerate " if non_degenerate else ""
     if flawless:
         return f"no {condition}error of any weight fails"
+    if upper is None and (lower is None or lower < 0):
+        return f"{condition}radius unknown"
     if upper is None:
         return f"{condition}radius at least {lower}"
     if lower is None:
@@ -93,12 +87,29 @@ def radius_words(
     return f"{condition}radius {lower} to {upper}"
 
 
+def postselection_words(is_by_code: bool, discarded: int | None) -> str:
+    """The condition on a radius, if the code or the decoder discards errors.
+
+    `discarded` is the weight of the lightest discarded error, if one was among those cleared.
+    """
+    if discarded is not None:
+        return f" under postselection (the lightest discarded error has weight {discarded})"
+    return " under postselection" if is_by_code else ""
+
+
 def read_code(certificate: Certificate) -> Code:
     """The code that the certificate is about. No file is read."""
     try:
         return code_from_record(certificate.code)
     except InputError as error:
         raise Rejected(f"its code is not valid: {error}") from None
+
+
+def read_decoder_model(certificate: Certificate) -> Code | None:
+    """The model that the decoder was built for, if that is not the code itself."""
+    if OWN_MODEL not in certificate.decoder:
+        return None
+    return read_code(replace(certificate, code=entry(certificate.decoder, OWN_MODEL, dict)))
 
 
 def read_decoder(certificate: Certificate, code: Code, given: Decoder | None) -> Decoder:
@@ -110,9 +121,8 @@ def read_decoder(certificate: Certificate, code: Code, given: Decoder | None) ->
             decoder = decoder_from_record(certificate.decoder)
         except (KeyError, TypeError, AttributeError):
             raise Rejected("its record of the decoder is malformed.") from None
-    if OWN_MODEL in certificate.decoder:
-        stored = replace(certificate, code=entry(certificate.decoder, OWN_MODEL, dict))
-        decoder = WithOwnModel(decoder, read_code(stored))
+    if (model := read_decoder_model(certificate)) is not None:
+        decoder = WithOwnModel(decoder, model)
     decoder.validate(code)
     if not has_record(certificate.decoder, decoder, code):
         raise Rejected(

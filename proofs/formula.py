@@ -14,6 +14,7 @@ from ..codes import Code, InputError, Torus, Vector, vector
 from ..codes.automorphisms import Automorphism, AutomorphismTest, fault_orbits
 from ..decoders import Decoder, Symmetry
 from ..decoders.forms.model import checked_model, input_wires
+from ..decoders.outcome import is_postselected
 from ..logic import Bit, Circuit
 from ..logic.cardinality import Totalizer
 from ..logic.cnf import Cnf
@@ -30,7 +31,8 @@ class FailureModel:
     of non-zero errors need satisfy it. `support` has a bit per fault, neighbours close together.
     Off the torus the orbits are those of `generators`, which are verified here. They are an input
     that certificates store, so a change in how they are found renumbers nothing.
-    `version` picks an older encoding than today's.
+    `version` picks an older encoding than today's. A discarded error is no failure, and under
+    postselection no symmetry is used, since one may move the postselected checks.
     """
 
     def __init__(
@@ -50,6 +52,7 @@ class FailureModel:
         present = [self._nonzero(wire) for wire in self.error]
         self.support = [present[fault] for fault in _counting_order(code)]
 
+        symmetry = symmetry and not is_postselected(code)
         usable = symmetry and unless is None and isinstance(code, Torus)
         shared = decoder.symmetry(code) if usable else Symmetry()
         unmatched, flipped = self._failure(decoder)
@@ -64,10 +67,19 @@ class FailureModel:
         if generators and symmetry and unless is None:
             _require_symmetries(code, decoder, generators)
             self.require.append(self._starts_on_a_leader(present, generators))
-        self.require.append(self.circuit.any([*unmatched, *flipped]))
+        self.require.append(self._fails(unmatched, flipped))
         if unless is not None:
-            unmatched, flipped = self._failure(unless)
-            self.require.append(~self.circuit.any([*unmatched, *flipped]))
+            self.require.append(~self._fails(*self._failure(unless)))
+        if code.postselected:
+            syndrome = self._images(self.error)[0]
+            self.require += [~self._nonzero(syndrome[check]) for check in code.postselected]
+
+    def _fails(self, unmatched: list[Bit], flipped: list[Bit]) -> Bit:
+        """Whether this residue is a failure. To flip a postselected observable is none."""
+        if self.code.postselected_observables:
+            discarded = self.circuit.any(flipped[n] for n in self.code.postselected_observables)
+            flipped = [self.circuit.any(flipped) & ~discarded]
+        return self.circuit.any([*unmatched, *flipped])
 
     def _starts_on_a_leader(self, present: list[Bit], generators: Sequence[Automorphism]) -> Bit:
         """The first orbit of faults that the error touches holds that orbit's least fault.
@@ -171,7 +183,7 @@ def _require_symmetries(code: Code, decoder: Decoder, generators: Sequence[Autom
     on_lattice = isinstance(code, Torus) and (declared.translations or declared.transpose)
     if not declared.automorphisms or declared.conditional or code.modulus != 2 or on_lattice:
         raise Rejected(f"generators of a symmetry do not apply to {decoder.spec} on {code.name}.")
-    test = AutomorphismTest(code.checks, code.logicals, declared.colours_on(code))
+    test = AutomorphismTest.of(code, declared.colours_on(code))
     for number, generator in enumerate(generators):
         if not test.passes(generator):
             raise Rejected(f"generator {number} is no symmetry of the code and the decoder.")

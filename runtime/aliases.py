@@ -22,6 +22,7 @@ MOVED_MODULES = {
 """Old and new paths below `qradius`. The modules of a package move with it."""
 
 MOVED_NAMES = {
+    "search.engines.base.Rounds": "search.judging.tally.Replicates",
     "decoders.external.DISCARD": "decoders.external.host.DISCARD",
     "decoders.external.Function": "decoders.external.users.Function",
     "decoders.external.LdpcBp": "decoders.external.ldpc.LdpcBp",

@@ -5,7 +5,7 @@ imported here, because `--help` reads this file.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
@@ -23,12 +23,14 @@ class Declared:
     """An option's default, and the `help` of its flag.
 
     `text_type` is what a flag or a claim file gives for it, or None if only Python can give it.
+    A flag that `repeats` may be given several times.
     """
 
     help: str
     text_type: type | None
     default: Any = None
     metavar: str | None = None
+    repeats: bool = False
 
 
 class CodeOptions(TypedDict, total=False):
@@ -59,11 +61,25 @@ class CodeOptions(TypedDict, total=False):
     ]
     sector: Annotated[
         bool,
-        Declared("With a CSS circuit: keep only detectors of the observables' basis.", bool, False),
+        Declared("With a CSS memory: keep only detectors of the observables' basis.", bool, False),
     ]
     gauge: Annotated[
         bool,
         Declared("With a circuit: allow detectors that are random without noise.", bool, False),
+    ]
+    postselect: Annotated[
+        str | Iterable[int | str] | None,
+        Declared(
+            "Discard a shot that lights one of these detectors: all, marked, or as in D2,D7.",
+            str,
+            metavar="DETECTORS",
+        ),
+    ]
+    observable: Annotated[
+        int | str | Iterable[int | str] | None,
+        Declared(
+            "Judge this observable alone. It may be repeated.", str, metavar="N", repeats=True
+        ),
     ]
 
 
@@ -102,6 +118,7 @@ OPTIONS: dict[str, Declared] = {
 }
 
 CODE = tuple(CodeOptions.__annotations__)
+_ON_FAMILIES = ("sector", "postselect", "observable")
 _WATCH = ("timeout", "progress")
 _SPREAD = ("jobs", "scheduler", "executor")
 _SHARDS = (*_SPREAD, "checkpoint")
@@ -114,14 +131,14 @@ USES: dict[str, tuple[str, ...]] = {
     "compare": (*_SEARCH, "decoder_model"),
     "save_baseline": (*CODE, "decoder_model", *_SHARDS, *_WATCH),
     "decode": (*CODE, "decoder_model", *_WATCH),
-    "find": (*CODE, "decoder_model", "seed", "one_run", *_WATCH),
+    "find": (*CODE, "decoder_model", "seed", "one_run", *_SHARDS, *_WATCH),
     "distance": (*_SEARCH, "seed"),
     "export": CODE,
     "growth": _WATCH,
-    "check": (*CODE, "symmetry", *_SHARDS, *_WATCH),
+    "check": (*CODE, "decoder_model", "symmetry", *_SHARDS, *_WATCH),
     "sample": (*CODE, "decoder_model", "seed", *_SHARDS, *_WATCH),
-    "threshold": ("seed", *_SHARDS, *_WATCH),
-    "sweep": ("sector", "gauge", "engine", "symmetry", "seed", *_SPREAD, *_WATCH),
+    "threshold": (*_ON_FAMILIES, "seed", *_SHARDS, *_WATCH),
+    "sweep": (*CODE, "decoder_model", "engine", "symmetry", "seed", *_SPREAD, *_WATCH),
     "claims": ("symmetry", "seed", *_SPREAD, *_WATCH),
 }
 """The options that have an effect on each question."""

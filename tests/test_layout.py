@@ -69,12 +69,12 @@ def needs(path, modules):
 def test_imports_make_no_circle():
     modules = {module_of(path): path for path in SOURCES}
     graph = {module: set(needs(path, modules)) - {module} for module, path in modules.items()}
-    assert ("verify", "runner") in graph["verify", "questions", "count"]
+    assert ("verify", "run") in graph["verify", "questions", "count"]
     graphlib.TopologicalSorter(graph).prepare()
 
 
-def test_no_two_classes_share_a_name():
-    found = (re.findall(r"^class (\w+)", path.read_text(), re.MULTILINE) for path in SOURCES)
+def test_no_two_public_classes_share_a_name():
+    found = (re.findall(r"^class ([A-Z]\w*)", path.read_text(), re.MULTILINE) for path in SOURCES)
     counts = Counter(name for names in found for name in names)
     assert "Engine" in counts
     assert [name for name, times in counts.items() if times > 1] == []

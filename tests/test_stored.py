@@ -6,7 +6,7 @@ import pytest
 from support import ROOT
 
 from qradius.decoders import Decoding, Symmetry
-from qradius.decoders.external.fingerprint import fingerprint
+from qradius.decoders.fingerprint import fingerprint
 from qradius.search.engines.enumeration import Enumeration
 from qradius.search.execution import shards
 from qradius.verify import check, claims, compare, count

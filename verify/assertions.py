@@ -44,7 +44,11 @@ def assert_radius(
     __tracebackhide__ = True
     result = verify(code, decoder, radius, **options)
     _require_proof(result, code, decoder)
-    if result.discarded and result.discarded.weight <= radius and not postselected:
+    if (
+        result.discarded
+        and result.discarded.weight <= radius
+        and not (postselected or result.postselected)
+    ):
         raise AssertionError(f"{result}\n{_DISCARDS}")
     return result
 
@@ -81,7 +85,7 @@ def assert_no_regression(
     __tracebackhide__ = True
     result = compare(code, old, new, max_weight, **options)
     _require_proof(result, code, new)
-    if result.discarded and not postselected:
+    if result.discarded and not (postselected or options.get("postselect")):
         raise AssertionError(f"{result}\n{_DISCARDS}")
     return result
 

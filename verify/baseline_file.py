@@ -98,7 +98,12 @@ class Baseline(OutcomeSource):
 
     @cached_property
     def form(self) -> Form:
-        return _Recorded(self._content["failures"])
+        recorded = _Recorded(self._content["failures"])
+        if not self.code.postselected:
+            return recorded
+        from ..search.judging.postselection import Postselecting
+
+        return Postselecting(self.code, recorded, None)
 
     def notes(self) -> tuple[str, ...]:
         return *super().notes(), *baseline_notes(self._content["decoder"]["record"], self.spec)

@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..codes import Code, DetectorCode
-from ..codes.circuits.gates import Cause
 
 _MOST_PLACES = 20
 _PLACES_SHOWN = 5
@@ -53,8 +52,8 @@ def blame_tables(
             kinds["noise that stim cannot trace"] += part
         whole = sum(cause.probability for cause in causes)
         for cause in causes:
-            kinds[_named(cause, with_qubits=False)] += part * cause.probability / whole
-            places[_named(cause, with_qubits=True)] += part * cause.probability / whole
+            kinds[cause.kind(with_qubits=False)] += part * cause.probability / whole
+            places[cause.kind(with_qubits=True)] += part * cause.probability / whole
     return _ranked(kinds), _ranked(places)[:_MOST_PLACES]
 
 
@@ -62,15 +61,6 @@ def _ranked(shares: Mapping[str, float]) -> tuple[Blame, ...]:
     """Shares that differ by rounding alone go by name, however the sums were sharded."""
     order = sorted(shares, key=lambda name: (-round(shares[name], 9), name))
     return tuple(Blame(name, shares[name]) for name in order)
-
-
-def _named(cause: Cause, with_qubits: bool) -> str:
-    noise = str(cause.noise) if with_qubits else cause.noise.name
-    if cause.measurement is not None:
-        return f"the result of {noise}"
-    if cause.after:
-        return f"{noise} after {cause.after.name}"
-    return f"{noise} before {cause.before.name}" if cause.before else f"{noise} while idle"
 
 
 def blame_rows(kinds: tuple[Blame, ...], places: tuple[Blame, ...]) -> list[tuple[str, object]]:

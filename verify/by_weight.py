@@ -1,20 +1,21 @@
 """Sampling weight by weight, and from there the logical error rate."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..codes.weights import errors_of_weight
+from ..decoders.outcome import is_postselected
 from ..proofs.registry import trusted
-from ..runtime.errors import InternalError, NotReproducedError
-from ..runtime.options import Options
+from ..runtime.errors import NotReproducedError
 from ..search.engines.base import Task
+from ..search.engines.registry import AUTO
 from ..search.execution.context import Context
 from ..search.judging.classify import DISCARDED, FAILURE
 from ..search.judging.judge import Judge
-from ..search.judging.tally import Tally, kinds_of
+from ..search.planner import Planner, complete_count
 from ..search.sampling.by_rate import Noise, run_sample
 from ..search.sampling.by_weight import (
     EvenNoise,
@@ -23,44 +24,44 @@ from ..search.sampling.by_weight import (
     TooManyFaultsError,
     Weights,
 )
-from .error_rate import CONFIDENCE, Counted, RateBounds, RateEstimate, Stratum, wilson_interval
-from .planning import Planner
+from .error_rate import (
+    CONFIDENCE,
+    Counted,
+    RateBounds,
+    RateEstimate,
+    ShotCounts,
+    Stratum,
+    noise_words,
+    shot_counts,
+    wilson_interval,
+)
 from .results import Result, Witness
-from .runner import require_trust
+from .trust import probe_decoders
 
 COUNTED_PER_SHOT = 4
 """By default, weights are counted while their errors number at most this many times the shots."""
 
 
-@dataclass(frozen=True)
-class Share:
-    """How the errors of one weight fare, each taken to be as likely as any other.
+@dataclass(frozen=True, kw_only=True)
+class Share(ShotCounts):
+    """The `ShotCounts` of one weight, whose errors are each as likely as any other.
 
     Attributes:
         weight: Their weight.
-        shots: How many were decoded, or accounted for by a count.
-        failures: How many of those fail.
-        discarded: How many the decoder rejected. They are not failures.
         rate: The failures' share of all the shots.
         interval: Wilson's 95% interval for it, or the rate twice if it was counted.
-        by_kind: The failures by kind.
     """
 
     weight: int
-    shots: int
-    failures: int
-    discarded: int
     rate: float
     interval: tuple[float, float]
-    by_kind: dict[str, int]
 
     @classmethod
-    def of(cls, weight: int, shots: int, counts: Mapping[str, int], *, exact: bool) -> "Share":
-        kinds = kinds_of(counts)
-        failures = sum(kinds.values())
-        rate = failures / shots
-        interval = (rate, rate) if exact else wilson_interval(failures, shots)
-        return cls(weight, shots, failures, counts.get(DISCARDED, 0), rate, interval, kinds)
+    def of(cls, weight: int, counts: ShotCounts, *, exact: bool) -> "Share":
+        """With `exact`, the shots are all the errors of the weight."""
+        rate = counts.failures / counts.shots
+        interval = (rate, rate) if exact else wilson_interval(counts.failures, counts.shots)
+        return cls(weight=weight, rate=rate, interval=interval, **vars(counts))
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"interval": list(self.interval)}
@@ -74,12 +75,13 @@ class Share:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class WeightSample(Result):
+class WeightSample(ShotCounts, Result):
     """What `sample` returns with `weight` or `exact`. Only `counted` and `proved` are proved.
 
     Attributes:
         p: The error rate, or None for the code's priors.
         seed: The seed of the random errors.
+        replaces_priors: Whether `p` stands in for priors that differ, as a circuit's do.
         weights: The sample of each weight that was asked for.
         weight: If just one was asked for, that weight. The next six are then its sample's.
         shots: How many errors were decoded for `weights`.
@@ -102,12 +104,9 @@ class WeightSample(Result):
 
     p: float | None
     seed: int
+    replaces_priors: bool = False
     weights: tuple[Share, ...] = ()
     weight: int | None = None
-    shots: int = 0
-    failures: int = 0
-    discarded: int = 0
-    by_kind: dict[str, int] = field(default_factory=dict)
     rate: float | None = None
     interval: tuple[float, float] | None = None
     counted: tuple[Share, ...] = ()
@@ -133,8 +132,8 @@ class WeightSample(Result):
     def _subject_of_rates(self) -> str:
         discards = self.discarded or any(share.discarded for share in self.counted)
         postselected = discards or (self.estimate and self.estimate.discard_rate)
-        noise = "the code's priors" if self.p is None else f"p = {self.p:g}"
-        return f"logical error rate {'under postselection ' if postselected else ''}at {noise}"
+        noise = noise_words(self.p, self.replaces_priors)
+        return f"logical error rate {'under postselection ' if postselected else ''}{noise}"
 
     def headline(self) -> str:
         if self.weight is not None:
@@ -163,22 +162,21 @@ class WeightSample(Result):
 class WeightSampler:
     """Samples the weights that were asked for, then counts the lightest, then samples the rest."""
 
-    def __init__(
-        self, judge: Judge, start: WeightSample, shots: int, settings: Options, context: Context
-    ):
-        self._judge, self._shots, self._settings, self._context = judge, shots, settings, context
+    def __init__(self, judge: Judge, start: WeightSample, shots: int, context: Context):
+        self._judge, self._shots, self._context = judge, shots, context
         self._result, self._counted = start, Counted()
 
-    def _sampled(self, noise: Noise) -> Iterator[Counter[str]]:
+    def _sampled(self, noise: Noise) -> Iterator[ShotCounts]:
         totals = run_sample(self._judge, noise, self._shots, self._result.seed, self._context)
         with closing(totals):
-            yield from totals
+            for counts in totals:
+                yield shot_counts(counts["shots"], counts)
 
     def shares(self, wanted: Sequence[int]) -> Iterator[WeightSample]:
         """The result as each weight's sample grows."""
         for weight in wanted:
             for counts in self._sampled(EvenNoise(self._judge.code, weight)):
-                share = Share.of(weight, counts["shots"], counts, exact=False)
+                share = Share.of(weight, counts, exact=False)
                 self._result = self._result.with_share(share)
                 yield self._result
 
@@ -203,13 +201,15 @@ class WeightSampler:
         """The result as each weight up to `exact` is counted."""
         # An error stands for its orbit only if all of the orbit is as likely.
         task = Task(self._judge, counting=True, symmetry=weights.even)
-        planner, before = Planner(task, self._settings, self._context), self._result
+        # The rate of the kept shots needs the probability of every discard.
+        engine = "enumerate" if is_postselected(task.code) else AUTO
+        planner, before = Planner(task, self._context, engine), self._result
         if refusal := planner.refusal_up_to(exact):
             self._result = self._result.stopped(refusal)
             yield self._result
             return
         try:
-            require_trust(self._context, task)
+            probe_decoders(self._context, task)
             for weight in range(exact + 1):
                 self._count(planner, weights, weight)
                 yield self._result
@@ -219,11 +219,8 @@ class WeightSampler:
 
     def _count(self, planner: Planner, weights: Weights, weight: int) -> None:
         code, decoder, engine = self._judge.code, self._judge.decoder, planner.plan(weight).engine
-        tally, total = Tally(), errors_of_weight(code, weight)
-        for tally in engine.count(weight):  # noqa: B007 (only the last one is whole)
-            pass
-        if tally.covered != total:
-            raise InternalError(f"the {engine.name} engine missed errors of weight {weight}.")
+        (tally,) = deque(complete_count(engine, weight), maxlen=1)
+        total = tally.covered
         if FAILURE in tally.firsts:
             Witness.replayed(code, decoder, tally.firsts[FAILURE])
 
@@ -242,7 +239,10 @@ class WeightSampler:
         assumed = (*decoder.assumptions(), *trusted(engine.record(), code, decoder))
         self._result = replace(
             self._result,
-            counted=(*self._result.counted, Share.of(weight, total, tally.counts, exact=True)),
+            counted=(
+                *self._result.counted,
+                Share.of(weight, shot_counts(total, tally.counts), exact=True),
+            ),
             proved=RateBounds.of(self._counted, weights.rounding(weight), complete=complete),
             assumptions=tuple(dict.fromkeys([*self._result.assumptions, *assumed])),
         )
@@ -253,19 +253,15 @@ class WeightSampler:
         for share in self._result.weights:
             if share.weight not in covered:
                 covered.add(share.weight)
+                counts: ShotCounts = share
                 if not weights.even:
                     *_, counts = self._sampled(LikelyNoise(weights, share.weight))
-                    share = Share.of(share.weight, counts["shots"], counts, exact=False)
-                chance = weights.exactly(share.weight)
-                strata.append(Stratum(chance, share.shots, share.failures, share.discarded))
+                strata.append(Stratum(weights.exactly(share.weight), counts))
         if not (rest := weights.outside(covered)):
             yield self._estimated(strata)
             return
         for counts in self._sampled(OtherNoise(weights, covered)):
-            failures = sum(kinds_of(counts).values())
-            yield self._estimated(
-                [*strata, Stratum(rest, counts["shots"], failures, counts[DISCARDED])]
-            )
+            yield self._estimated([*strata, Stratum(rest, counts)])
 
     def _estimated(self, strata: Sequence[Stratum]) -> WeightSample:
         estimate, proved = RateEstimate.of(self._counted, strata), self._result.proved

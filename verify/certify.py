@@ -1,46 +1,38 @@
 """Makes a certificate, and checks it before it is delivered."""
 
 import platform
-from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping, Sequence
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from ..codes import Code
 from ..decoders import Decoder
 from ..decoders.external.identity.stored import entry_for
-from ..proofs.certificate import Certificate, as_stored, write_certificate
+from ..proofs.certificate import Certificate, as_stored
 from ..proofs.errors import Rejected
 from ..proofs.registry import checker_for
 from ..runtime.errors import MachineError
 from ..search.engines.base import Evidence
 from .results import Witness
-from .runner import Delivery, R
 
 
-def certified(
-    result: R,
-    folder: Path,
+def checked_certificate(
     code: Code,
     decoder: Decoder | None,
     claim: Mapping[str, Any],
     witness: Witness | None,
     evidence: Evidence,
-) -> Delivery[R]:
-    """The last step of a question that writes a certificate. `result` has a `certificate` field.
-
-    The certificate is checked here, as `check` would, short of running a search again.
-    """
+    assumptions: Sequence[str],
+) -> Certificate:
+    """A certificate that has been checked as `check` would, short of running a search again."""
     content = Certificate(
         claim=claim,
         code=code.record(),
         decoder=entry_for(decoder, code) if decoder else {},
         witness=witness.to_json() if witness else None,
         evidence=evidence.record,
-        assumptions=list(result.assumptions),
+        assumptions=list(assumptions),
         tools=_tool_versions(),
         files=evidence.files,
     )
@@ -54,13 +46,7 @@ def certified(
             "folder or a limit on file sizes can cut a proof short. Free some space, and run "
             "again without the old checkpoint, if you used one."
         ) from None
-    written: dict[str, Any] = {"certificate": str(folder)}
-    return Delivery(partial(_written, replace(result, **written), content, folder))
-
-
-def _written(result: R, content: Certificate, folder: Path) -> R:
-    write_certificate(content, folder)
-    return result
+    return content
 
 
 def _tool_versions() -> dict[str, str]:

@@ -5,11 +5,15 @@ takes every other error to fail. The estimate samples the others, a few weights 
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from statistics import NormalDist
 from typing import Any
+
+from ..codes import Code, DetectorCode
+from ..search.judging.classify import DISCARDED
+from ..search.judging.tally import kinds_of
 
 CONFIDENCE = 0.95
 _DIGITS = 4
@@ -25,6 +29,45 @@ def wilson_interval(failures: int, shots: int) -> tuple[float, float]:
     centre = (failures + z * z / 2) / (shots + z * z)
     spread = z * (failures * (shots - failures) / shots + z * z / 4) ** 0.5 / (shots + z * z)
     return centre - spread if failures else 0.0, centre + spread if failures < shots else 1.0
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ShotCounts:
+    """What became of some random errors.
+
+    Attributes:
+        shots: How many errors were judged.
+        failures: How many of them failed.
+        discarded: How many were discarded. They are not failures.
+        by_kind: The failures by kind.
+    """
+
+    shots: int = 0
+    failures: int = 0
+    discarded: int = 0
+    by_kind: dict[str, int] = field(default_factory=dict)
+
+
+def shot_counts(shots: int, counts: Mapping[str, int]) -> ShotCounts:
+    """From the number of errors in each category of a classifier."""
+    kinds, discarded = kinds_of(counts), counts.get(DISCARDED, 0)
+    return ShotCounts(shots=shots, failures=sum(kinds.values()), discarded=discarded, by_kind=kinds)
+
+
+def replaces_priors(code: Code, p: float | None) -> bool:
+    """Whether giving each fault the probability `p` makes other noise than the code's own."""
+    if p is None or code.priors is None:
+        return False
+    return isinstance(code, DetectorCode) or len(set(code.priors.tolist())) > 1
+
+
+def noise_words(p: float | None, replaced: bool) -> str:
+    """The noise that a rate is for, as a headline names it."""
+    if p is None:
+        return "at the code's priors"
+    if replaced:
+        return f"with every fault's prior replaced by p = {p:g} (not the code's own noise)"
+    return f"at p = {p:g}"
 
 
 def _rounded(value: float, direction: str) -> str:
@@ -46,9 +89,7 @@ class Stratum:
     """A sample of some weights that were not counted, and the probability of those weights."""
 
     probability: float
-    shots: int
-    failures: int
-    discarded: int
+    counts: ShotCounts
 
 
 @dataclass(frozen=True)
@@ -105,8 +146,8 @@ class RateEstimate:
     @classmethod
     def of(cls, counted: Counted, strata: Sequence[Stratum]) -> "RateEstimate | None":
         """None if every shot is discarded. The strata must cover all that was not counted."""
-        failing = _total(counted.failing, strata, [each.failures for each in strata])
-        discards = [each.discarded for each in strata]
+        failing = _total(counted.failing, strata, [each.counts.failures for each in strata])
+        discards = [each.counts.discarded for each in strata]
         discarded = (0.0, 0.0, 0.0)
         if counted.discarded or any(discards):
             discarded = _total(counted.discarded, strata, discards)
@@ -116,7 +157,7 @@ class RateEstimate:
             min(1.0, lost / (1 - dropped)) if dropped < 1 else 1.0
             for lost, dropped in zip(failing, discarded, strict=True)
         )
-        return cls(rate, (low, high), discarded[1], sum(each.shots for each in strata))
+        return cls(rate, (low, high), discarded[1], sum(each.counts.shots for each in strata))
 
     def within(self, bounds: RateBounds) -> "RateEstimate":
         """The same, without the part of its interval that is proved impossible."""
@@ -138,7 +179,8 @@ def _total(exact: float, strata: Sequence[Stratum], hits: list[int]) -> tuple[fl
     """A probability between the ends of its interval. The strata's margins add in quadrature."""
     total, below, above = exact, [], []
     for stratum, number in zip(strata, hits, strict=True):
-        share, (low, high) = number / stratum.shots, wilson_interval(number, stratum.shots)
+        shots = stratum.counts.shots
+        share, (low, high) = number / shots, wilson_interval(number, shots)
         total += stratum.probability * share
         below.append(stratum.probability * (share - low))
         above.append(stratum.probability * (high - share))

@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 from ..codes import Code
-from ..search.engines.base import Rounds
+from ..search.judging.tally import Replicates
 from .blame import Blame, blame_rows, blame_tables
 from .error_rate import CONFIDENCE
 
@@ -31,15 +31,15 @@ class CountEstimate:
     causes: tuple[Blame, ...]
 
     @classmethod
-    def of(cls, code: Code, rounds: Rounds) -> "CountEstimate":
-        """The mean of the rounds. A probability too small for a float is left out."""
-        weighed = any(rounds.probabilities)
+    def of(cls, code: Code, replicates: Replicates) -> "CountEstimate":
+        """The mean of the replicates. A probability too small for a float is left out."""
+        weighed = any(replicates.probabilities)
         return cls(
-            fmean(rounds.failures),
-            _interval(rounds.failures),
-            fmean(rounds.probabilities) if weighed else None,
-            _interval(rounds.probabilities) if weighed else None,
-            blame_tables(code, rounds.by_fault)[0],
+            fmean(replicates.failures),
+            _interval(replicates.failures),
+            fmean(replicates.probabilities) if weighed else None,
+            _interval(replicates.probabilities) if weighed else None,
+            blame_tables(code, replicates.by_fault)[0],
         )
 
     def rows(self) -> list[tuple[str, object]]:

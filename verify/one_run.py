@@ -19,10 +19,10 @@ from ..search.engines.enumeration import Enumeration
 from ..search.execution.context import Context
 from ..search.execution.pieces import Cutter
 from ..search.judging.classify import FAILURE, Failures
+from ..search.judging.judge import Judge
 from ..search.judging.tally import Tally
 from ..search.symmetry.group import Group
 from .results import Witness
-from .runner import judge_for
 
 _LARGEST_BATCH = 256
 _NOT_IN_ONE_RUN = ("checkpoint", "scheduler", "executor")
@@ -60,7 +60,7 @@ class OneRun:
     """
 
     def __init__(self, task: Task, seed: int, context: Context):
-        self.judge = judge = judge_for(context, task.code, task.decoder.seeded(seed))
+        self.judge = judge = context.close_at_end(Judge(task.code, task.decoder.seeded(seed)))
         context.cleanup.enter_context(seeded_process(seed))  # a subclass decodes in this process
         self._classifier = Failures(judge, split=task.split, non_degenerate=task.non_degenerate)
         self._code, self._context = task.code, context

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Self
 
-from ..codes import Code, InternalError, Vector, format_error
-from ..decoders import Decoder, Outcome, replay
-from ..runtime.errors import NotReproducedError
-from ..runtime.spelling import spelled
+from ..codes import Code, Vector, format_error
+from ..decoders import Decoder, Outcome
+from ..search.judging.failure import Failure
 
 INTERRUPTED = "interrupted"
 """The `reason` of a result that Ctrl-C cut short."""
@@ -60,6 +59,7 @@ class Witness:
 
     @classmethod
     def of(cls, code: Code, error: Vector, kind: str, detail: str = "") -> "Witness":
+        """An error with its labels. Nothing is decoded."""
         indices = tuple(sorted(error))
         values, labels = tuple(error[i] for i in indices), tuple(code.describe_all(indices))
         return cls(kind, indices, values, labels, format_error(code, error), detail)
@@ -67,24 +67,12 @@ class Witness:
     @classmethod
     def replayed(cls, code: Code, decoder: Decoder, error: Vector) -> "Witness":
         """Confirm a failure that a search reported, through the decoder's reference."""
-        outcome, decoding = replay(code, decoder, error)
-        if outcome.fails:
-            return cls.of(code, error, str(outcome), decoding.detail)
-        text = format_error(code, error)
-        has_fast_form = decoder.has_model or (decoder.by_user and decoder.offers("kernel"))
-        if (decoder.foreign or decoder.by_user) and not has_fast_form:
-            raise NotReproducedError(
-                f'{decoder.spec} failed on "{text}" during the search but corrected it afterwards, '
-                f"so it keeps state or draws random numbers. Try {spelled('one_run', True)}"
-            )
-        if decoder.by_user:
-            raise NotReproducedError(
-                f'a fast form of {decoder.spec} fails on "{text}", but its reference corrects it. '
-                "Make them agree"
-            )
-        raise InternalError(
-            f'the search says that {decoder.spec} fails on "{text}", but its reference corrects it.'
-        )
+        return cls.of_failure(code, Failure.confirmed(code, decoder, error))
+
+    @classmethod
+    def of_failure(cls, code: Code, failure: Failure) -> "Witness":
+        """A failure that has been replayed already."""
+        return cls.of(code, failure.error, str(failure.outcome), failure.detail)
 
     @classmethod
     def of_discard(cls, code: Code, error: Vector | None) -> "Witness | None":

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any, cast
 
 from ..codes import Code, CodeLike, as_code
+from ..codes.selection import decoder_model_for
 from ..decoders import Decoder, DecoderLike, as_decoder
 from ..decoders.external.subclass import vetted
 from ..decoders.own_model import WithOwnModel
@@ -43,14 +44,17 @@ def _is_default(name: str, value: object) -> bool:
 def _validate(settings: Options) -> None:
     if settings["engine"] != AUTO:
         engine_named(settings["engine"])
-    if settings["jobs"] is not None and whole("jobs", settings["jobs"], least=1) > MAX_JOBS:
+    if (
+        settings["jobs"] is not None
+        and require_integer("jobs", settings["jobs"], least=1) > MAX_JOBS
+    ):
         raise InputError(f"jobs must be at most {MAX_JOBS}. For more, use a scheduler.")
     timeout: object = settings["timeout"]
     if timeout is not None and not (isinstance(timeout, Real) and float(timeout) > 0):
         raise InputError(f"the timeout must be above 0 seconds, but it is {timeout!r}.")
     if settings["executor"] and settings["scheduler"]:
         raise InputError("give an executor or a scheduler, not both.")
-    whole("the seed", settings["seed"])
+    require_integer("the seed", settings["seed"])
 
 
 def cores(settings: Options) -> int:
@@ -62,8 +66,10 @@ def cores(settings: Options) -> int:
     return os.cpu_count() or 1
 
 
-def whole(name: str, value: Any, least: int = 0) -> int:
-    """The value as an int, or the message that says what `name` must be."""
+def require_integer(name: str, value: Any, least: int = 0) -> int:
+    """The value as an int, or the message that says what `name` must be. 1e6 is an integer."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more, but it is {value}.")
     return int(value)
@@ -75,13 +81,21 @@ def read_code(code: CodeLike, settings: Mapping[str, Any]) -> Code:
     return as_code(code, **given)
 
 
-def paired(
+def read_decoder_model(settings: Mapping[str, Any]) -> Code | None:
+    """The `decoder_model` option, whole. `decoder_model_for` cuts it to the rows of a code."""
+    if settings.get("decoder_model") is None:
+        return None
+    selections = dict.fromkeys(["priors", "sector", "observable", "postselect"])
+    return read_code(settings["decoder_model"], {**settings, **selections})
+
+
+def resolve(
     code: CodeLike, decoder: DecoderLike, settings: Mapping[str, Any] | None = None
 ) -> tuple[Code, Decoder]:
     """The code and the decoder in any of the forms that users give, checked to fit."""
     code, decoder = read_code(code, settings or {}), vetted(as_decoder(decoder))
-    if settings and (model := settings.get("decoder_model")) is not None:
-        decoder = WithOwnModel(decoder, read_code(model, {**settings, "priors": None}))
+    if (model := decoder_model_for(code, read_decoder_model(settings or {}))) is not None:
+        decoder = WithOwnModel(decoder, model)
     decoder.validate(code)
     if not code.num_logicals:
         warnings.warn(

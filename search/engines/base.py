@@ -9,11 +9,14 @@ from typing import Any, ClassVar
 from ...codes import Code, Vector
 from ...decoders import Decoder
 from ...decoders.base import FORMS
+from ...runtime.aliases import former_names
 from ..execution.context import Context
 from ..judging.classify import Classifier, Differences, Failures
 from ..judging.judge import Judge, OutcomeSource
-from ..judging.tally import Tally
+from ..judging.tally import Replicates, Tally
 from ..symmetry.group import Group
+
+__getattr__ = former_names(__name__)
 
 _MAX_SYMMETRIC_FAULTS = 2**21
 """Beyond this a symmetry's table costs more memory than any feasible search is worth."""
@@ -101,21 +104,6 @@ class Advance:
 
 
 @dataclass(frozen=True)
-class Rounds:
-    """Independent, unbiased estimates of a count.
-
-    Attributes:
-        failures: Each round's estimate of the number of failures.
-        probabilities: Likewise for their total probability. It may be empty, as without priors.
-        by_fault: In proportion to the probability of the failures that each fault takes part in.
-    """
-
-    failures: list[float]
-    probabilities: list[float]
-    by_fault: dict[int, float]
-
-
-@dataclass(frozen=True)
 class Evidence:
     """What a certificate stores. `record["kind"]` names the checker that reads it."""
 
@@ -134,11 +122,13 @@ class Engine:
         needs: The forms that a decoder must offer, from `qradius.decoders.base.FORMS`.
         foreseeable: Whether `seconds` can be relied on. If not, `auto` prefers other engines, and
             gives this one a `trial` before a long search.
+        counts_discards: Whether `count` meets every discarded error, and not only the failures.
     """
 
     name: ClassVar[str]
     needs: ClassVar[tuple[str, ...]] = ()
     foreseeable: ClassVar[bool] = True
+    counts_discards: ClassVar[bool] = False
 
     def __init__(self, task: Task, context: Context):
         """This must be quick. Use `context` to run shards and to report progress."""
@@ -193,7 +183,7 @@ class Engine:
         """Running tallies of one weight, by `task.classifier`. The last covers the whole weight."""
         raise NotImplementedError
 
-    def estimate(self, weight: int, seed: int) -> Rounds | None:
+    def estimate(self, weight: int, seed: int) -> Replicates | None:
         """A few seconds' sample of the failures of one weight, if the engine can draw one."""
         return None
 

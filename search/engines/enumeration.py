@@ -198,6 +198,7 @@ class EnumerationEngine(Engine):
     """Every error, one per symmetry orbit, in constant memory."""
 
     name = "enumerate"
+    counts_discards = True
 
     def _job(self, weight: int, until: str | None = None) -> Enumeration:
         return Enumeration(self.task.classifier, weight, self.task.group, until)

@@ -114,8 +114,8 @@ class SolverEngine(Engine, ABC):
         with closing(Child(start)) as child:
             while (error := self.context.call(child, "next")) is not None:
                 errors = Errors.of([error])
-                both_fail = passing is not None and passing(errors).outcomes[0]
-                if len(error) != weight or not failing(errors).outcomes[0] or both_fail:
+                both_fail = passing is not None and passing(errors).failing[0]
+                if len(error) != weight or not failing(errors).failing[0] or both_fail:
                     raise InternalError(f"the model and the decoder disagree on the error {error}.")
                 yield error
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...decoders.external.identity.stored import WEAKER_TIE
-from ...decoders.external.identity.tie import Tie
+from ...decoders.external.identity.provenance import Provenance
+from ...decoders.external.identity.stored import NO_PROVENANCE
 from ...runtime.errors import InputError, MachineError
 from .pieces import Piece
 
@@ -114,7 +114,7 @@ class Checkpoint:
     def _one(self, query: str) -> Any:
         return (self._db.execute(query).fetchone() or [None])[0]
 
-    def tie_to(self, ties: Sequence[Tie]) -> None:
+    def tie_to(self, ties: Sequence[Provenance]) -> None:
         """Choose the stored work that was done with these ties, or begin new work for them."""
         self._tie = json.dumps([tie.to_json() for tie in ties], sort_keys=True)
         with self._explained():
@@ -128,8 +128,9 @@ class Checkpoint:
         self._prefix, self.keeps_work = prefix, True
         if prefix == _INHERITED:
             self.notes = (
-                f"The checkpoint {self._path} {WEAKER_TIE}, nor the version of qradius. Its work "
-                "is reused, with only a sample of it run again. For the full tie, name a new file.",
+                f"The checkpoint {self._path} {NO_PROVENANCE}, nor the version of qradius. Its "
+                "work is reused, with only a sample of it run again. To avoid that, name a new "
+                "file.",
             )
 
     def set_aside(self) -> None:
@@ -154,9 +155,9 @@ class Checkpoint:
             self.notes = (f"The earlier work in {self._path} is kept but not used, as {why}.",)
 
     @staticmethod
-    def _changes(ties: Sequence[Tie], stored: str) -> str:
+    def _changes(ties: Sequence[Provenance], stored: str) -> str:
         try:
-            pairs = zip(ties, map(Tie.from_json, json.loads(stored)), strict=True)
+            pairs = zip(ties, map(Provenance.from_json, json.loads(stored)), strict=True)
             changes = [change for now, before in pairs for change in now.changes(before)]
         except (ValueError, TypeError):
             return "it cannot be tied to this decoder"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from ...codes import InternalError
 from ...runtime.child import Child, ChildDiedError, ready
@@ -15,6 +15,13 @@ from .checkpoint import Checkpoint
 
 TICK = 0.2
 """Seconds between looks at the clock while waiting."""
+
+
+class _Closable(Protocol):
+    def close(self) -> None: ...
+
+
+_C = TypeVar("_C", bound=_Closable)
 
 
 class OutOfTimeError(Exception):
@@ -48,6 +55,11 @@ class Context:
     _told: float = field(default=0.0, init=False)
     _began: tuple[float, float] = field(default=(0.0, 0.0), init=False)
     """The time and the fraction at the first report of this stage."""
+
+    def close_at_end(self, resource: _C) -> _C:
+        """Have a judge or an engine closed when the question ends, and return it."""
+        self.cleanup.callback(resource.close)
+        return resource
 
     def report(self, progress: Progress) -> None:
         """Tell the listener. A fraction without an estimate gets one, from the pace so far."""

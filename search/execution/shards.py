@@ -37,6 +37,8 @@ class Job(ABC):
     """The estimated time on one core."""
     blocking = False
     """Whether a shard may run for long without returning to Python, so needs its own process."""
+    reruns_on_resume = True
+    """Whether a sample of its stored shards is run again, in case a change went unseen."""
 
     @property
     def units(self) -> int:
@@ -91,7 +93,7 @@ def run_shards(job: Job, context: Context) -> Generator[Any, None, None]:
     context.report(Progress(stage, done))
     if not context.executor:
         job.prepare()
-    if not job.blocking:
+    if not job.blocking and job.reruns_on_resume:
         _replay_some(job, stored, context)
 
     cutter = Cutter(shards, job.units, job.seconds, SHARD_SECONDS, stored)

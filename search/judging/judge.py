@@ -10,6 +10,7 @@ import numpy as np
 from ...codes import Code, Vector
 from ...decoders import Decoder, Outcome, Symmetry, replay
 from ...decoders.forms.kernels import BatchKernel, Kernel
+from ...decoders.outcome import is_postselected
 from .batch import Errors, Judged
 from .few import FEW_ERRORS, FewRowsForm
 from .form import Form, ReferenceForm
@@ -112,6 +113,13 @@ class Judge(OutcomeSource):
 
     @cached_property
     def form(self) -> Form:
+        if not is_postselected(self.code):
+            return self._fastest_form()
+        from .postselection import Postselecting
+
+        return Postselecting(self.code, self._fastest_form(), self.decoder)
+
+    def _fastest_form(self) -> Form:
         code, decoder = self.code, self.decoder
         kernel = decoder.kernel(code)
         if kernel is None and decoder.has_model and decoder.model_size(code) <= MAX_LOWERED_GATES:

@@ -65,6 +65,21 @@ class Tally:
         return tally
 
 
+@dataclass(frozen=True)
+class Replicates:
+    """Independent, unbiased estimates of a count.
+
+    Attributes:
+        failures: Each replicate's estimate of the number of failures.
+        probabilities: Likewise for their total probability. It may be empty, as without priors.
+        by_fault: In proportion to the probability of the failures that each fault takes part in.
+    """
+
+    failures: list[float]
+    probabilities: list[float]
+    by_fault: dict[int, float]
+
+
 def exact_sum(values: NDArray[np.float64]) -> Fraction:
     """The sum of up to 2^26 floats, without rounding."""
     mantissas, exponents = np.frexp(values)

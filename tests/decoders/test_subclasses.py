@@ -17,7 +17,7 @@ from qradius.decoders import (
     Renormalisation,
     Symmetry,
 )
-from qradius.verify import runner
+from qradius.verify import trust
 from qradius.verify.questions import check as checking
 
 
@@ -140,7 +140,7 @@ def test_a_false_symmetry_is_found(code, decoder):
 
 def test_a_proof_that_rests_on_a_false_symmetry_is_rejected(tmp_path, monkeypatch):
     with monkeypatch.context() as unprobed:
-        for module in (runner, checking):
+        for module in (trust, checking):
             unprobed.setattr(module, "disagreement", lambda judge, group: "")
         assert verify("ring:7", Blind, 1, engine="sat", certificate=tmp_path / "c").verdict
         missed = check(tmp_path / "c", Blind)

@@ -12,9 +12,10 @@ from support import ROOT, run, surface_circuit
 
 from qradius.codes import InputError
 from qradius.proofs import certificate as storage
+from qradius.search import planner
 from qradius.search.engines import sat
 from qradius.search.engines.enumeration import EnumerationEngine
-from qradius.verify import check, growth, planning, radius, verify
+from qradius.verify import check, growth, radius, verify
 
 KINDS = ("sat", "chain", "enumerate", "smt")
 
@@ -288,7 +289,7 @@ def test_a_degenerate_witness_does_not_bound_a_non_degenerate_radius(tmp_path):
 
 
 def test_a_rerun_that_cannot_end_proves_nothing(honest, monkeypatch):
-    monkeypatch.setattr(planning, "HOPELESS", 0)
+    monkeypatch.setattr(planner, "HOPELESS", 0)
     result = check(honest / "enumerate")
     assert result.verdict == "unknown" and "years" in result.reason
 

@@ -64,7 +64,9 @@ def broken_names(old, new):
 
 
 def test_every_name_and_argument_is_still_there(released):
-    assert list(broken_names(released["names"], surface.names())) == []
+    # `find` now picks its own budget. A call that gives one works as it did.
+    broken = set(broken_names(released["names"], surface.names()))
+    assert broken <= {"verify.find: budget has another default"}
 
 
 @pytest.mark.parametrize(

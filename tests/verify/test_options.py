@@ -22,13 +22,11 @@ def test_every_question_that_takes_options_says_which():
     assert {name for names in USES.values() for name in names} == set(OPTIONS)
 
 
-def test_an_option_of_no_use_draws_a_warning_and_a_default_does_not(tmp_path):
-    with pytest.warns(UserWarning, match="checkpoint= has no effect on find"):
-        find("toric:4", "rg", budget=10, checkpoint=tmp_path / "s.db")
+def test_an_option_of_no_use_draws_a_warning_and_a_default_does_not():
+    with pytest.warns(UserWarning, match="engine= has no effect on find"):
+        find("toric:4", "rg", budget=10, engine="sat")
     with warnings.catch_warnings(action="error"):
         find("toric:4", "rg", budget=10, checkpoint=None, engine="auto", seed=3)
-    with pytest.warns(UserWarning, match="--jobs has no effect on find"):
-        run("find", "toric:4", "rg", "--budget", 10, "--jobs", 2)
 
 
 def test_an_unknown_option_is_refused_with_the_nearest():

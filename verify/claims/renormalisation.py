@@ -14,7 +14,7 @@ from ...logic import Bit, Circuit, Int
 from ...logic.cnf import Cnf
 from ...runtime.errors import unknown_name
 from ...search.engines.sat import new_solver
-from ..settings import paired
+from ..settings import resolve
 from .finding import Finding, exhaustive, none_among
 
 
@@ -73,7 +73,7 @@ def preimages(d: int, inequality: str) -> Finding:
 
 def fractal(code: str, decoder: str, weight: int) -> Finding:
     """The paper's construction has this weight, and the decoder fails on it."""
-    pair = paired(code, decoder)
+    pair = resolve(code, decoder)
     error = fractal_error(*pair)
     outcome = replay(*pair, error)[0]
     holds = len(error) == weight and outcome == Outcome.LOGICAL

@@ -4,11 +4,11 @@ import inspect
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import chdir
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ...codes import InputError
 from ...runtime.options import Options
@@ -16,7 +16,7 @@ from ...runtime.progress import Progress
 from ...runtime.spelling import spelled
 from ...search.execution.context import Context
 from ..results import INTERRUPTED, Result, Verdict
-from ..runner import answer
+from ..run import Question, run
 from ..settings import settings_for, used_by
 from .finding import (
     CONSISTENT,
@@ -30,6 +30,9 @@ from .finding import (
     UNKNOWN,
     Finding,
 )
+
+if TYPE_CHECKING:
+    from .reading import WrittenClaim
 
 PAPERS = Path(__file__).parent / "papers"
 
@@ -174,15 +177,23 @@ def claims(
         raise InputError(
             f"no claim has {only!r} in its name. Leave out {spelled('only')} to see them all."
         )
-    blanks = tuple(ClaimResult(c.name, c.source, c.span, note=c.note) for c in listed)
-    start = Claims(code="", decoder="", claims=blanks)
+    return run(ClaimsQuestion(listed, settings, paths[0].absolute().parent))
 
-    def decide(claim: Any, context: Context) -> Finding:
+
+class ClaimsQuestion(Question[Claims]):
+    """`claims`, once the file in `folder` has been read."""
+
+    def __init__(self, listed: Sequence["WrittenClaim"], settings: Options, folder: Path):
+        self._listed, self._folder = listed, folder
+        blanks = tuple(ClaimResult(c.name, c.source, c.span, note=c.note) for c in listed)
+        super().__init__(Claims(code="", decoder="", claims=blanks), settings)
+
+    def _decide(self, claim: "WrittenClaim", context: Context) -> Finding:
         """The first case that does not hold, or else all the cases together."""
         inner: Options = {
-            "jobs": settings["jobs"],
-            "seed": settings["seed"],
-            "symmetry": settings["symmetry"],
+            "jobs": self.settings["jobs"],
+            "seed": self.settings["seed"],
+            "symmetry": self.settings["symmetry"],
             "executor": context.executor,
         }
         if claim.check in QUESTIONS:
@@ -193,7 +204,7 @@ def claims(
             context.report(Progress(claim.name, number / len(claim.cases)))
             extra = {"options": inner | case.options} if takes_options else {}
             try:
-                with chdir(paths[0].absolute().parent):  # a claim's paths start from its file
+                with chdir(self._folder):  # a claim's paths start from its file
                     finding: Finding = claim.check(**case.arguments, **extra)
             except InputError as error:
                 raise InputError(f"claim {claim.name!r}: {error}") from None
@@ -204,11 +215,11 @@ def claims(
             findings.append((case.label, finding))
         return _together(findings)
 
-    def steps(context: Context) -> Iterator[Claims]:
-        results, verdict = list(blanks), Verdict.UNKNOWN
-        for number, claim in enumerate(listed):
+    def steps(self, context: Context) -> Iterator[Claims]:
+        results, verdict = list(self.start.claims), Verdict.UNKNOWN
+        for number, claim in enumerate(self._listed):
             started = time.monotonic()
-            finding = decide(claim, context)
+            finding = self._decide(claim, context)
             wanted = (REFUTED, INCONSISTENT) if claim.expect_false else (PROVED, CONSISTENT)
             results[number] = replace(
                 results[number],
@@ -220,6 +231,4 @@ def claims(
                 verdict = Verdict.PROVED
             elif finding.verdict not in (*wanted, UNKNOWN):
                 verdict = Verdict.REFUTED
-            yield replace(start, claims=tuple(results), verdict=verdict)
-
-    return answer(None, settings, start, steps)
+            yield replace(self.start, claims=tuple(results), verdict=verdict)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from ...codes import CodeLike, InputError, InternalError
 from ...decoders import DecoderLike, Outcome
-from ...runtime.files import require_writable, write_file
+from ...runtime.files import require_writable
 from ...runtime.options import Options
 from ...runtime.spelling import spelled
 from ...search.engines.base import Task
@@ -20,14 +19,16 @@ from ...search.engines.enumeration import Enumeration
 from ...search.execution.context import Context
 from ...search.execution.shards import run_shards
 from ...search.judging.judge import Judge
+from ...search.planner import Planner
 from ...search.symmetry.group import Group
 from ..baseline_file import baseline_text, error_text, read_baseline
-from ..planning import Planner
 from ..results import Result, Verdict
-from ..runner import Delivery, Question, answer, require_trust
-from ..settings import paired, settings_for, whole
+from ..run import Question, run
+from ..settings import require_integer, resolve, settings_for
+from ..trust import probe_decoders
 
 MAX_FAILURES = 2_000_000
+"""A longer list would make a file of hundreds of megabytes, too large for version control."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,7 +40,7 @@ class Saved(Result):
         path: The file.
         max_weight: The heaviest errors that it covers.
         failures: How many failures it holds.
-        discarded: How many discarded errors it holds beside them.
+        discarded: How many errors the decoder discards, which it holds too.
     """
 
     verdict: Verdict = Verdict.UNKNOWN
@@ -68,6 +69,11 @@ class _Gathering(Enumeration):
         for errors, _ in self.batches(start, stop):
             outcomes = self.classifier.judges[0](errors).outcomes
             covered += len(errors)
+            if self.code.postselected:  # the code says which these are, so the file need not
+                from ...search.judging.postselection import lights_any
+
+                checks = self.code.checks[list(self.code.postselected)]
+                outcomes = outcomes * ~lights_any(checks, self.code.modulus, errors)
             found += [
                 (int(outcomes[r]), error_text(errors.error(r)))
                 for r in np.flatnonzero(outcomes).tolist()
@@ -101,56 +107,59 @@ def save_baseline(
         >>> save_baseline("toric:5", "minsum", 2, "minsum.json").failures
         150
     """
-    settings, max_weight = (
-        settings_for("save_baseline", options),
-        whole("the maximum weight", max_weight),
-    )
-    code, decoder = paired(code, decoder, settings)
-    task = Task(Judge(code, decoder), counting=True, symmetry=False)
-    require_writable(Path(path))
-    if Path(path).exists():
-        read_baseline(Path(path))  # only an earlier baseline may be replaced
-    start = Saved(
-        code=code.name,
-        decoder=decoder.spec,
-        assumptions=decoder.assumptions(),
-        path=str(path),
-        max_weight=max_weight,
-    )
+    settings = settings_for("save_baseline", options)
+    max_weight = require_integer("the maximum weight", max_weight)
+    judge = Judge(*resolve(code, decoder, settings))
+    return run(BaselineQuestion(judge, settings, max_weight, Path(path)))
 
-    def steps(context: Context) -> Iterator[Saved | Delivery[Saved]]:
-        weights = range(min(max_weight, code.num_faults) + 1)
-        refusal = Planner(task, settings | {"engine": "enumerate"}, context).refusal_up_to(
-            max_weight
+
+class BaselineQuestion(Question[Saved]):
+    """`save_baseline`."""
+
+    name = "baseline"
+
+    def __init__(self, judge: Judge, settings: Options, max_weight: int, path: Path):
+        require_writable(path)
+        if path.exists():
+            read_baseline(path)  # only an earlier baseline may be replaced
+        self._task, self._path = Task(judge, counting=True, symmetry=False), path
+        start = Saved(
+            code=judge.code.name,
+            decoder=judge.spec,
+            assumptions=judge.decoder.assumptions(),
+            path=str(path),
+            max_weight=max_weight,
         )
-        if refusal:
-            yield start.stopped(refusal)
+        super().__init__(start, settings, [judge])
+
+    def steps(self, context: Context) -> Iterator[Saved]:
+        task, max_weight = self._task, self.start.max_weight
+        if refusal := Planner(task, context, "enumerate").refusal_up_to(max_weight):
+            yield self.start.stopped(refusal)
             return
-        require_trust(context, task)
+        probe_decoders(context, task)
         by_kind: dict[str, list[str]] = {}
-        for job in (_Gathering(task.classifier, weight, Group()) for weight in weights):
-            covered = 0
-            with closing(run_shards(job, context)) as results:
-                for result in results:
-                    covered += result["covered"]
-                    for kind, text in result["failures"]:
-                        by_kind.setdefault(str(Outcome(kind)), []).append(text)
-                    if sum(map(len, by_kind.values())) > MAX_FAILURES:
-                        raise InputError(
-                            f"over {MAX_FAILURES:,} errors fail or are discarded by weight "
-                            f"{job.weight}, too many for a baseline. Lower "
-                            f"{spelled('max_weight')}, or compare the decoders directly."
-                        )
-            if covered != job.total:
-                raise InternalError(f"the search missed errors of weight {job.weight}.")
+        for weight in range(min(max_weight, task.code.num_faults) + 1):
+            _gather(_Gathering(task.classifier, weight, Group()), context, by_kind)
         discarded = len(by_kind.get(str(Outcome.DISCARDED), ()))
         failures = sum(map(len, by_kind.values())) - discarded
-        saved = replace(start, verdict=Verdict.PROVED, failures=failures, discarded=discarded)
-        yield Delivery(partial(_written, saved, baseline_text(code, decoder, max_weight, by_kind)))
-
-    return answer(Question("baseline", (task.judge,), {}), settings, start, steps)
+        self.outputs.texts[self._path] = baseline_text(task.code, task.decoder, max_weight, by_kind)
+        yield replace(self.start, verdict=Verdict.PROVED, failures=failures, discarded=discarded)
 
 
-def _written(saved: Saved, text: str) -> Saved:
-    write_file(Path(saved.path), [text])
-    return saved
+def _gather(job: _Gathering, context: Context, by_kind: dict[str, list[str]]) -> None:
+    """Add the errors of one weight that are not corrected to the lists of their kinds."""
+    covered = 0
+    with closing(run_shards(job, context)) as results:
+        for result in results:
+            covered += result["covered"]
+            for kind, text in result["failures"]:
+                by_kind.setdefault(str(Outcome(kind)), []).append(text)
+            if sum(map(len, by_kind.values())) > MAX_FAILURES:
+                raise InputError(
+                    f"over {MAX_FAILURES:,} errors fail or are discarded by weight {job.weight}, "
+                    f"too many for a baseline. Lower {spelled('max_weight')}, or compare the "
+                    "decoders directly."
+                )
+    if covered != job.total:
+        raise InternalError(f"the search missed errors of weight {job.weight}.")

@@ -14,7 +14,7 @@ from ...decoders import MinSum
 from ...decoders.minsum.schedule import TannerGraph
 from ...runtime.errors import unknown_name
 from ..results import Result, Verdict
-from ..settings import whole
+from ..settings import require_integer
 
 RULES = ("min-sum", "sum-product")
 _TOLERANCE = 1e-6
@@ -117,7 +117,7 @@ def blindness(
         proved
     """
     code = as_code(code)
-    decoder = MinSum(whole("iterations", iterations, least=1), scale)  # type: ignore[arg-type]
+    decoder = MinSum(require_integer("iterations", iterations, least=1), scale)  # type: ignore[arg-type]
     decoder.validate(code)
     if rule not in RULES:
         raise unknown_name("rule", rule, RULES)

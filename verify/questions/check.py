@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from ...codes import FAMILIES, Code, CodeLike
+from ...codes.registry import STORED_IN_FULL
+from ...codes.selection import decoder_model_for
 from ...decoders import DecoderLike, as_decoder
-from ...decoders.external.identity.stored import OtherDecoderError, doubts
+from ...decoders.external.identity.stored import OtherDecoderError, mismatches
 from ...decoders.external.subclass import vetted
 from ...proofs.certificate import Certificate, read_certificate
 from ...proofs.checker import Checker, Rerun
-from ...proofs.claim import Claim, RadiusClaim
+from ...proofs.claim import Claim, RadiusClaim, read_decoder_model as stored_model
 from ...proofs.distance import DistanceClaim
 from ...proofs.errors import Rejected
 from ...proofs.registry import checker_for
@@ -29,8 +31,8 @@ from ...search.judging.agreement import disagreement
 from ...search.judging.batch import Errors
 from ...search.judging.judge import Judge
 from ..results import Result, Verdict
-from ..runner import answer
-from ..settings import read_code, settings_for
+from ..run import Question, run
+from ..settings import read_code, read_decoder_model, settings_for
 from .distance import search_again
 from .radius import verify
 
@@ -50,6 +52,7 @@ class Checked(Result):
         fingerprint: That code's `fingerprint`.
         named: Whether `code` is known to be that code's name. A stored matrix or circuit carries
             only a label, until it is compared with a code that you give.
+        model_fingerprint: That of the model which the decoder was built for, if it has its own.
     """
 
     verdict: Verdict = Verdict.UNKNOWN
@@ -61,6 +64,7 @@ class Checked(Result):
     num_checks: int | None = None
     fingerprint: str = ""
     named: bool = True
+    model_fingerprint: str = ""
 
     @property
     def subject(self) -> str:
@@ -80,6 +84,9 @@ class Checked(Result):
                 ("code", f"{size}, fingerprint {self.fingerprint[:16]}"),
                 ("label", f"{self.code}; to compare with your own copy, give {spelled('code')}"),
             ]
+        if self.model_fingerprint:
+            hint = f"to compare with your own copy, give {spelled('decoder_model')}"
+            rows.append(("decoder's model", f"fingerprint {self.model_fingerprint[:16]}; {hint}"))
         return rows
 
     @property
@@ -104,7 +111,8 @@ def check(
         code: The code that you mean. The certificate is rejected if it is about another.
         export: A new folder, for the formula and proof of clausal evidence as text.
         **options: The shared options. With `symmetry=False` nothing rests on a declared symmetry,
-            and a proof that used one is replaced by a new search.
+            and a proof that used one is replaced by a new search. `decoder_model` is compared with
+            the stored one, as `code` is.
 
     Returns:
         A result whose verdict is proved if the certificate holds, and refuted if it is rejected.
@@ -126,6 +134,7 @@ def check(
     if code is None and stray:
         raise InputError(f"{spelled(stray[0])} says how to read {spelled('code')}. Give that too.")
     expected = None if code is None else read_code(code, settings)
+    model = read_decoder_model(settings)
     result = Checked(code="", decoder="")
     try:
         content = read_certificate(Path(certificate))
@@ -134,34 +143,49 @@ def check(
         result = _described(content, checker, claim, settings["symmetry"])
         if expected is not None:
             result = _compared(result, expected)
+        if (model := decoder_model_for(expected or claim.code, model)) is not None:
+            _compare_model(result, model)
     except Rejected as reason:
         return replace(result, verdict=Verdict.REFUTED, reason=str(reason))
+    folder = None if export is None else Path(export)
+    return run(CheckQuestion(result, settings, content, checker, claim, folder))
 
-    described = result
 
-    def steps(context: Context) -> Iterator[Checked]:
-        result = described
+class CheckQuestion(Question[Checked]):
+    """`check`, once the certificate has been read."""
+
+    def __init__(
+        self,
+        start: Checked,
+        settings: Options,
+        content: Certificate,
+        checker: Checker[Any],
+        claim: Claim,
+        export: Path | None,
+    ):
+        self._content, self._checker, self._claim, self._export = content, checker, claim, export
+        self._rerun_settings = settings  # a search that is run again connects to the scheduler
+        super().__init__(start, settings | {"scheduler": None})
+
+    def steps(self, context: Context) -> Iterator[Checked]:
+        content, checker, claim = self._content, self._checker, self._claim
+        result, symmetry = self.start, self.settings["symmetry"]
         context.report(Progress("checking"))
         try:
-            result = described.noting(*_tie_notes(content, claim))
-            files = None if export is None else checker.export(content, claim)
-            rerun = checker.check(content, claim, settings["symmetry"])
+            result = result.noting(*_provenance_notes(content, claim))
+            files = None if self._export is None else checker.export(content, claim)
+            rerun = checker.check(content, claim, symmetry)
             if isinstance(claim, RadiusClaim):
-                symmetric = settings["symmetry"] and content.evidence.get("symmetry") is True
-                _check_by_search(claim, symmetric)
-            unfinished = "" if rerun is None else _run_again(claim, rerun, settings, context)
+                _check_by_search(claim, symmetry and content.evidence.get("symmetry") is True)
+            if rerun and (unfinished := _run_again(claim, rerun, self._rerun_settings, context)):
+                yield result.stopped(unfinished)
+                return
         except Rejected as reason:
             yield replace(result, verdict=Verdict.REFUTED, reason=str(reason))
             return
-        if unfinished:
-            yield result.stopped(unfinished)
-            return
-        if export is not None and files is not None:
-            write_folder(Path(export), files)
+        if self._export is not None and files is not None:
+            write_folder(self._export, files)  # streamed from here, as it may be gigabytes
         yield replace(result, verdict=Verdict.PROVED)
-
-    # A rerun connects to the scheduler for itself.
-    return answer(None, settings | {"scheduler": None}, result, steps)
 
 
 def _described(
@@ -170,11 +194,12 @@ def _described(
     code, decoder = claim.names()
     named = content.code["kind"] == "family"
     family = code.partition(":")[0].strip()
-    if not named and family in FAMILIES and family != "hgp":  # only hgp is stored as a matrix
+    if not named and family in FAMILIES and family not in STORED_IN_FULL:
         code = f"a matrix or circuit that calls itself {code}"
     record = content.evidence if symmetry else {**content.evidence, "symmetry": False}
     trusts = checker.trusts(record, claim.code, getattr(claim, "decoder", None))
     lower, upper = claim.bounds()
+    model = stored_model(content)
     return Checked(
         code=code,
         decoder=decoder,
@@ -188,6 +213,7 @@ def _described(
         num_checks=claim.code.num_checks,
         fingerprint=claim.code.fingerprint,
         named=named,
+        model_fingerprint="" if model is None else model.fingerprint,
     )
 
 
@@ -200,11 +226,22 @@ def _compared(result: Checked, expected: Code) -> Checked:
     return result if result.named else replace(result, code=expected.name, named=True)
 
 
-def _tie_notes(content: Certificate, claim: Claim) -> tuple[str, ...]:
+def _compare_model(result: Checked, model: Code) -> None:
+    if not result.model_fingerprint:
+        if model.fingerprint != result.fingerprint:
+            raise Rejected(f"its decoder was built for the code itself, not for {model.name}.")
+    elif model.fingerprint != result.model_fingerprint:
+        raise Rejected(
+            f"its decoder was built for another model than {model.name}, which has fingerprint "
+            f"{model.fingerprint[:16]}."
+        )
+
+
+def _provenance_notes(content: Certificate, claim: Claim) -> tuple[str, ...]:
     """Raise `Rejected` if the decoder behaves otherwise than the one that was certified."""
     decoder = getattr(claim, "decoder", None)
     try:
-        doubt = "" if decoder is None else doubts(content.decoder, decoder, claim.code)
+        doubt = "" if decoder is None else mismatches(content.decoder, decoder, claim.code)
     except OtherDecoderError as difference:
         raise Rejected(f"it is about another decoder: {difference}.") from None
     if not doubt:
@@ -225,9 +262,7 @@ def _check_by_search(claim: RadiusClaim, symmetry: bool) -> None:
             raise Rejected("the witness is degenerate, so it does not bound this radius.")
 
 
-def _run_again(
-    claim: RadiusClaim | DistanceClaim, rerun: Rerun, settings: Options, context: Context
-) -> str:
+def _run_again(claim: Claim, rerun: Rerun, settings: Options, context: Context) -> str:
     """Raise `Rejected` if a new search contradicts the claim. Say why if it did not finish."""
     options = Options(
         engine=rerun.engine,
@@ -241,6 +276,8 @@ def _run_again(
     )
     if isinstance(claim, DistanceClaim):
         return search_again(claim, options)
+    if not isinstance(claim, RadiusClaim):
+        raise Rejected("only a radius or a distance can be searched for again.")
     if rerun.engine not in (engine.name for engine in all_engines()):
         raise Rejected(f"the evidence names an unknown engine, {rerun.engine!r}.")
     bounds = verify(

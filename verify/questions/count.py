@@ -2,26 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Unpack
+from typing import Any, Unpack
 
 from ...codes import CodeLike, InputError
 from ...codes.weights import errors_of_weight, log10_errors
 from ...decoders import DecoderLike
+from ...decoders.outcome import is_postselected
 from ...proofs.registry import trusted
-from ...runtime.errors import InternalError
 from ...runtime.options import Options
+from ...runtime.spelling import spelled
 from ...search.engines.base import Task
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FAILURE, FORCED, UNAVOIDABLE
 from ...search.judging.judge import Judge
 from ...search.judging.tally import Tally, events_of, kinds_of
+from ...search.planner import MOST_DIGITS, Planner, complete_count
 from ..blame import Blame, blame_rows, blame_tables
 from ..estimate import CountEstimate
 from ..one_run import OneRun, require_one_run
-from ..planning import Planner, require_engine
 from ..results import Result, Verdict, Witness
-from ..runner import Question, answer, require_trust
-from ..settings import paired, settings_for, whole
+from ..run import Question, run
+from ..settings import require_integer, resolve, settings_for
+from ..trust import probe_decoders
 
 _WORTH_AN_ESTIMATE = 30.0
 """A count that looks longer than so many seconds begins with an estimate, if its engine can."""
@@ -48,7 +50,8 @@ class Count(Result):
         witness: The first failure.
         engine: The engine that counted.
         non_degenerate: Whether only failures on non-degenerate errors were counted.
-        discarded: How many errors the decoder rejected. They are not failures.
+        discarded: How many errors are discarded. They are not failures. It is None if the code is
+            postselected and the engine looks at no errors but those that may fail.
         one_run: Whether this is one run of a random decoder, whose verdict stays unknown.
         estimate: While a long count by the paths engine is not over, its figures from a sample:
             `failures`, `interval`, `probability`, `probability_interval` and `causes`.
@@ -69,13 +72,15 @@ class Count(Result):
     witness: Witness | None = None
     engine: str = "none"
     non_degenerate: bool = False
-    discarded: int = 0
+    discarded: int | None = 0
     one_run: bool = False
     estimate: CountEstimate | None = None
 
     def headline(self) -> str:
         fail = "are non-degenerate and fail" if self.non_degenerate else "fail"
-        if self.discarded:
+        if self.discarded is None:
+            fail += " under postselection"
+        elif self.discarded:
             fail += f" under postselection, and {self.discarded:,} are discarded"
         run = "in one run, " if self.one_run else ""
         if self.estimate:
@@ -146,81 +151,116 @@ def count(
         >>> count("toric:7", "minsum", weight=2).by_kind
         {'unmatched': 294}
     """
-    settings, weight = settings_for("count", options), whole("the weight", weight)
-    code, decoder = paired(code, decoder, settings)
-    task = Task(
-        Judge(code, decoder),
-        counting=True,
-        non_degenerate=non_degenerate,
-        split=split,
-        symmetry=settings["symmetry"] and not settings["one_run"],
-    )
-    require_engine(settings["engine"], task)
-    if weight > code.num_faults:
-        raise InputError(f"{code.name} has only {code.num_faults} faults. Choose a lower weight.")
-    if one_run := settings["one_run"]:
-        require_one_run(settings)
-        settings["engine"] = "enumerate"
-    start = Count(
-        code=code.name,
-        decoder=decoder.spec,
-        assumptions=() if one_run else decoder.assumptions(),
-        one_run=one_run,
-        weight=weight,
-        non_degenerate=non_degenerate,
-    )
+    settings, weight = settings_for("count", options), require_integer("the weight", weight)
+    judge = Judge(*resolve(code, decoder, settings))
+    return run(CountQuestion(judge, settings, weight, split, non_degenerate))
 
-    def steps(context: Context) -> Iterator[Count]:
-        planner = Planner(task, settings, context)
+
+class CountQuestion(Question[Count]):
+    """`count`."""
+
+    name = "count"
+
+    def __init__(
+        self, judge: Judge, settings: Options, weight: int, split: bool, non_degenerate: bool
+    ):
+        code, one_run = judge.code, settings["one_run"]
+        if weight > code.num_faults:
+            raise InputError(
+                f"{code.name} has only {code.num_faults} faults. Choose a lower weight."
+            )
+        if split and code.postselected_observables:
+            raise InputError(
+                "with a postselected observable, a rival may be discarded and not failed, so no "
+                f"failure is known to be unavoidable. Leave out {spelled('split', True)}."
+            )
+        if one_run:
+            require_one_run(settings)
+        self._task = Task(
+            judge,
+            counting=True,
+            non_degenerate=non_degenerate,
+            split=split,
+            symmetry=settings["symmetry"] and not one_run,
+        )
+        start = Count(
+            code=code.name,
+            decoder=judge.spec,
+            assumptions=() if one_run else judge.decoder.assumptions(),
+            one_run=one_run,
+            weight=weight,
+            non_degenerate=non_degenerate,
+            discarded=None if is_postselected(code) else 0,
+        )
+        super().__init__(start, settings, [judge])
+
+    def parameters(self) -> dict[str, Any]:
+        task = self._task
+        return {
+            "weight": self.start.weight,
+            "split": task.split,
+            "non_degenerate": task.non_degenerate,
+        }
+
+    def steps(self, context: Context) -> Iterator[Count]:
+        task, start, seed = self._task, self.start, self.settings["seed"]
+        code, decoder, weight = task.code, task.decoder, start.weight
+        planner = Planner(task, context, "enumerate" if start.one_run else self.settings["engine"])
         plan = planner.plan(weight)
+        is_printable = log10_errors(code, weight) < MOST_DIGITS
         result = replace(
             start,
-            total=errors_of_weight(code, weight) if log10_errors(code, weight) < 300 else None,
+            total=errors_of_weight(code, weight) if is_printable else None,
+            discarded=0 if plan.engine.counts_discards else start.discarded,
             engine=plan.engine.name,
             reason=plan.refusal,
-            notes=planner.notes(),
+            notes=(*planner.notes(), *code.count_notes()),
             assumptions=(*start.assumptions, *trusted(plan.engine.record(), code, decoder)),
         )
         yield result
-        slow = plan.seconds > _WORTH_AN_ESTIMATE and result.total is not None
-        estimates = slow and plan.engine.has("estimate")
+        is_slow = plan.seconds > _WORTH_AN_ESTIMATE and is_printable
+        estimates = is_slow and plan.engine.has("estimate")
         if plan.refusal and not estimates:
             return
-        run = OneRun(task, settings["seed"], context) if one_run else None
-        if run:
-            result = result.noting(run.note)
-        else:
-            require_trust(context, task, weight)
-        if estimates and (rounds := plan.engine.estimate(weight, settings["seed"])):
-            yield (result := replace(result, estimate=CountEstimate.of(code, rounds)))
+        if start.one_run:
+            yield from self._one_run(result, OneRun(task, seed, context))
+            return
+        probe_decoders(context, task, weight)
+        if estimates and (replicates := plan.engine.estimate(weight, seed)):
+            result = replace(result, estimate=CountEstimate.of(code, replicates))
+            yield result
         if plan.refusal:
             return
-        tally, has_priors = Tally(), code.priors is not None
-        for tally in run.tallies(weight) if run else plan.engine.count(weight):
-            if run:
-                result = replace(result, witness=result.witness or run.first_failure(tally))
-            elif FAILURE in tally.firsts and result.witness is None:
-                result = replace(
-                    result, witness=Witness.replayed(code, decoder, tally.firsts[FAILURE])
-                )
-            result = replace(
-                result,
-                covered=tally.covered,
-                by_kind=kinds_of(tally.counts),
-                discarded=tally.counts.get(DISCARDED, 0),
-                unavoidable=tally.counts.get(UNAVOIDABLE, 0) if split else None,
-                probability=tally.probabilities.get(FAILURE, 0.0) if has_priors else None,
-                unavoidable_probability=_forced(tally) if has_priors and split else None,
-                events=events_of(tally.counts),
-            )
+        tally = Tally()
+        for tally in complete_count(plan.engine, weight):
+            if FAILURE in tally.firsts and result.witness is None:
+                witness = Witness.replayed(code, decoder, tally.firsts[FAILURE])
+                result = replace(result, witness=witness)
+            result = self._with_tally(result, tally)
             yield result
-        if tally.covered != errors_of_weight(code, weight):
-            raise InternalError(f"the {result.engine} engine missed errors of weight {weight}.")
-        verdict = Verdict.UNKNOWN if run else Verdict.PROVED
         failures = tally.counts.get(FAILURE, 0)
-        yield (result := replace(result, verdict=verdict, failures=failures, estimate=None))
+        result = replace(result, verdict=Verdict.PROVED, failures=failures, estimate=None)
+        yield result
         causes, worst_gates = blame_tables(code, tally.by_fault)
         yield replace(result, causes=causes, worst_gates=worst_gates)
 
-    parameters = {"weight": weight, "split": split, "non_degenerate": non_degenerate}
-    return answer(Question("count", (task.judge,), parameters), settings, start, steps)
+    def _one_run(self, result: Count, one_run: OneRun) -> Iterator[Count]:
+        result, tally = result.noting(one_run.note), Tally()
+        for tally in one_run.tallies(result.weight):
+            result = replace(result, witness=result.witness or one_run.first_failure(tally))
+            result = self._with_tally(result, tally)
+            yield result
+        yield replace(result, failures=tally.counts.get(FAILURE, 0))
+
+    def _with_tally(self, result: Count, tally: Tally) -> Count:
+        has_priors, split = self._task.code.priors is not None, self._task.split
+        return replace(
+            result,
+            covered=tally.covered,
+            by_kind=kinds_of(tally.counts),
+            discarded=None if result.discarded is None else tally.counts.get(DISCARDED, 0),
+            unavoidable=tally.counts.get(UNAVOIDABLE, 0) if split else None,
+            probability=tally.probabilities.get(FAILURE, 0.0) if has_priors else None,
+            unavoidable_probability=_forced(tally) if has_priors and split else None,
+            events=events_of(tally.counts),
+        )

@@ -7,22 +7,19 @@ from heapq import nsmallest
 from operator import itemgetter
 from typing import Any, Unpack
 
-from ...codes import (
-    CodeLike,
-    ErrorLike,
-    Vector,
-    as_error,
-    format_error,
-    vector,
-)
+from ...codes import CodeLike, ErrorLike, Vector, as_error, format_error, vector
 from ...decoders import DecoderLike, Decoding, Outcome, replay
 from ...decoders.minsum.reference import SUSPECTS, most_suspect
 from ...runtime.options import Options
 from ...runtime.progress import Progress
 from ...search.execution.context import Context
+from ...search.judging.judge import Judge
 from ..results import Result, Witness
-from ..runner import answer
-from ..settings import paired, settings_for
+from ..run import Question, run
+from ..settings import resolve, settings_for
+
+_FAULTS_SHOWN = 12
+"""So many labels fit on a line of a terminal."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,24 +61,19 @@ class Trace(Result):
         return f"{end} {self.decoding.iterations}"
 
     def rows(self) -> list[tuple[str, object]]:
-        def brief(text: str) -> str:
-            terms = text.split()
-            more = f" and {len(terms) - 12} more" if len(terms) > 12 else ""
-            return " ".join(terms[:12]) + more or "nothing"
-
         prediction = self.decoding.prediction
         return [
             ("error", self.error.text or "none"),
             ("syndrome", f"{len(self.syndrome)} checks lit"),
-            *((name, f"{lit} lit after {brief(text)}") for name, text, lit in self.stages),
+            *((name, f"{lit} lit after {_brief(text)}") for name, text, lit in self.stages),
             ("message passing", self._passing),
             ("answered by", self.decoding.answered_by),
             (
                 "lowest soft values",
                 ", ".join(f"{name}: {v:.4g}" for name, v in self.lowest) or None,
             ),
-            ("does not settle", brief(self.unsettled) if self.unsettled else None),
-            ("correction", None if self.correction is None else brief(self.correction)),
+            ("does not settle", _brief(self.unsettled) if self.unsettled else None),
+            ("correction", None if self.correction is None else _brief(self.correction)),
             ("predicted logicals", None if prediction is None else prediction or "none"),
             ("detail", self.decoding.detail),
         ]
@@ -101,6 +93,12 @@ class Trace(Result):
             "answered_by": self.decoding.answered_by or None,
             "detail": self.decoding.detail,
         }
+
+
+def _brief(error: str) -> str:
+    terms = error.split()
+    more = f" and {len(terms) - _FAULTS_SHOWN} more" if len(terms) > _FAULTS_SHOWN else ""
+    return " ".join(terms[:_FAULTS_SHOWN]) + more or "nothing"
 
 
 def _not_finite(count: int, total: int) -> tuple[str, ...]:
@@ -133,23 +131,27 @@ def decode(
         'logical'
     """
     settings = settings_for("decode", options)
-    code, decoder = paired(code, decoder, settings)
-    faults = as_error(code, error)
-    syndrome = code.syndrome(faults)
-    start = Trace(
-        code=code.name,
-        decoder=decoder.spec,
-        error=Witness.of(code, faults, "unknown"),
-        syndrome=syndrome,
-    )
+    judge = Judge(*resolve(code, decoder, settings))
+    return run(DecodeQuestion(judge, settings, as_error(judge.code, error)))
 
-    def still_lit(correction: Vector) -> int:
-        explained = [(check, -value) for check, value in code.syndrome(correction).items()]
-        return len(vector([*syndrome.items(), *explained], code.modulus))
 
-    def steps(context: Context) -> Iterator[Trace]:
+class DecodeQuestion(Question[Trace]):
+    """`decode`."""
+
+    def __init__(self, judge: Judge, settings: Options, error: Vector):
+        self._code, self._decoder = judge.code, judge.decoder
+        start = Trace(
+            code=judge.code.name,
+            decoder=judge.spec,
+            error=Witness.of(judge.code, error, "unknown"),
+            syndrome=judge.code.syndrome(error),
+        )
+        super().__init__(start, settings, [judge])
+
+    def steps(self, context: Context) -> Iterator[Trace]:
+        code, start = self._code, self.start
         context.report(Progress("decoding"))
-        outcome, decoding = replay(code, decoder, faults)
+        outcome, decoding = replay(code, self._decoder, start.error.error)
         correction = decoding.correction
         finite = [(f, v) for f, v in decoding.soft_values.items() if math.isfinite(v)]
         lowest = most_suspect(decoding.stages) or nsmallest(SUSPECTS, finite, key=itemgetter(1))
@@ -159,7 +161,7 @@ def decode(
             error=replace(start.error, kind=str(outcome)),
             correction=None if correction is None else format_error(code, correction),
             stages=tuple(
-                (stage.name, format_error(code, stage.correction), still_lit(stage.correction))
+                (stage.name, format_error(code, stage.correction), self._lit(stage.correction))
                 for stage in decoding.stages
             ),
             lowest=tuple((code.label(f), total) for f, total in lowest),
@@ -168,4 +170,7 @@ def decode(
             decoding=decoding,
         )
 
-    return answer(None, settings, start, steps).noting(*code.notes(), *decoder.notes(code))
+    def _lit(self, correction: Vector) -> int:
+        """The number of checks that are still lit after a correction."""
+        explained = [(check, -value) for check, value in self._code.syndrome(correction).items()]
+        return len(vector([*self.start.syndrome.items(), *explained], self._code.modulus))

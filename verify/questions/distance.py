@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -11,17 +10,17 @@ from ...codes import Code, CodeLike, InputError, InternalError, Vector, format_e
 from ...proofs.distance import ENGINES, DistanceClaim, distance_record, distance_words
 from ...proofs.errors import Rejected
 from ...proofs.registry import trusted
-from ...runtime.files import require_vacant, require_writable, write_file
+from ...runtime.files import require_vacant, require_writable
 from ...runtime.options import Options
 from ...runtime.spelling import spelled
 from ...search.distance.problem import MAX_HELD_FAULTS, TooManyOperatorsError
 from ...search.engines.base import Evidence
 from ...search.execution.checkpoint import Checkpoint
 from ...search.execution.context import Context
-from ..certify import certified
+from ..certify import checked_certificate
 from ..results import Result, Verdict, Witness
-from ..runner import Delivery, Question, answer
-from ..settings import read_code, settings_for, whole
+from ..run import Question, run
+from ..settings import read_code, require_integer, settings_for
 
 if TYPE_CHECKING:
     from ...search.distance.method import DistanceMethod
@@ -113,22 +112,13 @@ def distance(
             f"{spelled('engine', 'sat')} for a second opinion."
         )
     settings = settings_for("distance", options)
-    limit = None if max_weight is None else whole("the maximum weight", max_weight)
+    limit = None if max_weight is None else require_integer("the maximum weight", max_weight)
     file, folder = (None if path is None else Path(path) for path in (operators, certificate))
     if file:
         require_writable(file)
     if folder:
         require_vacant(folder)
-    code = read_code(code, settings)
-    asked = _DistanceRequest(code, settings, limit, bool(count or file), file, folder)
-    start = Distance(code=code.name, decoder="", notes=code.notes())
-    question = _DistanceQuestion("distance", (), {}, code)
-    result = answer(question, settings, start, partial(asked.steps, start))
-    if file and result.operators is None:
-        result = result.stopped(f"{result.reason}; {file} was not written")
-    if folder and result.certificate is None:
-        result = result.stopped(f"{result.reason}; no certificate was written")
-    return result
+    return run(DistanceQuestion(read_code(code, settings), settings, limit, count, file, folder))
 
 
 def search_again(claim: DistanceClaim, options: Options) -> str:
@@ -148,32 +138,39 @@ def search_again(claim: DistanceClaim, options: Options) -> str:
     return ""
 
 
-@dataclass(frozen=True)
-class _DistanceQuestion(Question):
-    """It has no decoder. Each job's key says what it is after, so one checkpoint serves a search
-    for the distance and a later count."""
+class DistanceQuestion(Question[Distance]):
+    """`distance`."""
 
-    code: Code
+    name = "distance"
 
-    def open_checkpoint(self, path: Path, symmetry: bool) -> Checkpoint:
+    def __init__(
+        self,
+        code: Code,
+        settings: Options,
+        limit: int | None,
+        count: bool,
+        file: Path | None,
+        folder: Path | None,
+    ):
+        self.code, self.limit, self.file, self.folder = code, limit, file, folder
+        self.counting = bool(count or file)
+        self._evidence = Evidence(distance_record(settings["engine"], settings["symmetry"]))
+        super().__init__(Distance(code=code.name, decoder="", notes=code.notes()), settings)
+
+    def open_checkpoint(self, path: Path) -> Checkpoint:
+        """Each job's key says what it is after, so one file serves a search and a later count."""
+        symmetry = self.settings["symmetry"]
         content = {"question": self.name, "code": self.code.fingerprint, "symmetry": symmetry}
         return Checkpoint(path, content, f"{self.name} {self.code.name}")
 
+    def finish(self, result: Distance) -> Distance:
+        if self.file and result.operators is None:
+            result = result.stopped(f"{result.reason}; {self.file} was not written")
+        if self.folder and result.certificate is None:
+            result = result.stopped(f"{result.reason}; no certificate was written")
+        return super().finish(result)
 
-@dataclass(frozen=True)
-class _DistanceRequest:
-    code: Code
-    settings: Options
-    limit: int | None
-    counting: bool
-    file: Path | None
-    folder: Path | None
-
-    @property
-    def _evidence(self) -> Evidence:
-        return Evidence(distance_record(self.settings["engine"], self.settings["symmetry"]))
-
-    def steps(self, result: Distance, context: Context) -> Iterator[Distance | Delivery[Distance]]:
+    def steps(self, context: Context) -> Iterator[Distance]:
         from ...search.distance.narrowing import DistanceSearch
 
         search = DistanceSearch(
@@ -183,17 +180,18 @@ class _DistanceRequest:
             symmetry=self.settings["symmetry"],
             seed=self.settings["seed"],
         )
+        result = self.start
         for _ in search.narrow(self.code.num_faults if self.limit is None else self.limit):
             result = self._so_far(result, search)
             yield result
         if not search.is_settled:
-            yield self._delivery(result.stopped("the maximum weight was reached"), None)
+            yield self._with_outputs(result.stopped("the maximum weight was reached"), None)
         elif self.counting and result.distance:
             yield replace(result, counted=0)
             yield from self._count(result, search.lister(), context)
         else:
             result = replace(result, verdict=Verdict.PROVED, count=0 if self.counting else None)
-            yield self._delivery(result, [])
+            yield self._with_outputs(result, [])
 
     def _so_far(self, result: Distance, search: "DistanceSearch") -> Distance:
         operator = search.operator
@@ -210,14 +208,14 @@ class _DistanceRequest:
 
     def _count(
         self, result: Distance, method: "DistanceMethod", context: Context
-    ) -> Iterator[Distance | Delivery[Distance]]:
+    ) -> Iterator[Distance]:
         number = 0
         try:
             for number in method.counts(result.lower):
                 yield replace(result, counted=number)
         except TooManyOperatorsError:
             reason = "the count would hold too many operators in memory"
-            yield self._delivery(replace(result, counted=number).stopped(reason), None)
+            yield self._with_outputs(replace(result, counted=number).stopped(reason), None)
             return
         result = replace(result, count=number)
         yield result
@@ -229,9 +227,9 @@ class _DistanceRequest:
                 lines = self._lines(method.operators(result.lower), number, context)
             except TooManyOperatorsError:
                 reason = f"a list of operators may hold at most {MAX_HELD_FAULTS:,} faults"
-                yield self._delivery(result.stopped(reason), None)
+                yield self._with_outputs(result.stopped(reason), None)
                 return
-        yield self._delivery(replace(result, verdict=Verdict.PROVED), lines)
+        yield self._with_outputs(replace(result, verdict=Verdict.PROVED), lines)
 
     def _lines(self, operators: Iterable[Vector], number: int, context: Context) -> list[str]:
         lines = []
@@ -242,24 +240,15 @@ class _DistanceRequest:
             raise InternalError(f"{number} operators were counted, but {len(lines)} are listed.")
         return lines
 
-    def _delivery(self, result: Distance, lines: list[str] | None) -> Delivery[Distance]:
-        """Write the certificate if one is wanted, and the lines if there are any to write."""
+    def _with_outputs(self, result: Distance, lines: list[str] | None) -> Distance:
+        """Prepare the certificate if one is wanted, and the operators if there are any to write."""
         if self.folder:
             claim = {"lower": result.lower, "upper": result.upper, "count": result.count}
-            parts = self.code, None, claim, result.witness, self._evidence
-            return _with_file(certified(result, self.folder, *parts), self.file, lines)
-        return _with_file(Delivery(partial(replace, result)), self.file, lines)
-
-
-def _with_file(
-    delivery: Delivery[Distance], file: Path | None, lines: list[str] | None
-) -> Delivery[Distance]:
-    if file is None or lines is None:
-        return delivery
-    return Delivery(partial(_file_written, delivery, file, "".join(lines)))
-
-
-def _file_written(delivery: Delivery[Distance], file: Path, text: str) -> Distance:
-    result = delivery.finish()
-    write_file(file, [text])
-    return replace(result, operators=str(file))
+            self.outputs.certificates[self.folder] = checked_certificate(
+                self.code, None, claim, result.witness, self._evidence, result.assumptions
+            )
+            result = replace(result, certificate=str(self.folder))
+        if self.file and lines is not None:
+            self.outputs.texts[self.file] = "".join(lines)
+            result = replace(result, operators=str(self.file))
+        return result

@@ -12,7 +12,7 @@ from ...proofs.formula import FailureModel, Formula
 from ...runtime.errors import unknown_name
 from ...runtime.options import CodeOptions
 from ...runtime.spelling import spelled
-from ..settings import paired, settings_for, whole
+from ..settings import require_integer, resolve, settings_for
 
 FORMATS = ("dimacs", "wcnf", "smtlib")
 
@@ -52,8 +52,8 @@ def export(
         raise InputError(
             f"the {format} format needs a bound on the weight. Give {spelled('weight')}."
         )
-    bound = None if weight is None else whole("the weight", weight)
-    code, decoder = paired(code, decoder, settings)
+    bound = None if weight is None else require_integer("the weight", weight)
+    code, decoder = resolve(code, decoder, settings)
     model = FailureModel(code, decoder, symmetry=False)
     title = ascii(f"{decoder.spec} fails on {code.name}")[1:-1]
 

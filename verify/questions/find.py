@@ -10,10 +10,11 @@ from ...runtime.options import Options
 from ...runtime.progress import Progress
 from ...search.engines.base import Task
 from ...search.execution.context import Context
+from ...search.judging.judge import Judge
 from ..one_run import OneRun
 from ..results import Result, Witness
-from ..runner import answer, judge_for
-from ..settings import paired, settings_for, whole
+from ..run import Question, run
+from ..settings import require_integer, resolve, settings_for
 
 FIND_BUDGET = 50_000
 
@@ -74,26 +75,35 @@ def find(
         2
     """
     settings = settings_for("find", options)
-    budget, target = whole("the budget", budget, least=1), whole("the target weight", target)
-    code, decoder = paired(code, decoder, settings)
-    seed = settings["seed"]
-    start = Found(code=code.name, decoder=decoder.spec, seed=seed, one_run=settings["one_run"])
+    budget, target = (
+        require_integer("the budget", budget, least=1),
+        require_integer("the target weight", target),
+    )
+    return run(FindQuestion(Judge(*resolve(code, decoder, settings)), settings, budget, target))
 
-    def steps(context: Context) -> Iterator[Found]:
+
+class FindQuestion(Question[Found]):
+    """`find`."""
+
+    def __init__(self, judge: Judge, settings: Options, budget: int, target: int):
+        self._judge, self._budget, self._target = judge, budget, target
+        seed, one_run = settings["seed"], settings["one_run"]
+        start = Found(code=judge.code.name, decoder=judge.spec, seed=seed, one_run=one_run)
+        super().__init__(start, settings, [judge])
+
+    def steps(self, context: Context) -> Iterator[Found]:
         from ...search.descent.heuristic import Heuristic
 
         context.report(Progress("find"))
-        judge = judge_for(context, code, decoder)
-        run = OneRun(Task(judge), seed, context) if start.one_run else None
-        result = start.noting(run.note) if run else start
-        heuristic = Heuristic(run.judge if run else judge, seed)
-        for error in heuristic.rounds(budget, target, context):
+        judge, start = context.close_at_end(self._judge), self.start
+        one_run = OneRun(Task(judge), start.seed, context) if start.one_run else None
+        result = start.noting(one_run.note) if one_run else start
+        heuristic = Heuristic(one_run.judge if one_run else judge, start.seed)
+        for error in heuristic.rounds(self._budget, self._target, context):
             if error is not None:
-                if run:
-                    witness = run.witness(error, heuristic.outcome)
+                if one_run:
+                    witness = one_run.witness(error, heuristic.outcome)
                 else:
-                    witness = Witness.replayed(code, decoder, error)
+                    witness = Witness.replayed(judge.code, judge.decoder, error)
                 result = replace(result, witness=witness, upper=len(error) - 1)
             yield replace(result, decodes=heuristic.decodes)
-
-    return answer(None, settings, start, steps).noting(*code.notes(), *decoder.notes(code))

@@ -22,10 +22,11 @@ from ...search.chain import find_induction
 from ...search.engines.base import Evidence, Task
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
-from ..certify import certified
+from ..certify import checked_certificate
 from ..results import Result, Verdict
-from ..runner import Delivery, answer, require_trust
-from ..settings import paired, settings_for
+from ..run import Question, run
+from ..settings import resolve, settings_for
+from ..trust import probe_decoders
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -87,25 +88,41 @@ def growth(
     settings = settings_for("growth", options)
     if family not in ("toric", "ring"):
         raise unknown_name("family", family, ("toric", "ring"))
-    code, decoder = paired(f"{family}:2", decoder)
-    table = decoder.rule_table(code)
-    check_premises(table)
-    if certificate is not None:
-        require_vacant(Path(certificate))
-    start = Growth(code=family, decoder=decoder.spec)
+    return run(GrowthQuestion(family, decoder, settings, certificate))
 
-    def steps(context: Context) -> Iterator[Growth | Delivery[Growth]]:
+
+class GrowthQuestion(Question[Growth]):
+    """`growth`."""
+
+    def __init__(
+        self,
+        family: str,
+        decoder: DecoderLike,
+        settings: Options,
+        folder: str | os.PathLike[str] | None,
+    ):
+        self._code, self._decoder = resolve(f"{family}:2", decoder)
+        self._table = self._decoder.rule_table(self._code)
+        check_premises(self._table)
+        self._folder = None if folder is None else Path(folder)
+        if self._folder is not None:
+            require_vacant(self._folder)
+        super().__init__(Growth(code=family, decoder=self._decoder.spec), settings)
+
+    def steps(self, context: Context) -> Iterator[Growth]:
+        code, decoder = self._code, self._decoder
         if decoder.by_user:  # on the smallest lattices nearly every table behaves alike
-            require_trust(context, Task(Judge(*paired(f"{family}:16", decoder)), symmetry=False))
+            judge = Judge(*resolve(f"{self.start.code}:16", decoder))
+            probe_decoders(context, Task(judge, symmetry=False))
         context.report(Progress("induction"))
-        tables = find_induction(table)
+        tables = find_induction(self._table)
         try:
-            found = check_induction(table, tables)
+            found = check_induction(self._table, tables)
         except Rejected as reason:
             raise InternalError(f"the induction does not check: {reason}") from None
         claim, record = growth_record(found), {"kind": "induction"}
         result = replace(
-            start,
+            self.start,
             verdict=Verdict.PROVED,
             exponent=found.exponent,
             factor=claim["factor"],
@@ -114,10 +131,10 @@ def growth(
             statement=str(found),
             assumptions=(*decoder.assumptions(), *trusted(record, code, decoder)),
         )
-        if certificate is None:
-            yield result
-        else:
+        if self._folder is not None:
             evidence = Evidence(record, {TABLES: pack_tables(tables)})
-            yield certified(result, Path(certificate), code, decoder, claim, None, evidence)
-
-    return answer(None, settings, start, steps)
+            self.outputs.certificates[self._folder] = checked_certificate(
+                code, decoder, claim, None, evidence, result.assumptions
+            )
+            result = replace(result, certificate=str(self._folder))
+        yield result

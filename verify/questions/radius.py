@@ -4,13 +4,13 @@ import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from ...codes import CodeLike
 from ...decoders import DecoderLike
-from ...proofs.claim import radius_words
+from ...decoders.outcome import is_postselected
+from ...proofs.claim import postselection_words, radius_words
 from ...proofs.registry import trusted
 from ...runtime.files import require_vacant
 from ...runtime.options import Options
@@ -18,13 +18,13 @@ from ...search.engines.base import Evidence, Task
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FAILURE
 from ...search.judging.judge import Judge
-from ..certify import certified
-from ..clearing import Clearing
+from ...search.radius import RadiusSearch
+from ..certify import checked_certificate
 from ..one_run import OneRun, require_one_run
-from ..planning import require_engine
 from ..results import Result, Verdict, Witness
-from ..runner import Delivery, Question, answer, require_trust
-from ..settings import paired, settings_for, whole
+from ..run import Question, run
+from ..settings import require_integer, resolve, settings_for
+from ..trust import probe_decoders
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -47,6 +47,7 @@ class Bounds(Result):
         one_run: Whether this is one run of a random decoder, in which `lower` stays -1.
         passed: In that run, no error up to this weight failed.
         tried: The number of those errors, not counting the absence of any.
+        postselected: Whether the code has postselected checks or observables.
     """
 
     verdict: Verdict = Verdict.UNKNOWN
@@ -62,6 +63,7 @@ class Bounds(Result):
     one_run: bool = False
     passed: int | None = None
     tried: int = 0
+    postselected: bool = False
 
     @property
     def claim(self) -> str:
@@ -72,10 +74,12 @@ class Bounds(Result):
 
     def _words(self, lower: int | None, upper: int | None, flawless: bool = False) -> str:
         discarded = None if self.discarded is None else self.discarded.weight
-        return radius_words(lower, upper, self.non_degenerate, flawless, discarded)
+        bounds = radius_words(lower, upper, self.non_degenerate, flawless)
+        return bounds + postselection_words(self.postselected, discarded)
 
     def headline(self) -> str:
-        line = f"{self.claim}, {self.verdict}"
+        is_blank = self.lower < 0 and self.upper is None and not self.one_run
+        line = self.claim if is_blank else f"{self.claim}, {self.verdict}"
         if self.claimed is not None:
             line = f"{self._words(self.claimed, None)} is {self.verdict}"
         if self.one_run and self.tried:
@@ -87,7 +91,7 @@ class Bounds(Result):
     def rows(self) -> list[tuple[str, object]]:
         kind = "non-degenerate error" if self.non_degenerate else "error"
         lightest = self.lower == self.upper
-        handles = "corrects" if self.discarded is None else "corrects or discards"
+        handles = "corrects or discards" if self.discarded or self.postselected else "corrects"
         return [
             (handles, f"every {kind} up to weight {self.lower}" if self.lower >= 0 else None),
             ("lightest failure" if lightest else "a failure", self.witness),
@@ -132,8 +136,9 @@ def radius(
         proved 2 3
     """
     settings = settings_for("radius", options)
-    limit = None if max_weight is None else whole("the maximum weight", max_weight)
-    return _ask(code, decoder, limit, None, non_degenerate, certificate, settings)
+    limit = None if max_weight is None else require_integer("the maximum weight", max_weight)
+    judge = Judge(*resolve(code, decoder, settings))
+    return run(RadiusQuestion(judge, settings, limit, None, non_degenerate, certificate))
 
 
 def verify(
@@ -166,100 +171,135 @@ def verify(
         >>> print(result.verdict, result.witness.kind)
         refuted unmatched
     """
-    settings, claimed = settings_for("verify", options), whole("the radius", radius)
-    return _ask(code, decoder, claimed, claimed, non_degenerate, certificate, settings)
+    settings, claimed = settings_for("verify", options), require_integer("the radius", radius)
+    judge = Judge(*resolve(code, decoder, settings))
+    return run(RadiusQuestion(judge, settings, claimed, claimed, non_degenerate, certificate))
 
 
-def _ask(
-    code: CodeLike,
-    decoder: DecoderLike,
-    limit: int | None,
-    claimed: int | None,
-    non_degenerate: bool,
-    folder: str | os.PathLike[str] | None,
-    settings: Options,
-) -> Bounds:
-    task = Task(
-        Judge(*paired(code, decoder, settings)),
-        non_degenerate=non_degenerate,
-        symmetry=settings["symmetry"],
-        certify=folder is not None,
-    )
-    require_engine(settings["engine"], task)
-    if folder is not None:
-        require_vacant(Path(folder))
-    heaviest = task.code.num_faults if limit is None else min(limit, task.code.num_faults)
-    start = Bounds(
-        code=task.code.name,
-        decoder=task.decoder.spec,
-        assumptions=task.decoder.assumptions(),
-        claimed=claimed,
-        non_degenerate=non_degenerate,
-    )
+class RadiusQuestion(Question[Bounds]):
+    """`radius`, or with a `claimed` radius, `verify`."""
 
-    def steps(context: Context) -> Iterator[Bounds | Delivery[Bounds]]:
-        require_trust(context, task, heaviest)
-        search = Clearing(task, settings, context, claimed)
-        for _ in search.run(heaviest):
-            yield _so_far(start, search, task)
-        reached = _so_far(start, search, task)
-        yield reached
-        final = _concluded(reached, search)
-        yield final if folder is None else _certified(final, search, task, Path(folder))
+    name = "radius"
 
-    if settings["one_run"]:
-        require_one_run(settings, folder)
-        start = replace(start, one_run=True, engine="enumerate", assumptions=())
-    run = partial(_one_run, start, task, settings["seed"], heaviest) if start.one_run else steps
-    question = Question("radius", (task.judge,), {"non_degenerate": non_degenerate})
-    result = answer(question, settings, start, run)
-    if folder is not None and result.certificate is None:
-        return result.stopped(f"{result.reason}; no certificate was written")
-    return result
+    def __init__(
+        self,
+        judge: Judge,
+        settings: Options,
+        limit: int | None,
+        claimed: int | None,
+        non_degenerate: bool,
+        folder: str | os.PathLike[str] | None,
+    ):
+        code = judge.code
+        self._limit = code.num_faults if limit is None else min(limit, code.num_faults)
+        self._folder = None if folder is None else Path(folder)
+        if self._folder is not None:
+            require_vacant(self._folder)
+        self._task = Task(
+            judge,
+            non_degenerate=non_degenerate,
+            symmetry=settings["symmetry"],
+            certify=folder is not None,
+        )
+        start = Bounds(
+            code=code.name,
+            decoder=judge.spec,
+            assumptions=judge.decoder.assumptions(),
+            claimed=claimed,
+            non_degenerate=non_degenerate,
+            postselected=is_postselected(code),
+        )
+        if settings["one_run"]:
+            require_one_run(settings, folder)
+            start = replace(start, one_run=True, engine="enumerate", assumptions=())
+        super().__init__(start, settings, [judge])
+
+    def parameters(self) -> dict[str, Any]:
+        return {"non_degenerate": self.start.non_degenerate}
+
+    def steps(self, context: Context) -> Iterator[Bounds]:
+        if self.start.one_run:
+            yield from self._one_run(context)
+            return
+        engine, seed = self.settings["engine"], self.settings["seed"]
+        search = RadiusSearch(self._task, context, engine, seed, self.start.claimed)
+        probe_decoders(context, self._task, self._limit)
+        bounds = self.start
+        for _ in search.run(self._limit):
+            bounds = self._updated(bounds, search)
+            yield bounds
+        bounds = _with_verdict(self._updated(bounds, search), search)
+        yield bounds if self._folder is None else self._certified(bounds, search, self._folder)
+
+    def finish(self, result: Bounds) -> Bounds:
+        if self._folder is not None and result.certificate is None:
+            result = result.stopped(f"{result.reason}; no certificate was written")
+        return super().finish(result)
+
+    def _updated(self, bounds: Bounds, search: RadiusSearch) -> Bounds:
+        """The bounds as the search has them now."""
+        code = self._task.code
+        if search.failure and search.upper != bounds.upper:  # labels are costly on a circuit
+            bounds = replace(bounds, witness=Witness.of_failure(code, search.failure))
+        if search.discarded != (bounds.discarded and bounds.discarded.error):
+            bounds = replace(bounds, discarded=Witness.of_discard(code, search.discarded))
+        return replace(
+            bounds,
+            lower=search.lower,
+            upper=search.upper,
+            flawless=search.lower >= code.num_faults,
+            engine=search.last_engine,
+            reason=search.reason,
+            notes=search.notes(),
+            assumptions=self._assumptions(engine.record() for engine in search.rests_on),
+        )
+
+    def _assumptions(self, records: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:
+        code, decoder = self._task.code, self._task.decoder
+        listed = list(decoder.assumptions())
+        for record in records:
+            listed += trusted(record, code, decoder)
+        return tuple(dict.fromkeys(listed))
+
+    def _certified(self, bounds: Bounds, search: RadiusSearch, folder: Path) -> Bounds:
+        evidence = Evidence({"kind": "none"})
+        if search.rests_on:
+            evidence = search.rests_on[-1].prove(bounds.lower)
+        if evidence.record["kind"] != "rerun":
+            # Once checked, a proof covers every weight, so the engines need no longer be trusted.
+            bounds = replace(bounds, assumptions=self._assumptions([evidence.record]))
+        claim = {
+            "lower": bounds.lower,
+            "upper": bounds.upper,
+            "non_degenerate": bounds.non_degenerate,
+        }
+        if bounds.discarded:
+            claim["discarded"] = bounds.discarded.weight
+        self.outputs.certificates[folder] = checked_certificate(
+            self._task.code, self._task.decoder, claim, bounds.witness, evidence, bounds.assumptions
+        )
+        return replace(bounds, certificate=str(folder))
+
+    def _one_run(self, context: Context) -> Iterator[Bounds]:
+        code, one_run = self._task.code, OneRun(self._task, self.settings["seed"], context)
+        result = self.start.noting(one_run.note)
+        yield result
+        for weight in range(self._limit + 1):
+            (tally,) = deque(one_run.tallies(weight, until=FAILURE), maxlen=1)
+            if witness := one_run.first_failure(tally):
+                result = replace(result, witness=witness, upper=weight - 1)
+                if result.claimed is not None:
+                    yield replace(result, verdict=Verdict.REFUTED)
+                    return
+                break
+            discarded = result.discarded or Witness.of_discard(code, tally.firsts.get(DISCARDED))
+            tried = result.tried + tally.covered if weight else 0
+            result = replace(result, passed=weight, tried=tried, discarded=discarded)
+            yield result
+        yield result.stopped("one run proves no lower bound")
 
 
-def _one_run(
-    result: Bounds, task: Task, seed: int, heaviest: int, context: Context
-) -> Iterator[Bounds]:
-    run = OneRun(task, seed, context)
-    yield (result := result.noting(run.note))
-    for weight in range(heaviest + 1):
-        (tally,) = deque(run.tallies(weight, until=FAILURE), maxlen=1)
-        if witness := run.first_failure(tally):
-            result = replace(result, witness=witness, upper=weight - 1)
-            if result.claimed is not None:
-                yield replace(result, verdict=Verdict.REFUTED)
-                return
-            break
-        discarded = result.discarded or Witness.of_discard(task.code, tally.firsts.get(DISCARDED))
-        tried = result.tried + tally.covered if weight else 0
-        yield (result := replace(result, passed=weight, tried=tried, discarded=discarded))
-    yield result.stopped("one run proves no lower bound")
-
-
-def _so_far(start: Bounds, search: Clearing, task: Task) -> Bounds:
-    return replace(
-        start,
-        lower=search.lower,
-        upper=search.upper,
-        witness=search.witness,
-        discarded=Witness.of_discard(task.code, search.discarded),
-        flawless=search.lower >= task.code.num_faults,
-        engine=search.engine,
-        reason=search.reason,
-        notes=search.notes,
-        assumptions=_assumptions(task, (engine.record() for engine in search.clearers)),
-    )
-
-
-def _assumptions(task: Task, records: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:
-    listed = list(task.decoder.assumptions())
-    for record in records:
-        listed += trusted(record, task.code, task.decoder)
-    return tuple(dict.fromkeys(listed))
-
-
-def _concluded(bounds: Bounds, search: Clearing) -> Bounds:
+def _with_verdict(bounds: Bounds, search: RadiusSearch) -> Bounds:
     if bounds.claimed is None:
         if bounds.lower == bounds.upper or bounds.flawless:
             return replace(bounds, verdict=Verdict.PROVED)
@@ -269,16 +309,3 @@ def _concluded(bounds: Bounds, search: Clearing) -> Bounds:
     if bounds.lower >= bounds.claimed or bounds.flawless:
         return replace(bounds, verdict=Verdict.PROVED, witness=None, upper=None)
     return bounds
-
-
-def _certified(bounds: Bounds, search: Clearing, task: Task, folder: Path) -> Delivery[Bounds]:
-    evidence = Evidence({"kind": "none"})
-    if search.clearers:
-        evidence = search.clearers[-1].prove(bounds.lower)
-    if evidence.record["kind"] != "rerun":
-        # Once checked, a proof covers every weight, so the engines need no longer be trusted.
-        bounds = replace(bounds, assumptions=_assumptions(task, [evidence.record]))
-    claim = {"lower": bounds.lower, "upper": bounds.upper, "non_degenerate": bounds.non_degenerate}
-    if bounds.discarded:
-        claim["discarded"] = bounds.discarded.weight
-    return certified(bounds, folder, task.code, task.decoder, claim, bounds.witness, evidence)

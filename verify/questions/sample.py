@@ -4,37 +4,46 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Unpack, overload
+from typing import Any, Unpack, overload
 
 from ...codes import Code, CodeLike, InputError, Torus, load_code
 from ...codes.families.pauli import PauliTorus
-from ...decoders import Decoder, DecoderLike
+from ...codes.registry import circuit_at_rate
+from ...decoders import DecoderLike
 from ...runtime.options import Options
 from ...runtime.spelling import spelled
 from ...search.execution.context import Context
-from ...search.judging.classify import DISCARDED
 from ...search.judging.judge import Judge
-from ...search.judging.tally import events_of, kinds_of
+from ...search.judging.tally import events_of
 from ...search.sampling.by_rate import IndependentNoise, fault_chances, run_sample
 from ..by_weight import WeightSample, WeightSampler
-from ..error_rate import CONFIDENCE, wilson_interval
+from ..error_rate import (
+    CONFIDENCE,
+    ShotCounts,
+    noise_words,
+    replaces_priors,
+    shot_counts,
+    wilson_interval,
+)
 from ..results import Result
-from ..runner import Question, answer, judge_for
-from ..settings import paired, settings_for, whole
+from ..run import Question, run
+from ..settings import require_integer, resolve, settings_for
 
 __all__ = ["DEFAULT_SHOTS", "Sample", "running_sample", "sample", "wilson_interval", "with_prior"]
 
 DEFAULT_SHOTS = 10_000
 MAX_WEIGHTS = 1000
+"""Each weight is a row of the result, and a sample of its own."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sample(Result):
+class Sample(ShotCounts, Result):
     """What `sample` returns. It is an estimate, and proves nothing.
 
     Attributes:
         p: The error rate, or None for the code's priors.
         seed: The seed of the noise.
+        replaces_priors: Whether `p` stands in for priors that differ, as a circuit's do.
         shots: How many errors were decoded.
         failures: How many of them failed.
         discarded: How many the decoder rejected. They are not failures.
@@ -50,20 +59,17 @@ class Sample(Result):
 
     p: float | None
     seed: int
-    shots: int = 0
-    failures: int = 0
-    discarded: int = 0
+    replaces_priors: bool = False
     rate: float = 0.0
     interval: tuple[float, float] = (0.0, 1.0)
-    by_kind: dict[str, int] = field(default_factory=dict)
     events: dict[str, int] = field(default_factory=dict)
 
     def headline(self) -> str:
-        noise = "the code's priors" if self.p is None else f"p = {self.p:g}"
+        noise = noise_words(self.p, self.replaces_priors)
         if self.discarded:
             kept = self.shots - self.discarded
-            return f"under postselection, {self.failures:,} of {kept:,} kept shots fail at {noise}"
-        return f"{self.failures:,} of {self.shots:,} shots fail at {noise}"
+            return f"under postselection, {self.failures:,} of {kept:,} kept shots fail {noise}"
+        return f"{self.failures:,} of {self.shots:,} shots fail {noise}"
 
     def rows(self) -> list[tuple[str, object]]:
         low, high = self.interval
@@ -92,16 +98,13 @@ def running_sample(judge: Judge, start: Sample, shots: int, context: Context) ->
 
 
 def _with_counts(start: Sample, counts: Mapping[str, int]) -> Sample:
-    kinds, discarded = kinds_of(counts), counts.get(DISCARDED, 0)
-    failures, kept = sum(kinds.values()), counts["shots"] - discarded
+    seen = shot_counts(counts["shots"], counts)
+    kept = seen.shots - seen.discarded
     return replace(
         start,
-        shots=counts["shots"],
-        failures=failures,
-        discarded=discarded,
-        rate=failures / kept if kept else 0.0,
-        interval=wilson_interval(failures, kept),
-        by_kind=kinds,
+        **vars(seen),
+        rate=seen.failures / kept if kept else 0.0,
+        interval=wilson_interval(seen.failures, kept),
         events=events_of(counts),
     )
 
@@ -151,6 +154,7 @@ def sample(
         code: As for `radius`.
         decoder: As for `radius`.
         p: The probability of each fault, whose value is uniform. None takes the code's priors.
+            On a circuit it replaces every merged fault's prior, and is not the gates' error rate.
         shots: The number of random errors, for each weight if there are any.
         weight: A weight, or several. All errors of a weight are equally likely to be drawn.
         exact: Count every error up to this weight. By default, as far as costs about as much as
@@ -172,62 +176,111 @@ def sample(
         >>> sample("ring:5", "lookup", weight=3, shots=100).headline()
         '100 of 100 random errors of weight 3 fail'
     """
-    settings, shots = settings_for("sample", options), whole("the number of shots", shots, least=1)
-    code, decoder = paired(code, decoder, settings)
-    if weight is not None or exact is not None:
-        return _by_weight(code, decoder, p, shots, _weights(code, weight), exact, settings)
-    fault_chances(code, p)
-    start = Sample(code=code.name, decoder=decoder.spec, p=p, seed=settings["seed"])
-
-    def steps(context: Context) -> Iterator[Sample]:
-        return running_sample(
-            judge_for(context, with_prior(code, p), decoder), start, shots, context
-        )
-
-    parameters = {"p": p, "shots": shots, "seed": settings["seed"]}
-    return answer(Question("sample", (Judge(code, decoder),), parameters), settings, start, steps)
+    settings = settings_for("sample", options)
+    shots = require_integer("the number of shots", shots, least=1)
+    judge = Judge(*resolve(code, decoder, settings))
+    if weight is None and exact is None:
+        return run(SampleQuestion(judge, settings, p, shots))
+    weights = _weights(judge.code, weight)
+    return run(WeightSampleQuestion(judge, settings, p, shots, weights, exact))
 
 
 def _weights(code: Code, given: int | Iterable[int] | None) -> list[int]:
     if given is None:
         return []
     listed = list(islice(given, MAX_WEIGHTS + 1)) if isinstance(given, Iterable) else [given]
-    if not 0 < len(listed) <= MAX_WEIGHTS:
-        raise InputError(f"{spelled('weight')} needs from 1 to {MAX_WEIGHTS:,} weights.")
-    weights = sorted({whole("a weight", weight) for weight in listed})
+    if len(listed) > MAX_WEIGHTS:
+        raise InputError(
+            f"{spelled('weight')} takes at most {MAX_WEIGHTS:,} weights, and {code.name} has "
+            f"{code.num_faults:,} faults. Give a shorter range."
+        )
+    if not listed:
+        raise InputError(f"{spelled('weight')} is empty. Give at least one weight.")
+    weights = sorted({require_integer("a weight", weight) for weight in listed})
     if weights[-1] > code.num_faults:
         raise InputError(f"{code.name} has only {code.num_faults} faults. Choose a lower weight.")
     return weights
 
 
-def _by_weight(
-    code: Code,
-    decoder: Decoder,
-    p: float | None,
-    shots: int,
-    wanted: list[int],
-    exact: int | None,
-    settings: Options,
-) -> WeightSample:
-    has_rate = p is not None or exact is not None or code.priors is not None
-    if has_rate:
-        fault_chances(code, p)
-    limit = None if exact is None else min(whole(spelled("exact"), exact), code.num_faults)
-    start = WeightSample(
-        code=code.name,
-        decoder=decoder.spec,
-        p=p,
-        seed=settings["seed"],
-        weight=wanted[0] if len(wanted) == 1 else None,
-    )
+def _judge_at(judge: Judge, p: float | None, context: Context) -> Judge:
+    return context.close_at_end(Judge(with_prior(judge.code, p), judge.decoder))
 
-    def steps(context: Context) -> Iterator[WeightSample]:
-        judge = judge_for(context, with_prior(code, p), decoder)
-        sampler = WeightSampler(judge, start, shots, settings, context)
-        yield from sampler.shares(wanted)
-        if has_rate:
-            yield from sampler.error_rate(p, limit)
 
-    # The weights are left out: each has jobs of its own, so a checkpoint serves a wider range too.
-    parameters = {"p": p, "shots": shots, "seed": settings["seed"], "by_weight": True}
-    return answer(Question("sample", (Judge(code, decoder),), parameters), settings, start, steps)
+def _replacement_notes(code: Code, p: float | None) -> tuple[str, ...]:
+    if not replaces_priors(code, p):
+        return ()
+    note = f"For the code's own noise, leave out {spelled('p')}."
+    if (other := circuit_at_rate(code.name, p or 0.0)) is not None:
+        note += f" For gates of that error rate, name the code {other}."
+    return (note,)
+
+
+class SampleQuestion(Question[Sample]):
+    """`sample`, of independent faults."""
+
+    name = "sample"
+
+    def __init__(self, judge: Judge, settings: Options, p: float | None, shots: int):
+        fault_chances(judge.code, p)
+        self._judge, self._shots = judge, shots
+        start = Sample(
+            code=judge.code.name,
+            decoder=judge.spec,
+            notes=_replacement_notes(judge.code, p),
+            p=p,
+            replaces_priors=replaces_priors(judge.code, p),
+            seed=settings["seed"],
+        )
+        super().__init__(start, settings, [judge])
+
+    def parameters(self) -> dict[str, Any]:
+        return {"p": self.start.p, "shots": self._shots, "seed": self.start.seed}
+
+    def steps(self, context: Context) -> Iterator[Sample]:
+        judge = _judge_at(self._judge, self.start.p, context)
+        return running_sample(judge, self.start, self._shots, context)
+
+
+class WeightSampleQuestion(Question[WeightSample]):
+    """`sample`, with `weight` or `exact`."""
+
+    name = "sample"
+
+    def __init__(
+        self,
+        judge: Judge,
+        settings: Options,
+        p: float | None,
+        shots: int,
+        weights: list[int],
+        exact: int | None,
+    ):
+        code = judge.code
+        self._has_rate = p is not None or exact is not None or code.priors is not None
+        if self._has_rate:
+            fault_chances(code, p)
+        if exact is not None:
+            exact = min(require_integer(spelled("exact"), exact), code.num_faults)
+        self._judge, self._shots, self._weights, self._exact = judge, shots, weights, exact
+        start = WeightSample(
+            code=code.name,
+            decoder=judge.spec,
+            notes=_replacement_notes(code, p),
+            p=p,
+            replaces_priors=replaces_priors(code, p),
+            seed=settings["seed"],
+            weight=weights[0] if len(weights) == 1 else None,
+        )
+        super().__init__(start, settings, [judge])
+
+    def parameters(self) -> dict[str, Any]:
+        # The weights are left out. Each has jobs of its own, so a checkpoint serves any range.
+        return {"p": self.start.p, "shots": self._shots, "seed": self.start.seed, "by_weight": True}
+
+    def steps(self, context: Context) -> Iterator[WeightSample]:
+        judge = _judge_at(self._judge, self.start.p, context)
+        start = self.start.noting(*judge.code.count_notes())
+        sampler = WeightSampler(judge, start, self._shots, context)
+        yield from sampler.shares(self._weights)
+        if self._has_rate:
+            yield from sampler.error_rate(self.start.p, self._exact)

@@ -1,16 +1,30 @@
-"""`sweep`: the radius over the sizes of a family, or over a list of codes."""
+"""`sweep`: the radius over the sizes of a family, a list of codes, or a decoder's option."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
-from ...codes import CodeLike, InputError
-from ...decoders import DecoderLike
-from ...runtime.options import Options
+from ...codes import Code, CodeLike, InputError
+from ...codes.spec import format_value
+from ...decoders import Decoder, DecoderLike, as_decoder, with_option
+from ...decoders.outcome import is_postselected
+from ...runtime.options import CODE, Options
 from ...runtime.spelling import spelled
 from ..results import INTERRUPTED, Result, Verdict
-from ..settings import paired, settings_for, whole
+from ..settings import (
+    read_code,
+    read_decoder_model,
+    require_integer,
+    resolve,
+    settings_for,
+    used_by,
+)
+from .distance import distance
 from .radius import Bounds, radius
+
+_SECONDS_FOR_A_DISTANCE = 60.0
+"""The best possible radius is only a comparison, so a hard distance is given up."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -19,43 +33,73 @@ class Sweep(Result):
 
     Attributes:
         verdict: Proved if every radius is exact.
-        radii: The result of `radius` for each size. A list of codes with no sizes is numbered
-            from 1.
+        radii: The result of `radius` for each size. Codes with no sizes, and the values of an
+            option, are numbered from 1.
         listed: Whether the codes were given as a list.
         sized: Whether the keys of `radii` are sizes.
+        option: The decoder's option that was varied, or "".
+        values: Its value for each key of `radii`, as text.
+        best_possible: For each key, the radius that no decoder can exceed: (d - 1) // 2 at distance
+            d. It lacks the codes whose distance was not asked for or not found.
     """
 
     verdict: Verdict
     radii: dict[int, Bounds]
     listed: bool = False
     sized: bool = True
+    option: str = ""
+    values: dict[int, str] = field(default_factory=dict)
+    best_possible: dict[int, int] = field(default_factory=dict)
 
     def headline(self) -> str:
-        return f"radius by {'code' if self.listed else 'size'}, {self.verdict}"
+        return f"radius by {self.option or ('code' if self.listed else 'size')}, {self.verdict}"
 
     def rows(self) -> list[tuple[str, object]]:
-        return [(self._label(d), f"{b.headline()} by {b.engine}") for d, b in self.radii.items()]
+        rows: list[tuple[str, object]] = []
+        for key, bounds in self.radii.items():
+            text = f"{bounds.headline()} by {bounds.engine}"
+            if key in self.best_possible:
+                text += f"; the best possible is {self.best_possible[key]}"
+            rows.append((self._label(key), text))
+        return rows
 
-    def _label(self, size: int) -> str:
-        names = [self.radii[size].code] if self.listed else []
-        return ", ".join([*names, f"d = {size}"] if self.sized else names)
+    def _label(self, key: int) -> str:
+        if self.option:
+            return f"{self.option} = {self.values[key]}"
+        names = [self.radii[key].code] if self.listed else []
+        return ", ".join([*names, f"d = {key}"] if self.sized else names)
 
     def to_json(self) -> dict[str, Any]:
-        rows = [{"size": size} | bounds.to_json() for size, bounds in self.radii.items()]
-        return super().to_json() | {"radii": rows}
+        data = super().to_json()
+        del data["values"], data["best_possible"]
+        data["radii"] = [
+            {
+                "size": key,
+                "value": self.values.get(key),
+                "best_possible": self.best_possible.get(key),
+            }
+            | bounds.to_json()
+            for key, bounds in self.radii.items()
+        ]
+        return data
 
 
 def member(family: str, size: int) -> str:
     """`toric:9,q=3` from `toric:q=3` and 9."""
+    if not isinstance(family, str):
+        raise InputError(
+            f"a family is named by text, such as 'toric' or 'memory', but got a "
+            f"{type(family).__name__}. For a list of codes, use sweep or sample."
+        )
     name, _, rest = family.partition(":")
     if rest.partition(",")[0].isdigit():
         raise InputError(
             f"name the family without a size, as in {name}, and give {spelled('sizes')}."
         )
-    return f"{name}:{whole('a size', size)},{rest}".rstrip(",")
+    return f"{name}:{require_integer('a size', size)},{rest}".rstrip(",")
 
 
-def _codes(family: str | Sequence[CodeLike], sizes: Sequence[int] | None) -> dict[int, CodeLike]:
+def _codes(family: object, sizes: Sequence[int] | None) -> dict[int, CodeLike]:
     if isinstance(family, str):
         if not sizes:
             raise InputError(f"a sweep needs at least one size. Give {spelled('sizes')}.")
@@ -69,25 +113,29 @@ def _codes(family: str | Sequence[CodeLike], sizes: Sequence[int] | None) -> dic
             f"there are {len(family)} codes, so {spelled('sizes')} needs as many different sizes. "
             "Give one for each, or leave it out."
         )
-    return {whole("a size", size): code for size, code in zip(sizes, family, strict=True)}
+    return {require_integer("a size", size): code for size, code in zip(sizes, family, strict=True)}
 
 
 def sweep(
-    family: str | Sequence[CodeLike],
+    family: CodeLike | Sequence[CodeLike],
     decoder: DecoderLike,
     sizes: Sequence[int] | None = None,
     *,
     max_weight: int | None = None,
+    vary: Mapping[str, Sequence[object]] | str | None = None,
+    best_possible: bool = False,
     **options: Unpack[Options],
 ) -> Sweep:
-    """`radius` for each size of a family, or for each code of a list.
+    """`radius` for each size of a family, each code of a list, or each value of an option.
 
     Args:
         family: A code's name without its size, such as "toric" or "toric:q=3". Or a list of
-            codes, such as the files of one circuit at several distances.
+            codes, such as the files of one circuit at several distances. With `vary`, one code.
         decoder: As for `radius`.
         sizes: The sizes. With a list of codes they are optional, and only label the results.
         max_weight: Search no weight above this.
+        vary: One option of the decoder and its values, as in `{"buffer": [1, 2]}` or "buffer=1,2".
+        best_possible: Also find each code's distance, and from it the best radius of any decoder.
         **options: The shared options. A timeout applies to each size.
 
     Returns:
@@ -101,27 +149,84 @@ def sweep(
         [1, 2]
         >>> sweep(["planar:3", "examples/memory.stim"], "matching").radii[2].claim
         'radius 2'
+        >>> [b.lower for b in sweep("toric:8", "rg", vary={"skip": [1, 2]}).radii.values()]
+        [1, 1]
     """
     settings = settings_for("sweep", options)
-    codes = _codes(family, sizes)
-    pairs = {size: paired(code, decoder, settings) for size, code in codes.items()}
-    searching = settings | {"sector": False, "gauge": False}  # the codes have been read
-    radii, reason = {}, ""
-    for size, pair in pairs.items():
-        radii[size] = radius(*pair, max_weight=max_weight, **searching)
-        if radii[size].reason == INTERRUPTED:
-            reason = INTERRUPTED
-            break
-    verdict = Verdict.PROVED if all(each.verdict for each in radii.values()) else Verdict.UNKNOWN
-    last = radii[size]
-    return Sweep(
-        code=family if isinstance(family, str) else "",
-        decoder=last.decoder,
-        assumptions=tuple(dict.fromkeys(a for each in radii.values() for a in each.assumptions)),
-        notes=tuple(dict.fromkeys(note for each in radii.values() for note in each.notes)),
-        reason=reason,
-        verdict=verdict,
-        radii=radii,
-        listed=not isinstance(family, str),
+    option, values = ("", {}) if vary is None else _option_values(vary)
+    cases: dict[int, tuple[CodeLike, DecoderLike]]
+    if option:
+        if sizes is not None:
+            raise InputError(
+                f"{spelled('vary')} takes one code, with its size in its name. Leave out "
+                f"{spelled('sizes')}."
+            )
+        code = read_code(family, settings)
+        cases = {key: (code, with_option(decoder, option, text)) for key, text in values.items()}
+    else:
+        cases = {key: (read_code(c, settings), decoder) for key, c in _codes(family, sizes).items()}
+    model = {"decoder_model": read_decoder_model(settings)}
+    pairs = {key: resolve(*case, model) for key, case in cases.items()}
+    result = Sweep(
+        code=code.name if option else family if isinstance(family, str) else "",
+        decoder=(as_decoder(decoder) if option else next(iter(pairs.values()))[1]).spec,
+        verdict=Verdict.UNKNOWN,
+        radii={},
+        listed=not option and not isinstance(family, str),
         sized=sizes is not None,
+        option=option,
+        values=values,
     )
+    searching = {name: value for name, value in settings.items() if name not in (*CODE, *model)}
+    return _search_each(result, pairs, max_weight, best_possible, used_by("sweep", searching))
+
+
+def _option_values(vary: Mapping[str, Sequence[object]] | str) -> tuple[str, dict[int, str]]:
+    """The option's name, and its values as text, numbered from 1."""
+    given: Mapping[str, object] = {}
+    if isinstance(vary, str):
+        option, _, text = vary.partition("=")
+        given = {option.strip(): [value.strip() for value in text.split(",")]}
+    elif isinstance(vary, Mapping):
+        given = vary
+    for option, values in given.items():
+        if len(given) == 1 and isinstance(values, Iterable) and not isinstance(values, str):
+            texts = [format_value(value) for value in values]
+            if option and texts and all(text and "=" not in text for text in texts):
+                return option, dict(enumerate(dict.fromkeys(texts), 1))
+    raise InputError(
+        f"{spelled('vary')} takes one option of the decoder and its values, as in "
+        f"{spelled('vary', 'buffer=1,2,3')}."
+    )
+
+
+def _search_each(
+    result: Sweep,
+    pairs: Mapping[int, tuple[Code, Decoder]],
+    max_weight: int | None,
+    best_possible: bool,
+    options: Options,
+) -> Sweep:
+    best: dict[Code, int | None] = {}
+    for key, (code, decoder) in pairs.items():
+        bounds = radius(code, decoder, max_weight=max_weight, **options)
+        result = replace(
+            result,
+            radii=result.radii | {key: bounds},
+            assumptions=tuple(dict.fromkeys([*result.assumptions, *bounds.assumptions])),
+            notes=tuple(dict.fromkeys([*result.notes, *bounds.notes])),
+        )
+        if bounds.reason == INTERRUPTED:
+            return result.stopped(INTERRUPTED)
+        # Discarding errors lets a decoder go beyond half the distance.
+        if best_possible and not is_postselected(code) and bounds.discarded is None:
+            if code not in best:
+                seconds = min(options["timeout"] or math.inf, _SECONDS_FOR_A_DISTANCE)
+                found = distance(code, **options | {"engine": "auto", "timeout": seconds})
+                if found.reason == INTERRUPTED:
+                    return result.stopped(INTERRUPTED)
+                best[code] = found.distance and (found.distance - 1) // 2
+            if (limit := best[code]) is not None:
+                result = replace(result, best_possible=result.best_possible | {key: limit})
+    is_exact = all(bounds.verdict for bounds in result.radii.values())
+    return replace(result, verdict=Verdict.PROVED if is_exact else Verdict.UNKNOWN)

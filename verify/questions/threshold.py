@@ -2,64 +2,34 @@
 
 import csv
 import io
-import warnings
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import product
 from math import log
 from typing import Any, Unpack
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...codes import Code, InputError
+from ...codes import Code, CodeLike, InputError
+from ...codes.registry import circuit_at_rate
 from ...decoders import DecoderLike
 from ...runtime.options import Options
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
 from ...search.sampling.by_rate import fault_chances
 from ..results import Result
-from ..runner import Question, answer
-from ..settings import paired, settings_for, whole
+from ..run import Question, run
+from ..settings import read_code, require_integer, resolve, settings_for
+from ..threshold_fit import Fit, Point, fit_threshold
 from .sample import DEFAULT_SHOTS, Sample, running_sample, with_prior
 from .sweep import member
 
-_Floats = NDArray[np.float64]
-_RESAMPLES = 60
+CodeMaker = Callable[[int, float], CodeLike]
+"""Makes the code of a size, with its own noise at an error rate."""
+
 _POSTSELECTED = (
     "The rates are under postselection: a point's shots are those that were not discarded."
 )
-
-
-@dataclass(frozen=True)
-class Point:
-    size: int
-    p: float
-    shots: int
-    failures: int
-
-    def to_json(self) -> dict[str, Any]:
-        return dict(vars(self))
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A threshold with its standard error, the exponent nu, and the reduced chi-squared."""
-
-    threshold: float
-    uncertainty: float
-    nu: float
-    chi_squared: float
-
-    def to_json(self) -> dict[str, Any]:
-        return dict(vars(self))
-
-    def __str__(self) -> str:
-        return (
-            f"{self.threshold:.3%} +- {self.uncertainty:.3%} "
-            f"(nu {self.nu:.2f}, reduced chi-squared {self.chi_squared:.1f})"
-        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -141,60 +111,8 @@ def _hashing_bound_of(code: Code) -> float | None:
     return hashing_bound(code.modulus) if family in ("toric", "planar", "rotated") else None
 
 
-def fit_threshold(points: Sequence[Point], *, finite_size: bool) -> Fit | None:
-    """Fit p_success = A + B x + C x^2 + D L^(-1/mu), where x = (p - p_th) L^(1/nu).
-
-    mu is free from four sizes on, and 1 with three. The uncertainty is the spread of refits to
-    resampled data, widened if the fit is poor. A threshold outside the sampled rates is no fit.
-    """
-    from scipy.optimize import least_squares
-
-    if not points:
-        return None
-    size, p, shots, failures = np.array([list(vars(point).values()) for point in points]).T
-    smoothed = (failures + 0.5) / (shots + 1)
-    sigma = np.sqrt(smoothed * (1 - smoothed) / shots)
-    size, span, sizes = size / size.min(), np.ptp(p), len(set(size))
-    free_mu = finite_size and sizes > 3
-    freedom = len(points) - 5 - finite_size - free_mu
-    if freedom < 1 or sizes < 2 + finite_size:
-        return None
-
-    def residuals(shape: _Floats, observed: _Floats) -> _Floats:
-        """A, B, C and D enter linearly, so they are solved for at each p_th, nu and mu."""
-        x = (p - shape[0]) / span * size ** (1 / shape[1])
-        terms = [x**0, x, x**2]
-        if finite_size:
-            terms.append(size ** (-1 / (shape[2] if free_mu else 1)))
-        design = np.stack(terms, axis=1) / sigma[:, None]
-        misfit: _Floats = design @ np.linalg.lstsq(design, observed / sigma)[0] - observed / sigma
-        return misfit
-
-    def best(observed: _Floats, starts: Sequence[Sequence[float]]) -> Any:
-        bounds = [p.min() - span, 0.3, 0.2], [p.max() + span, 5.0, 2.0]
-        fits = [
-            least_squares(residuals, start, bounds=bounds, x_scale=[span, 1, 1], args=(observed,))
-            for start in starts
-        ]
-        return min(fits, key=lambda fit: fit.cost)
-
-    with warnings.catch_warnings(action="ignore"):
-        starts = [[p.min() + span * share, 1.5, 1.0] for share in (0.2, 0.5, 0.8)]
-        fit = best(1 - failures / shots, starts)
-        rng = np.random.default_rng(0)
-        refits = [
-            best(1 - rng.binomial(shots.astype(int), smoothed) / shots, [fit.x]).x[0]
-            for _ in range(_RESAMPLES)
-        ]
-    if not p.min() <= fit.x[0] <= p.max() or not 0 < failures.sum() < shots.sum():
-        return None
-    chi_squared = 2 * fit.cost / freedom
-    uncertainty = float(np.std(refits)) * max(1.0, chi_squared) ** 0.5
-    return Fit(float(fit.x[0]), float(uncertainty), float(fit.x[1]), float(chi_squared))
-
-
 def threshold(
-    family: str,
+    family: str | CodeMaker,
     decoder: DecoderLike,
     sizes: Sequence[int],
     rates: Sequence[float] | None = None,
@@ -206,7 +124,9 @@ def threshold(
     """Sample a family at every size and error rate, and fit the rate at which the curves cross.
 
     Args:
-        family: A code's name without its size, such as "toric" or "toric:q=3".
+        family: A code's name without its size, such as "toric" or "toric:q=3". For "memory" the
+            rates are those of the circuit's gates, and the decoder is built for each. Or a function
+            of the size and the rate that returns a circuit, or any code with priors.
         decoder: As for `radius`.
         sizes: At least two sizes.
         rates: At least three error rates.
@@ -224,41 +144,69 @@ def threshold(
         >>> len(threshold("toric", "rg", [4, 8], p=[0.02, 0.04, 0.06], shots=500).points)
         6
     """
-    settings, shots = (
-        settings_for("threshold", options),
-        whole("the number of shots", shots, least=1),
-    )
+    settings = settings_for("threshold", options)
+    shots = require_integer("the number of shots", shots, least=1)
     if rates is None:
         rates = p
     elif p is not None:
         raise InputError("rates= and p= are two names for the error rates. Give one of them.")
     if not isinstance(rates, Collection):
         raise InputError("a threshold fit needs a list of error rates, as in p=[0.03, 0.04, 0.05].")
-    sizes, rates = sorted({whole("a size", size) for size in sizes}), sorted(set(rates))
+    if not isinstance(sizes, Collection) or isinstance(sizes, str):
+        raise InputError("a threshold fit needs a list of sizes, as in sizes=[8, 16].")
+    sizes, rates = sorted({require_integer("a size", size) for size in sizes}), sorted(set(rates))
     if len(sizes) < 2 or len(rates) < 3:
         raise InputError("a threshold fit needs at least two sizes and three error rates.")
-    pairs = [paired(member(family, size), decoder) for size in sizes]
-    smallest, decoder = pairs[0]
-    for rate in rates:
-        fault_chances(smallest, rate)
-    start = Threshold(code=family, decoder=decoder.spec)
+    return run(ThresholdQuestion(family, decoder, settings, sizes, rates, shots))
 
-    def steps(context: Context) -> Iterator[Threshold]:
-        result = replace(start, hashing_bound=_hashing_bound_of(smallest))
-        for size, (code, _) in zip(sizes, pairs, strict=True):
-            for p in rates:
-                # Points that shared a seed would have correlated noise, which the fit ignores.
-                seed = settings["seed"] * 2**20 + len(result.points)
-                blank = Sample(code=code.name, decoder=decoder.spec, p=p, seed=seed)
-                with closing(Judge(with_prior(code, p), decoder)) as judge:
-                    (last,) = deque(running_sample(judge, blank, shots, context), 1)
-                result = replace(
-                    result,
-                    points=(*result.points, Point(size, p, shots - last.discarded, last.failures)),
-                )
-                if last.discarded:
-                    result = result.noting(_POSTSELECTED)
-                yield result
+
+class ThresholdQuestion(Question[Threshold]):
+    """`threshold`."""
+
+    name = "threshold"
+
+    def __init__(
+        self,
+        family: str | CodeMaker,
+        decoder: DecoderLike,
+        settings: Options,
+        sizes: list[int],
+        rates: list[float],
+        shots: int,
+    ):
+        self._family, self._sizes, self._rates, self._shots = family, sizes, rates, shots
+        self._made: dict[tuple[int, float], Judge] = {}
+        if callable(family):
+            for size, p in product(sizes, rates):
+                self._made[size, p] = Judge(*resolve(family(size, p), decoder, settings))
+                fault_chances(self._made[size, p].code, None)
+            judges = [self._made[size, rates[0]] for size in sizes]
+        else:
+            judges = [Judge(*resolve(member(family, size), decoder, settings)) for size in sizes]
+            for rate in rates:
+                fault_chances(judges[0].code, rate)
+        self._judges = dict(zip(sizes, judges, strict=True))
+        name = family if isinstance(family, str) else getattr(family, "__name__", "a function")
+        super().__init__(Threshold(code=name, decoder=judges[0].spec), settings, judges[:1])
+
+    def parameters(self) -> dict[str, Any]:
+        seed = self.settings["seed"]
+        given = {"sizes": self._sizes, "rates": self._rates, "shots": self._shots, "seed": seed}
+        if self._made:  # a function's name does not say which codes it makes
+            given["codes"] = [judge.code.fingerprint[:16] for judge in self._made.values()]
+        return given
+
+    def steps(self, context: Context) -> Iterator[Threshold]:
+        result = replace(self.start, hashing_bound=_hashing_bound_of(self.sides[0].code))
+        for size, p in product(self._sizes, self._rates):
+            # Points that shared a seed would have correlated noise, which the fit ignores.
+            seed = self.settings["seed"] * 2**20 + len(result.points)
+            last = self._sample(size, p, seed, context)
+            point = Point(size, p, last.shots - last.discarded, last.failures)
+            result = replace(result, points=(*result.points, point))
+            if last.discarded:
+                result = result.noting(_POSTSELECTED)
+            yield result
         usable = [point for point in result.points if point.shots]
         fit, crossing = (fit_threshold(usable, finite_size=on) for on in (True, False))
         if chosen := fit or crossing:
@@ -266,7 +214,13 @@ def threshold(
         else:
             yield result.stopped("the curves do not cross within these rates; widen or move them")
 
-    parameters = {"sizes": sizes, "rates": rates, "shots": shots, "seed": settings["seed"]}
-    return answer(
-        Question("threshold", (Judge(smallest, decoder),), parameters), settings, start, steps
-    )
+    def _sample(self, size: int, p: float, seed: int, context: Context) -> Sample:
+        code, decoder = self._judges[size].code, self._judges[size].decoder
+        blank = Sample(code=code.name, decoder=decoder.spec, p=p, seed=seed)
+        if callable(self._family):
+            code, blank = self._made[size, p].code, replace(blank, p=None)
+        elif (circuit := circuit_at_rate(member(self._family, size), p)) is not None:
+            code, blank = read_code(circuit, self.settings), replace(blank, p=None)
+        with closing(Judge(with_prior(code, p), decoder)) as judge:
+            (last,) = deque(running_sample(judge, blank, self._shots, context), maxlen=1)
+        return last

@@ -7,7 +7,7 @@ from qradius.search.execution import shards
 from qradius.search.sampling.by_rate import draw
 from qradius.verify import count, find, hashing_bound, sample, threshold
 from qradius.verify.questions.sample import wilson_interval
-from qradius.verify.questions.threshold import Point, fit_threshold
+from qradius.verify.threshold_fit import Point, fit_threshold
 
 
 @pytest.mark.parametrize("chances", [0.0, 0.2, 1.0, np.array([0.0, 0.01, 0.3, 0.9, 0.5])])

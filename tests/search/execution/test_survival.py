@@ -79,7 +79,12 @@ def test_a_signal_ends_every_process(engine, stop):
         "--no-symmetry",
     ]
     with subprocess.Popen(
-        [*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        [*COMMAND, *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A script's background job ignores SIGINT, and its children would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         wait_for(lambda: len(psutil.Process(process.pid).children(recursive=True)) > 1)
         family = psutil.Process(process.pid).children(recursive=True)

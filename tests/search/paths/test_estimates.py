@@ -11,6 +11,7 @@ from support import run_json, surface_circuit
 from qradius import count, radius
 from qradius.codes import as_code
 from qradius.decoders import as_decoder
+from qradius.search import planner
 from qradius.search.engines.base import Task
 from qradius.search.engines.paths import PathsEngine
 from qradius.search.execution.context import Context
@@ -18,7 +19,6 @@ from qradius.search.judging.judge import Judge
 from qradius.search.paths import sampling
 from qradius.search.paths.incidence import FaultsByLink
 from qradius.search.paths.walks import Walks
-from qradius.verify import planning
 from qradius.verify.questions import count as counting
 
 
@@ -98,7 +98,7 @@ def test_the_estimated_causes_are_the_counted_ones_and_give_way_to_them(monkeypa
 
 def test_a_count_that_is_refused_stays_unknown_and_draws_its_estimate(tmp_path, monkeypatch):
     monkeypatch.setattr(counting, "_WORTH_AN_ESTIMATE", -1)
-    monkeypatch.setattr(planning, "HOPELESS", 0)
+    monkeypatch.setattr(planner, "HOPELESS", 0)
     surface_circuit(7).to_file(tmp_path / "d7.stim")
     question = "count", tmp_path / "d7.stim", "pymatching", "--weight", 3, "--jobs", 1
     status, report = run_json(*question, "--plot", tmp_path / "causes.svg")
