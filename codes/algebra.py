@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 MAX_BINARY_CELLS = 2**28
 MAX_CELLS = 2**24
+"""Elimination is dense and takes cubic time. The binary limit is higher because its rows are
+packed 64 entries to a word."""
 
 Array = NDArray[np.integer[Any]]
 
@@ -24,7 +26,7 @@ def can_reduce(rows: int, columns: int, modulus: int) -> bool:
     return is_prime(modulus) and rows * columns <= (MAX_BINARY_CELLS if modulus == 2 else MAX_CELLS)
 
 
-def _require(rows: int, columns: int, modulus: int) -> None:
+def _require_reducible(rows: int, columns: int, modulus: int) -> None:
     check_modulus(modulus)
     if not is_prime(modulus):
         raise InputError(f"linear algebra needs a field, but q = {modulus}. Use a prime q.")
@@ -41,11 +43,11 @@ def _dense(matrix: csr_matrix | ArrayLike, modulus: int) -> Array:
     source: Any = matrix
     if not hasattr(source, "tocsr"):
         array = np.asarray(source)
-        _require(array.shape[0], array.shape[1], modulus)
+        _require_reducible(array.shape[0], array.shape[1], modulus)
         if modulus == 2 and array.dtype.kind in "biu":
             return np.array(array & np.uint8(1), dtype=kind, order="C")
         return np.array(array.astype(np.int64) % modulus, dtype=kind, order="C")
-    _require(source.shape[0], source.shape[1], modulus)
+    _require_reducible(source.shape[0], source.shape[1], modulus)
     sparse = source.astype(np.int64).tocsr()
     sparse.sum_duplicates()
     sparse.data %= modulus
@@ -61,8 +63,8 @@ def _reduce_bits(matrix: Array) -> tuple[Array, list[int]]:
     pivots: list[int] = []
     for word in range(words.shape[1]):
         # Only the columns with an entry below the last pivot row can hold another pivot.
-        while live := int(np.bitwise_or.reduce(words[len(pivots) :, word])):
-            top, bit = len(pivots), live & -live
+        while candidates := int(np.bitwise_or.reduce(words[len(pivots) :, word])):
+            top, bit = len(pivots), candidates & -candidates
             rows = np.flatnonzero(words[:, word] & np.uint64(bit))
             chosen = rows[rows.searchsorted(top)]
             pivot = words[chosen, word:].copy()
@@ -109,23 +111,11 @@ def nullspace(matrix: csr_matrix | ArrayLike, modulus: int = 2) -> Array:
     reduced, pivots = row_reduce(matrix, modulus)
     width = reduced.shape[1]
     free = free_columns(width, pivots)
-    _require(len(free), width, modulus)
+    _require_reducible(len(free), width, modulus)
     basis = np.zeros((len(free), width), entry_type(modulus))
     basis[np.arange(len(free)), free] = 1
     basis[:, pivots] = (modulus - reduced[:, free].T) % modulus
     return basis
-
-
-def solve(matrix: csr_matrix | ArrayLike, target: ArrayLike, modulus: int = 2) -> Array | None:
-    """One x with `matrix @ x = target`, or None if there is none."""
-    dense = _dense(matrix, modulus)
-    column = _dense(np.reshape(target, (-1, 1)), modulus)
-    reduced, pivots = row_reduce(np.hstack([dense, column]), modulus)
-    if dense.shape[1] in pivots:
-        return None
-    solution = np.zeros(dense.shape[1], entry_type(modulus))
-    solution[pivots] = reduced[:, -1]
-    return solution
 
 
 def overlaps(left: csr_matrix, right: csr_matrix, modulus: int = 2) -> csr_matrix:

@@ -1,4 +1,4 @@
-"""A code as a decoder meets it: faults, the checks they trip and the logicals they flip."""
+"""The base class of codes: faults, with the checks and the logicals that each one flips."""
 
 from __future__ import annotations
 
@@ -23,6 +23,9 @@ Vector = dict[int, int]
 
 MAX_MODULUS = 32749
 """The largest prime whose values fit the 16-bit arrays of the kernels."""
+
+FULLY_DEPOLARISING = 0.75
+"""The depolarising rate at which I, X, Y and Z are equally likely. No higher rate is read."""
 
 POSTSELECTION_KEYS = ("postselected", "postselected_observables")
 
@@ -64,6 +67,7 @@ def is_prime(number: int) -> bool:
 
 
 def check_modulus(modulus: int) -> None:
+    """Refuse a q that the kernels cannot hold."""
     if not 2 <= modulus <= MAX_MODULUS:
         raise InputError(f"the modulus q must be from 2 to {MAX_MODULUS}, but it is {modulus}.")
 
@@ -194,7 +198,7 @@ class Code(ABC):
         )
 
     def notes(self) -> tuple[str, ...]:
-        """Sentences for every result, where the faults do not mean what a user would think."""
+        """Caveats that every result on this code carries, such as what is postselected."""
         notes = []
         if self.postselected:
             notes.append(
@@ -218,11 +222,11 @@ class Code(ABC):
         vars(self).update(postselected=tuple(checks), postselected_observables=tuple(observables))
 
     def _postselection(self) -> dict[str, list[int]]:
-        """The keys that a record has only under postselection, so that other hashes stay."""
+        """The keys that a record has only under postselection, so that other fingerprints stay."""
         return {key: list(rows) for key in POSTSELECTION_KEYS if (rows := getattr(self, key))}
 
     def count_notes(self) -> tuple[str, ...]:
-        """Sentences for a result that counts errors, where a user would expect other numbers."""
+        """Further caveats for a result that counts errors, such as that faults were merged."""
         return ()
 
     def fault_probability(self, p: float) -> float:
@@ -230,7 +234,7 @@ class Code(ABC):
         return p
 
     def faults_by_check(self) -> list[list[int]]:
-        """For each check, the faults that trip it, in rising order."""
+        """For each check, the faults that flip it, in rising order."""
         rows: list[list[int]] = [[] for _ in range(self.num_checks)]
         for fault in range(self.num_faults):
             for check in self.effect(fault)[0]:
@@ -238,9 +242,11 @@ class Code(ABC):
         return rows
 
     def syndrome(self, error: Mapping[int, int]) -> Vector:
+        """The product `checks @ error`, as a sparse vector."""
         return self._image(error, 0)
 
     def logical_class(self, error: Mapping[int, int]) -> Vector:
+        """The product `logicals @ error`, as a sparse vector."""
         return self._image(error, 1)
 
     def _image(self, error: Mapping[int, int], part: int) -> Vector:

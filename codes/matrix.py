@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 RECORD_VERSION = 1
+"""It rises only if a stored record would come to mean another code."""
 
 
 class MatrixCode(Code):
@@ -128,8 +129,10 @@ def _check_fit(
 
 
 def classical_logicals(checks: csr_matrix, modulus: int) -> csr_matrix:
-    """Logicals under which every non-zero codeword counts: one for each information position,
-    or for every position where the checks cannot be row-reduced."""
+    """Logicals that every non-zero codeword flips: one for each position of an information set.
+
+    If the checks cannot be row-reduced, every position gets one.
+    """
     from scipy.sparse import identity
 
     height, width = checks.shape
@@ -197,8 +200,9 @@ def from_matrices(
 
     Args:
         checks: One row per check, such as hx.
-        logicals: Rows that a residue must not flip, such as lx. By default they are derived from
-            the stabilizers. With neither, the code is classical: any non-zero residue fails.
+        logicals: Rows that a residual error must not flip, such as lx. By default they are
+            derived from the stabilizers. With neither, the code is classical, and any non-zero
+            residual error is a failure.
         stabilizers: Rows that span errors with no effect, such as hz.
         modulus: The q of Z_q. It must be prime for logicals to be derived. Arrays of the galois
             package bring their own, which replaces the default.

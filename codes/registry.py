@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from types import NoneType
 from typing import Any, Protocol
 
 import numpy as np
@@ -21,8 +20,9 @@ from .families.memory import memory
 from .families.pauli import pauli_toric
 from .families.torus import ring, toric, toric3d
 from .files import code_from_file, gauge_code, names_a_file
-from .matrix import RECORD_VERSION, from_matrices, matrix_code_from_record
+from .matrix import from_matrices, matrix_code_from_record
 from .objects import code_from_stim, code_from_task
+from .records import check_record
 from .selection import Rows, select
 from .spec import build, parse_spec
 from .stabilizer import RECORD_KIND as STABILIZER_KIND, stabilizer_code_from_record
@@ -53,6 +53,7 @@ CodeLike = Code | str | os.PathLike[str] | Shaped | Sequence[Any] | StimObject |
 
 
 def _factor(source: CodeLike, q: int | None) -> Code:
+    """One factor of a hypergraph product, read over Z_q."""
     if q in (None, 2) or (isinstance(source, Code) and source.modulus == q):
         return as_code(source)
     if isinstance(source, str) and source.partition(":")[0] in FAMILIES:
@@ -114,26 +115,6 @@ FAMILIES: dict[str, Callable[..., Code]] = {
 STORED_IN_FULL = {"hgp", "memory"}
 """Families whose records hold the code and not just its name: the values of `hgp` may be paths, and
 another version of stim may generate another `memory`."""
-
-_STIM_FIELDS = {"version": (int,), "name": (str,), "text": (str,), "numbering": (str,)}
-_FIELDS: dict[str, Mapping[str, tuple[type, ...]]] = {
-    "family": {"spec": (str,)},
-    "circuit": _STIM_FIELDS,
-    "model": _STIM_FIELDS,
-    **dict.fromkeys(SECTOR_KINDS, _STIM_FIELDS),
-    "matrix": {
-        "version": (int,),
-        "name": (str,),
-        "modulus": (int,),
-        "checks": (dict,),
-        "logicals": (dict,),
-        "stabilizers": (dict, NoneType),
-        "priors": (list, NoneType),
-    },
-}
-_FIELDS[STABILIZER_KIND] = _FIELDS["matrix"]
-_SELECTION_KEYS = (*POSTSELECTION_KEYS, "observables")
-"""Lists of indices that a record of any kind may have."""
 
 
 def _refuse_options(what: str, remedy: str, options: Mapping[str, object]) -> None:
@@ -292,27 +273,6 @@ def _same_content(first: Code, second: Code) -> bool:
     )
 
 
-def _check_record(record: Mapping[str, Any]) -> None:
-    kind = record.get("kind") if isinstance(record, Mapping) else None
-    if not isinstance(kind, str) or kind not in _FIELDS:
-        raise InputError(f"the stored code is of an unknown kind, {str(kind)[:40]!r}.")
-    fields = _FIELDS[kind]
-    if "version" in fields and record.get("version") != RECORD_VERSION:
-        raise InputError(
-            f"the stored code has format version {str(record.get('version'))[:40]}, but this "
-            f"qradius reads version {RECORD_VERSION}. Use the release that wrote it."
-        )
-    for key in _SELECTION_KEYS:
-        if isinstance(rows := record.get(key), list) and {type(row) for row in rows} == {int}:
-            fields = {**fields, key: (list,)}
-    for key in sorted((record.keys() | fields.keys()) - {"kind"}, key=str):
-        if key not in record or type(record[key]) not in fields.get(key, ()):
-            raise InputError(
-                f"the stored code's field {str(key)[:40]!r} is missing, unknown or of the wrong "
-                "type. Write the file again."
-            )
-
-
 def code_from_record(record: Mapping[str, Any]) -> Code:
     """Rebuild a code from `Code.record`. No file is read.
 
@@ -329,7 +289,7 @@ def code_from_record(record: Mapping[str, Any]) -> Code:
         >>> code_from_record(toric(4).record()).name
         'toric:4'
     """
-    _check_record(record)
+    check_record(record)
     postselect = [
         *record.get("postselected", ()),
         *(f"L{number}" for number in record.get("postselected_observables", ())),

@@ -1,4 +1,4 @@
-"""Matrices as users hold them, brought to one form: sorted CSR with entries in [0, q)."""
+"""Converting users' matrices to one form: sorted CSR with entries in [0, q)."""
 
 from __future__ import annotations
 
@@ -15,13 +15,16 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 MAX_SIDE = 2**22
-"""The most rows or columns of a matrix that is given or built entry by entry."""
+"""The most rows or columns of a matrix that is given or built entry by entry.
+
+It is over ten times the faults of a surface code memory with d = 25 and 25 rounds."""
 
 MAX_ENTRIES = 2**25
 """With their indices and the copies made on the way in, this many take about a gigabyte."""
 
 
 def check_shape(name: str, rows: int, columns: int, entries: int = 0) -> None:
+    """Refuse a matrix beyond the limits, before memory is taken for it."""
     if min(rows, columns, entries) < 0:
         raise InputError(f"{name} states a negative size. Correct it.")
     if max(rows, columns) > MAX_SIDE or entries > MAX_ENTRIES:
@@ -113,6 +116,7 @@ def as_matrix(matrix: Any, modulus: int, name: str) -> csr_matrix:
 
 
 def matrix_record(matrix: csr_matrix) -> dict[str, Any]:
+    """The CSR arrays as JSON data."""
     return {
         "columns": int(matrix.shape[1]),
         "starts": matrix.indptr.tolist(),
@@ -122,6 +126,7 @@ def matrix_record(matrix: csr_matrix) -> dict[str, Any]:
 
 
 def matrix_from_record(record: object, modulus: int, name: str) -> csr_matrix:
+    """The inverse of `matrix_record`, for data that may be damaged."""
     from scipy.sparse import csr_matrix
 
     damaged = InputError(f"{name} is not a valid sparse matrix. Write the file again.")

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..runtime.errors import InputError
 from ..runtime.spelling import spelled
 from .algebra import can_reduce, overlaps, rank
+from .code import FULLY_DEPOLARISING
 from .matrix import MatrixCode, from_matrices, matrix_code_from_record
 
 if TYPE_CHECKING:
@@ -26,12 +27,12 @@ RECORD_KIND = "stabilizer"
 
 _PAULIS = "XYZ"
 _LABEL = re.compile(r"([XYZ])([0-9]{1,9})")
-_TRIPPED_BY = [[0, 1, 1], [1, 1, 0]]
+_ANTICOMMUTING = [[0, 1, 1], [1, 1, 0]]
 """The faults X, Y and Z that anticommute with an operator's X, and with its Z."""
-_MADE_OF = [[1, 0, 0], [0, 0, 1]]
+_AS_FAULTS = [[1, 0, 0], [0, 0, 1]]
 """An operator's X and its Z as faults."""
-_FULLY_DEPOLARISING = 0.75
 _ROUNDING = 1e-12
+"""A probability that should be 0 may come out negative by this share of the channel's total."""
 
 
 class StabilizerCode(MatrixCode):
@@ -65,21 +66,23 @@ class StabilizerCode(MatrixCode):
         return super().record() | {"kind": RECORD_KIND}
 
 
-def _like(code: Any) -> StabilizerCode:
+def _as_stabilizer_code(code: Any) -> StabilizerCode:
     parts = code.checks, code.logicals, code.stabilizers
     return StabilizerCode(code.name, *parts, priors=code.priors)
 
 
-def _independent(channels: NDArray[np.float64]) -> NDArray[np.float64]:
+def _independent_priors(channels: NDArray[np.float64]) -> NDArray[np.float64]:
     """Chances of independent X, Y and Z whose product has each row's chances of X, Y and Z.
 
-    Under either, the sign of X is kept on average by 1 - 2(pY + pZ) = (1 - 2rY)(1 - 2rZ).
+    The two channels must have the same Pauli fidelities. That of X is 1 - 2(pY + pZ) for the
+    exclusive chances p, and (1 - 2rY)(1 - 2rZ) for the independent chances r. The logarithms of the
+    three equations are linear, and are solved for r.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
-        kept = np.log1p(-2 * (channels[:, [1, 0, 0]] + channels[:, [2, 2, 1]]))
-        chances = -np.expm1(kept.sum(axis=1, keepdims=True) / 2 - kept) / 2
+        log_fidelities = np.log1p(-2 * (channels[:, [1, 0, 0]] + channels[:, [2, 2, 1]]))
+        chances = -np.expm1(log_fidelities.sum(axis=1, keepdims=True) / 2 - log_fidelities) / 2
     possible = (channels >= 0) & (chances >= -_ROUNDING * channels.sum(axis=1, keepdims=True))
-    for qubit in np.flatnonzero(~(possible & np.isfinite(kept)).all(axis=1))[:1]:
+    for qubit in np.flatnonzero(~(possible & np.isfinite(log_fidelities)).all(axis=1))[:1]:
         raise InputError(
             f"no independent X, Y and Z give qubit {qubit} the chances "
             f"{channels[qubit].tolist()}. Each must be at least about the product of the other "
@@ -95,7 +98,7 @@ def fault_priors(priors: ArrayLike, qubits: int) -> NDArray[np.float64]:
     except (TypeError, ValueError, OverflowError):
         values = np.zeros(0)
     if values.shape == (qubits, 3):
-        return _independent(values)
+        return _independent_priors(values)
     if values.shape == (3 * qubits,):
         return values
     if values.shape not in ((), (1,), (qubits,)):
@@ -105,13 +108,13 @@ def fault_priors(priors: ArrayLike, qubits: int) -> NDArray[np.float64]:
             f"for the {3 * qubits} faults."
         )
     rates = np.broadcast_to(values, (qubits,))
-    for rate in rates[~((rates >= 0) & (rates < _FULLY_DEPOLARISING))][:1]:
+    for rate in rates[~((rates >= 0) & (rates < FULLY_DEPOLARISING))][:1]:
         raise InputError(f"a depolarising rate must be from 0 to below 0.75, but it is {rate}.")
-    return _independent(np.repeat(rates[:, None] / 3, 3, axis=1))
+    return _independent_priors(np.repeat(rates[:, None] / 3, 3, axis=1))
 
 
-def _on_faults(operators: csr_matrix, pattern: list[list[int]]) -> csr_matrix:
-    """Apply a pattern to each qubit's columns."""
+def _per_qubit(operators: csr_matrix, pattern: list[list[int]]) -> csr_matrix:
+    """Multiply each qubit's block of columns by `pattern`, modulo 2."""
     from scipy.sparse import identity, kron
 
     qubits = identity(operators.shape[1] // len(pattern), dtype=np.int64)
@@ -121,7 +124,7 @@ def _on_faults(operators: csr_matrix, pattern: list[list[int]]) -> csr_matrix:
 def _require_commuting(
     first: csr_matrix, second: csr_matrix, nouns: tuple[str, str], name: str
 ) -> None:
-    clashes = overlaps(_on_faults(first, _TRIPPED_BY), _on_faults(second, _MADE_OF)).tocoo()
+    clashes = overlaps(_per_qubit(first, _ANTICOMMUTING), _per_qubit(second, _AS_FAULTS)).tocoo()
     if clashes.nnz:
         raise InputError(
             f"in {name}, {nouns[0]} {clashes.row[0]} and {nouns[1]} {clashes.col[0]} do not "
@@ -155,16 +158,16 @@ def stabilizer_code(
             f"{name} has {qubits} independent generators on {qubits} qubits, so it encodes "
             "nothing. Remove any logical operators from among them."
         )
-    harmless = [_on_faults(rows, _MADE_OF) for rows in (generators, gauge) if rows is not None]
-    harmless.append(_on_faults(identity(qubits, np.uint8, "csr"), [[1, 1, 1]]))
+    trivial = [_per_qubit(rows, _AS_FAULTS) for rows in (generators, gauge) if rows is not None]
+    trivial.append(_per_qubit(identity(qubits, np.uint8, "csr"), [[1, 1, 1]]))
     code = from_matrices(
-        _on_faults(generators, _TRIPPED_BY),
-        None if logicals is None else _on_faults(logicals, _TRIPPED_BY),
-        vstack(harmless, "csr"),
+        _per_qubit(generators, _ANTICOMMUTING),
+        None if logicals is None else _per_qubit(logicals, _ANTICOMMUTING),
+        vstack(trivial, "csr"),
         priors=None if priors is None else fault_priors(priors, qubits),
         name=name,
     )
-    return _like(code)
+    return _as_stabilizer_code(code)
 
 
 def stabilizer_code_from_record(record: Mapping[str, Any]) -> StabilizerCode:
@@ -172,7 +175,7 @@ def stabilizer_code_from_record(record: Mapping[str, Any]) -> StabilizerCode:
     code = matrix_code_from_record(record)
     paulis = code.modulus == 2 and code.num_faults % 3 == 0
     if not paulis or any(
-        _on_faults(rows, [[1], [1], [1]]).nnz for rows in (code.checks, code.logicals)
+        _per_qubit(rows, [[1], [1], [1]]).nnz for rows in (code.checks, code.logicals)
     ):
         raise InputError("the stored code's faults are not X, Y and Z. Write the file again.")
-    return _like(code)
+    return _as_stabilizer_code(code)

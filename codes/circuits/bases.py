@@ -149,7 +149,7 @@ def basis_at_ticks(code: DetectorCode, circuit: stim.Circuit) -> Mask:
 
 
 def model_bases(code: DetectorCode) -> Iterator[Mask]:
-    """Guesses at the detectors of the observables' basis in a model, which has no gates to show it.
+    """Candidates for the detectors of the observables' basis in a model, which has no gates.
 
     They come in order of trust: from the faults alone, if those split the detectors in only one
     way; from the decomposition, each of whose edges lies within a basis; from the coordinates, of

@@ -1,4 +1,4 @@
-"""Stim circuits and detector error models as codes."""
+"""The code of a stim circuit or detector error model."""
 
 from __future__ import annotations
 

@@ -21,11 +21,11 @@ class _ErrorLine(NamedTuple):
 
 
 class _Loop(NamedTuple):
-    """`start` is the shift of detectors within the outer block, and `stride` that of one pass."""
+    """`start` is the detector shift within the outer block, and `stride` that of one iteration."""
 
     start: int
     stride: int
-    passes: int
+    iterations: int
     body: list[_ErrorLine | _Loop]
 
 
@@ -34,7 +34,7 @@ def xor_probability(first: float, second: float) -> float:
     return first * (1 - second) + second * (1 - first)
 
 
-def odd_words(words: Iterable[str]) -> set[str]:
+def flipped_targets(words: Iterable[str]) -> set[str]:
     """What the targets of an error line flip: a target that is named twice cancels."""
     flipped: set[str] = set()
     for word in words:
@@ -68,11 +68,11 @@ def distinct_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
     def add(block: list[_ErrorLine | _Loop], shift: int) -> None:
         for item in block:
             if isinstance(item, _Loop):
-                for turn in range(item.passes):
-                    add(item.body, shift + item.start + turn * item.stride)
+                for iteration in range(item.iterations):
+                    add(item.body, shift + item.start + iteration * item.stride)
                 continue
-            p, lit, observables = item
-            effect = (*[numbers[shift + detector] for detector in lit], *observables)
+            p, fired, observables = item
+            effect = (*[numbers[shift + detector] for detector in fired], *observables)
             effects[effect] = xor_probability(effects.get(effect, 0.0), p)
 
     add(_read_block(iter(str(model.without_tags()).split("\n")), detectors)[0], 0)
@@ -97,18 +97,18 @@ def _read_block(lines: Iterator[str], detectors: int) -> tuple[list[_ErrorLine |
     for line in map(str.lstrip, lines):
         if line.startswith("error"):
             head, *words = line.split()
-            targets = odd_words(words)
+            targets = flipped_targets(words)
             if targets and (p := float(head[len("error(") : -1])):
-                lit = sorted([shift + int(word[1:]) for word in targets if word[0] == "D"])
+                fired = sorted([shift + int(word[1:]) for word in targets if word[0] == "D"])
                 flipped = sorted([detectors + int(word[1:]) for word in targets if word[0] == "L"])
-                block.append(_ErrorLine(p, lit, tuple(flipped)))
+                block.append(_ErrorLine(p, fired, tuple(flipped)))
         elif line.startswith("shift_detectors"):
             shift += int(line.split()[-1])
         elif line.startswith("repeat"):
-            passes = int(line.split()[1])
+            iterations = int(line.split()[1])
             body, stride = _read_block(lines, detectors)
-            block.append(_Loop(shift, stride, passes, body))
-            shift += passes * stride
+            block.append(_Loop(shift, stride, iterations, body))
+            shift += iterations * stride
         elif line == "}":
             break
     return block, shift

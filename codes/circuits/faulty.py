@@ -81,14 +81,14 @@ def faulty_circuit_text(code: Code, error: ErrorLike) -> list[str]:
     return [f"{line}\n" for line in lines]
 
 
-def _unrolled(block: Any, outer: Address, turn: int = 0) -> Iterator[tuple[Address, Any]]:
+def _unrolled(block: Any, outer: Address, iteration: int = 0) -> Iterator[tuple[Address, Any]]:
     """Each instruction in the order of execution, with its address as a `Cause` has it."""
     for offset, item in enumerate(block):
-        address = (*outer, (offset, turn))
+        address = (*outer, (offset, iteration))
         if hasattr(item, "repeat_count"):
             body = item.body_copy()
-            for inner_turn in range(item.repeat_count):
-                yield from _unrolled(body, address, inner_turn)
+            for inner in range(item.repeat_count):
+                yield from _unrolled(body, address, inner)
         else:
             yield address, item
 

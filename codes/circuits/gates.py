@@ -16,7 +16,7 @@ _FLIPS = ("X_ERROR", "Y_ERROR", "Z_ERROR")
 
 Address = tuple[tuple[int, int], ...]
 """For each enclosing block, from the outside in, an instruction's offset in it and the number of
-the pass through it."""
+the iteration."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,11 @@ class Cause:
         return f"{noise} {word} {gate.tagged_name}" if gate else f"{noise} while idle"
 
     def _gate(self) -> tuple[str, Operation | None]:
-        """Noise belongs to the operation before it, but a flip after a gate to the next readout."""
+        """The operation that the noise models, with "after" or "before".
+
+        That is the one before it, except that a flip between a gate and a measurement is taken for
+        a readout error.
+        """
         import stim
 
         after, before = self.after, self.before
@@ -193,7 +197,7 @@ class _Neighbours:
 
         Most circuits put a gate's noise in the gate's tick, where a qubit with no gate is idle.
         Data sets from hardware give the noise a tick of its own, after its gates or before its
-        measurements. Noise on exactly the pair of the last tick's gate is that gate's either way.
+        measurements. Noise on exactly the pair of the last tick's gate is always that gate's.
         """
         earlier, last_tick = self._two_layers(address, -1)
         later, next_tick = self._two_layers(address, 1)
@@ -205,38 +209,43 @@ class _Neighbours:
             return previous, before
         return after, before
 
-    def _two_layers(self, address: Address, way: int) -> tuple[_Layer, _Layer]:
-        """The rest of this tick and the whole next one, going back for a `way` of -1."""
-        if (address, way) not in self._layers:
-            items = self._walk(address, way)
-            self._layers[address, way] = _layer(items, way), _layer(items, way)
-        return self._layers[address, way]
+    def _two_layers(self, address: Address, direction: int) -> tuple[_Layer, _Layer]:
+        """The rest of this tick and the whole next one, backwards if `direction` is -1."""
+        if (address, direction) not in self._layers:
+            items = self._walk(address, direction)
+            self._layers[address, direction] = _layer(items, direction), _layer(items, direction)
+        return self._layers[address, direction]
 
     def _block(self, offsets: tuple[int, ...]) -> list[Any]:
         if offsets not in self._blocks:
             self._blocks[offsets] = list(self._block(offsets[:-1])[offsets[-1]].body_copy())
         return self._blocks[offsets]
 
-    def _walk(self, address: Address, way: int) -> Iterator[Any]:
-        """The instructions from an address on. One pass of a loop shows all that the rest would."""
+    def _walk(self, address: Address, direction: int) -> Iterator[Any]:
+        """The instructions from an address on. A loop is walked once, as it only repeats."""
         for depth in reversed(range(len(address))):
-            offsets, (offset, turn) = tuple(at for at, _ in address[:depth]), address[depth]
-            yield from self._from(offsets, offset + way, way)
-            if depth and 0 <= turn + way < self._block(offsets[:-1])[offsets[-1]].repeat_count:
-                yield from self._from(offsets, None, way)
+            offsets, (offset, iteration) = tuple(at for at, _ in address[:depth]), address[depth]
+            yield from self._instructions(offsets, offset + direction, direction)
+            if (
+                depth
+                and 0 <= iteration + direction < self._block(offsets[:-1])[offsets[-1]].repeat_count
+            ):
+                yield from self._instructions(offsets, None, direction)
 
-    def _from(self, offsets: tuple[int, ...], start: int | None, way: int) -> Iterator[Any]:
-        """The instructions of a block and its inner blocks, by default from its end."""
+    def _instructions(
+        self, offsets: tuple[int, ...], start: int | None, direction: int
+    ) -> Iterator[Any]:
+        """The instructions of a block and its inner blocks, from `start` or else in full."""
         block = self._block(offsets)
-        first, stop = (0, len(block)) if way > 0 else (len(block) - 1, -1)
-        for offset in range(first if start is None else start, stop, way):
+        first, stop = (0, len(block)) if direction > 0 else (len(block) - 1, -1)
+        for offset in range(first if start is None else start, stop, direction):
             if block[offset].name == "REPEAT":
-                yield from self._from((*offsets, offset), None, way)
+                yield from self._instructions((*offsets, offset), None, direction)
             else:
                 yield block[offset]
 
 
-def _layer(items: Iterator[Any], way: int) -> _Layer:
+def _layer(items: Iterator[Any], direction: int) -> _Layer:
     """Consume instructions up to the next TICK."""
     import stim
 
@@ -247,7 +256,7 @@ def _layer(items: Iterator[Any], way: int) -> _Layer:
         gate = stim.gate_data(item.name)
         measures = gate.produces_measurements and item.name not in (*HERALDED, "MPAD")
         if gate.is_unitary or gate.is_reset or measures:
-            for group in item.target_groups()[::way]:
+            for group in item.target_groups()[::direction]:
                 ranked = len(layer), Operation(item.name, _qubits(group), item.tag)
                 for qubit in ranked[1].qubits:
                     layer.setdefault(qubit, ranked)

@@ -13,7 +13,7 @@ from typing import Any
 
 from ...runtime.errors import InputError
 from ...runtime.spelling import spelled
-from .effects import odd_words
+from .effects import flipped_targets
 from .parsing import ModelLine, circuit_lines, model_lines, parse, stim_reason
 
 _RANDOM_ERROR = "error(0.5)"
@@ -53,7 +53,7 @@ def _pivots(lines: list[ModelLine], name: str) -> dict[str, set[str]]:
     for line in lines:
         if line.head != _RANDOM_ERROR:
             continue
-        if not (flips := _substituted(odd_words(line.targets.split()), pivots)):
+        if not (flips := _substituted(flipped_targets(line.targets.split()), pivots)):
             continue
         detectors = [word for word in flips if word.startswith("D")]
         if not detectors:
@@ -83,7 +83,7 @@ def _model_without(model: Any, name: str) -> tuple[list[str], int]:
     names = {word: f"D{number}" for number, word in enumerate(kept)}
     rewritten = []
     for line in lines:
-        pieces = [odd_words(piece.split()) for piece in line.targets.split("^")]
+        pieces = [flipped_targets(piece.split()) for piece in line.targets.split("^")]
         if line.name == "error":
             pieces = [_substituted(piece, pivots) for piece in pieces]
         texts = [" ".join(names.get(w, w) for w in sorted(p - pivots.keys())) for p in pieces]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
-from .effects import Effect, odd_words, xor_probability
+from .effects import Effect, flipped_targets, xor_probability
 from .parsing import ModelLine, model_lines
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class _Error(NamedTuple):
-    """An error line without its effect: `targets` holds its `^` signs."""
+    """An error line. `targets` is its text after the probability, with any `^` signs."""
 
     probability: float
     tag: str
@@ -28,7 +28,7 @@ def _faults_of(
     faults = {effect: fault for fault, effect in enumerate(effects)}
     for name, tag, arguments, targets in lines:
         if name == "error" and (probability := float(arguments[1:-1])):
-            words = odd_words(targets.split())
+            words = flipped_targets(targets.split())
             rows = sorted(int(word[1:]) + (detectors if word[0] == "L" else 0) for word in words)
             if rows:
                 yield faults[tuple(rows)], _Error(probability, tag, targets)
@@ -66,10 +66,12 @@ def in_fault_order(
     in_order = [fault for fault, _ in errors] == list(range(model.num_errors))
     if in_order and "{" not in str(model.without_tags()):
         return model
-    ways: list[dict[str, list[_Error]]] = [{} for _ in effects]
+    decompositions: list[dict[str, list[_Error]]] = [{} for _ in effects]
     for fault, error in errors:
-        ways[fault].setdefault(error.targets if keep_decompositions else "", []).append(error)
-    merged = [list(map(_merged, each.values())) for each in ways]
+        decompositions[fault].setdefault(error.targets if keep_decompositions else "", []).append(
+            error
+        )
+    merged = [list(map(_merged, each.values())) for each in decompositions]
     text = [first for first, *_ in merged] + [line for _, *others in merged for line in others]
     text += ["".join(line) for line in lines if line.name != "error"]
     result = stim.DetectorErrorModel("\n".join(text))

@@ -1,4 +1,4 @@
-"""A circuit with other noise in the same places, whose error model answers a question about it."""
+"""Questions about a circuit's noise, answered from stim's model of a copy with other noise."""
 
 from __future__ import annotations
 

@@ -11,7 +11,9 @@ from ...runtime.errors import InputError
 from ..sparse import MAX_SIDE
 
 MAX_UNROLLED = 2**25
-"""Instructions and targets of a circuit or model, with every repeat block written out."""
+"""Instructions and targets of a circuit or model, with every repeat block written out.
+
+Sectors and replayed witnesses unroll the text, which at this size takes gigabytes."""
 
 MAX_NESTING = 32
 MAX_QUBITS = 2**20

@@ -21,7 +21,6 @@ from .bases import (
     basis_at_ticks,
     basis_from_faults,
     circuit_basis,
-    inseparable_parts,
     model_bases,
     no_sector,
 )
@@ -29,15 +28,6 @@ from .detectors import DetectorCode
 from .effects import Effect, decomposed_effects
 from .noise import elementary_faults
 from .parsing import circuit_lines, renamed_targets
-
-__all__ = [
-    "SECTOR_KINDS",
-    "SectorCode",
-    "inseparable_parts",
-    "released_sector",
-    "same_sector",
-    "sector_of",
-]
 
 SECTOR_KINDS = {"circuit sector": "circuit", "model sector": "model"}
 """The kind of a sector's record, and the kind of the text that it holds."""
@@ -71,7 +61,9 @@ class SectorCode(DetectorCode):
     def _source_notes(self) -> tuple[str, ...]:
         notes = list(self.whole._source_notes())
         if self.num_checks == self.whole.num_checks:
-            notes.append("No detector is of another basis than the observables', so all are kept.")
+            notes.append(
+                "No detector was found in another basis than the observables', so all are kept."
+            )
         else:
             notes.append(
                 f"Only the detectors of the observables' basis are kept, {self.num_checks:,} of "
@@ -102,7 +94,7 @@ def sector_of(code: Code) -> SectorCode:
         code: A stim circuit or detector error model, as `as_code` gives it.
 
     Returns:
-        The code that a decoder of that one basis meets.
+        The code that a decoder of that one basis sees.
 
     Raises:
         InputError: The code is no circuit or model, or has no such sector.
@@ -151,7 +143,7 @@ def same_sector(model: DetectorCode, sector: SectorCode) -> DetectorCode:
 
 
 def _model_basis(code: DetectorCode) -> Mask:
-    """The first guess that holds. To keep every detector is right only for a model of edges."""
+    """The first candidate that meets the premise. Only a graphlike model may be kept whole."""
     checks = code.checks
     is_graph, can_fire = checks.getnnz(axis=0).max() <= 2, checks.getnnz(axis=1) > 0
     for basis in model_bases(code):

@@ -1,4 +1,4 @@
-"""Families of classical codes, on which any non-zero residue is a failure."""
+"""Families of classical codes, on which any non-zero residual error is a failure."""
 
 from __future__ import annotations
 

@@ -3,6 +3,7 @@
 from ...runtime.errors import InputError, unknown_name
 from ..circuits.detectors import DetectorCode
 from ..circuits.parsing import stim_reason, stim_text
+from ..code import FULLY_DEPOLARISING
 from ..sparse import MAX_SIDE
 from .naming import check_size
 
@@ -19,7 +20,6 @@ TASKS = (
 
 _MAX_DISTANCE = 512
 """The unrotated surface code of this distance just fits the limit on qubits."""
-_FULLY_DEPOLARISING = 0.75
 
 
 def memory(
@@ -49,7 +49,7 @@ def memory(
     rounds = d if rounds is None else rounds
     if not 1 <= rounds <= MAX_SIDE:
         raise InputError(f"memory: rounds must be from 1 to {MAX_SIDE}, but it is {rounds}.")
-    if not 0 < p < _FULLY_DEPOLARISING:
+    if not 0 < p < FULLY_DEPOLARISING:
         raise InputError(f"memory: the noise p must lie between 0 and 0.75, but it is {p}.")
     if task not in TASKS:
         raise unknown_name("memory task", task, TASKS)

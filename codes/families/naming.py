@@ -1,4 +1,4 @@
-"""The checks and the name that every family gives to one of its members."""
+"""Validating the options that families share, and naming a family's member."""
 
 from ...runtime.errors import InputError
 from ..code import check_modulus

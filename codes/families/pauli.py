@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ..code import Code, Vector, read_only
+from ..code import FULLY_DEPOLARISING, Code, Vector, read_only
 from .naming import check_size
 from .torus import MAX_FAULTS, Torus, check_matrix_size
 
@@ -25,15 +25,15 @@ _LABEL = re.compile(r"([XYZ])([hv])\((\d{1,10}),(\d{1,10})\)")
 class PauliTorus(Code):
     """A qubit on each edge of `lattice`, with faults X, Y and Z at index `3*edge` + 0, 1 and 2.
 
-    X trips the sites at the edge's ends, numbered as on `lattice`. Z trips the faces on its two
-    sides; the face whose top-left corner is (x, y) is check `d*d + y*d + x`. Y trips all four.
+    X flips the sites at the edge's ends, numbered as on `lattice`. Z flips the faces on its two
+    sides; the face whose top-left corner is (x, y) is check `d*d + y*d + x`. Y flips all four.
     Logicals 0 and 1 count X on the edges h(d-1,y) and v(x,d-1). Logicals 2 and 3 count Z on
     h(x,d-1) and v(d-1,y).
     """
 
     def __init__(self, side: int, p: float | None = None):
         check_size("pauli_toric", "d", side, isqrt(MAX_FAULTS // 6))  # 2 d^2 qubits, 3 faults each
-        if p is not None and not 0 < p < 0.75:
+        if p is not None and not 0 < p < FULLY_DEPOLARISING:
             raise InputError(
                 f"pauli_toric: the depolarising rate p must lie between 0 and 0.75, but it is {p}."
             )
@@ -45,9 +45,9 @@ class PauliTorus(Code):
 
     def fault_probability(self, p: float) -> float:
         """X, Y and Z, each drawn with chance r, depolarise at rate p if (1-2r)^2 = 1 - 4p/3."""
-        if not 0 <= p <= 0.75:
+        if not 0 <= p <= FULLY_DEPOLARISING:
             raise InputError(f"a depolarising rate must be from 0 to 0.75, but it is {p}.")
-        return 0.5 if p == 0.75 else -expm1(log1p(-4 * p / 3) / 2) / 2
+        return 0.5 if p == FULLY_DEPOLARISING else -expm1(log1p(-4 * p / 3) / 2) / 2
 
     @property
     def priors(self) -> NDArray[np.float64] | None:

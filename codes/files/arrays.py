@@ -13,6 +13,7 @@ from ...runtime.spelling import spelled
 from ..sparse import check_shape
 
 MAX_UNPACKED_BYTES = 2**30
+"""A small archive of zeros can expand until it fills the memory."""
 
 
 def looks_like_arrays(data: bytes) -> bool:

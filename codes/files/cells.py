@@ -12,14 +12,16 @@ _SEPARATORS = (";", "\t", "|", ",", None)
 """In order of preference. None stands for spaces."""
 _SAMPLED_LINES = 4
 _SAMPLED_CHARACTERS = 400
+"""The separator is chosen on the start of the last few lines, which titles and headings do not
+reach. There are several, in case one is a footnote or is damaged."""
 
-_WORDS = {"true": "1", "false": "0"}
-_MARKER = re.compile(r"(?:^|(?<=\s))(?:#+|%+|//|```)")
-_RULE = re.compile(r"(:?-{2,}:?|={2,})?")
+_BOOLEANS = {"true": "1", "false": "0"}
+_COMMENT_MARKER = re.compile(r"(?:^|(?<=\s))(?:#+|%+|//|```)")
+_HORIZONTAL_RULE = re.compile(r"(:?-{2,}:?|={2,})?")
 _ERROR_VALUE = re.compile(r"#(?:[^\sa-z,;|#]+[!?]|N/?[A-Z]\b)")
 """What a spreadsheet writes for a broken formula, in any language: #DIV/0!, #N/A, #NV, #WERT!."""
 _NO_VALUE = re.compile(r"[+-]?(?:nan|inf|infinity)|n/?a|<na>|null|none|err:\d+|#{2,}", re.I)
-_PRINTED = re.compile(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?\s*(\[.*\])([^\]]*)", re.DOTALL)
+_PRINTED_ARRAY = re.compile(r"\s*(?:\w+\s*=\s*)?(?:[\w.]+\()?\s*(\[.*\])([^\]]*)", re.DOTALL)
 
 
 class Row(NamedTuple):
@@ -67,7 +69,7 @@ def _cleaned(text: str) -> str:
     text = text.strip().strip("'\"").strip()
     if "," in text and re.fullmatch(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?", text):
         return text.replace(",", ".")
-    return _WORDS.get(text.lower(), text)
+    return _BOOLEANS.get(text.lower(), text)
 
 
 def _split(line: str, separator: str | None) -> list[str]:
@@ -92,7 +94,7 @@ def _comment_start(line: str, separator: str | None) -> re.Match[str] | None:
     """The marker that starts a comment. Some only look like one, and belong to a cell."""
     if not any(mark in line for mark in "#%/`"):
         return None
-    for marker in _MARKER.finditer(line):
+    for marker in _COMMENT_MARKER.finditer(line):
         before, after = line[: marker.start()], line[marker.end() :]
         if _ERROR_VALUE.match(line, marker.start()) and (before.strip() or _numbers_in(after)):
             continue
@@ -109,7 +111,7 @@ def _comment_start(line: str, separator: str | None) -> re.Match[str] | None:
 
 
 def _find_separator(lines: list[str]) -> str | None:
-    """The separator that brings out the most numbers in one of the last lines."""
+    """The separator that yields the most numbers in one of the last lines."""
     sample: list[str] = []
     for line in reversed(lines):
         marker = _comment_start(line, None)
@@ -131,7 +133,7 @@ def _find_separator(lines: list[str]) -> str | None:
 def _numbered_lines(text: str, name: str) -> list[tuple[int, str]]:
     """The lines, with each row of a printed array or of a nested list as a line of its own."""
     plain = list(enumerate(text.split("\n"), 1))
-    match = _PRINTED.fullmatch(text)
+    match = _PRINTED_ARRAY.fullmatch(text)
     if not match or "..." in text or re.search(r"\n\s*[-0-9]", match[2]):
         return plain
     if re.search(r"[^\s,\[\]]", re.sub(r"\[[^\[\]]*\]", "", match[1])):
@@ -186,7 +188,7 @@ def split_cells(text: str, name: str) -> Sheet:
                 continue
         except csv.Error as error:
             raise InputError(f"{name}, line {number} is not valid CSV: {error}.") from None
-        if all(_RULE.fullmatch(cell) for cell in cells):
+        if all(_HORIZONTAL_RULE.fullmatch(cell) for cell in cells):
             above.append("")
             continue
         open_ended = separator != "|" and content.rstrip(" ")[-1:] == separator

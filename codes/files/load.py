@@ -98,7 +98,7 @@ def _from_operators(
     if layout in _ALIST_LAYOUTS:
         raise InputError(f"{spelled('layout', layout)} is for alist files. Leave it out.")
     for source in sources.values():
-        if source.form == "alist" and source.content.shape[0] > source.content.shape[1]:
+        if source.kind == "alist" and source.content.shape[0] > source.content.shape[1]:
             source.content = source.content.T  # it lists rows first: a code has fewer than columns
     found = {role: source.operators(layout) for role, source in sources.items()}
     widest = max(found, key=lambda role: found[role].matrix.shape[1])
@@ -166,12 +166,12 @@ def gauge_code(given: object) -> DetectorCode:
     else:
         is_path = isinstance(given, os.PathLike) or (isinstance(given, str) and names_a_file(given))
         source = open_source(given, "check") if is_path else None
-        if source is None or source.form not in (".stim", ".dem"):
+        if source is None or source.kind not in (".stim", ".dem"):
             raise InputError(
                 f"{spelled('gauge', True)} goes with a stim circuit or detector error model. "
                 f"Leave it out; a subsystem code takes its gauge with {spelled('stabilizers')}."
             )
-        text, name, is_circuit = source.content, Path(source.name).name, source.form == ".stim"
+        text, name, is_circuit = source.content, Path(source.name).name, source.kind == ".stim"
     return DetectorCode(
         without_gauge(text, name, is_circuit=is_circuit), name, is_circuit=is_circuit
     )
@@ -194,20 +194,20 @@ def code_from_file(
     named = isinstance(checks, str | os.PathLike)
     name = Path(main.name).name if named else "matrix"
     for source in sources.values():
-        if source.form in (".stim", ".dem"):
+        if source.kind in (".stim", ".dem"):
             if len(sources) > 1 or modulus not in (None, 2) or layout or priors is not None:
                 raise InputError(
                     f"{source.name} is a binary code with its own observables and priors. "
                     "Give it alone, without the options for check matrices."
                 )
-            return DetectorCode(source.content, name, is_circuit=source.form == ".stim")
+            return DetectorCode(source.content, name, is_circuit=source.kind == ".stim")
     q = _common_modulus(list(sources.values()), modulus)
     priors = open_priors(priors)
-    if layout in _PAULI_LAYOUTS or any(s.form == "operators" or s.layout for s in sources.values()):
+    if layout in _PAULI_LAYOUTS or any(s.kind == "operators" or s.layout for s in sources.values()):
         return _from_operators(sources, q, layout, priors, name if named else _UNNAMED)
     matrices = {role: source.matrix(q) for role, source in sources.items()}
     _require_one_order(list(sources.values()), priors)
-    if alists := [role for role, source in sources.items() if source.form == "alist"]:
+    if alists := [role for role, source in sources.items() if source.kind == "alist"]:
         transposed = matrices | {role: matrices[role].T.tocsr() for role in alists}
         readings = {"columns": matrices, "rows": transposed}
         matrices = readings[layout or _choose_layout(readings, sources[alists[0]].name, q)]

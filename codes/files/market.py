@@ -31,12 +31,13 @@ _INTERLEAVED = re.compile(
 """A comment that declares X and Z columns side by side. Prose that has such a word does not."""
 _GROUPED = re.compile(r"^[ \t]*%+[ \t]*pair *:?= *2\b", re.IGNORECASE | re.MULTILINE)
 _MIRROR = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
+"""The factor from entry (i, j) to entry (j, i), which such a file leaves out."""
 
 Lines = list[tuple[int, list[int]]]
 
 
 def looks_like_market(text: str) -> bool:
-    return _BANNER.search(text[:4096]) is not None
+    return _BANNER.search(text[:4096]) is not None  # a few stray lines may precede it
 
 
 def _field(text: str, name: str) -> int | None:

@@ -24,14 +24,17 @@ if TYPE_CHECKING:
 
 _DENSE = re.compile(r"[+-]?([IXYZ_.]+|[ixyz_.]+)")
 _FACTOR = re.compile(r"[+-]?([IXYZ])_?([0-9]{1,9})", re.IGNORECASE)
-_BETWEEN = re.compile(r"(?:stim\.)?PauliString|[\s,;*|⊗\[\]()'\"]")
+_SEPARATOR = re.compile(r"(?:stim\.)?PauliString|[\s,;*|⊗\[\]()'\"]")
 _LABELLED = re.compile(r"([^:=]*)[:=](.*)")
+_NUMBERED_LABEL = re.compile(r"""[\s"']*([^\d,;:=]*)([0-9]{1,9})""")
+_SAMPLED_CHARACTERS = 2**16
+"""The format is told from the start of a file, so that a large matrix is not parsed twice."""
 _COLUMNS = {"X": (0,), "Y": (0, 1), "Z": (1,)}
 _BRACKETS = " \t,;[]()"
 
 
 class _PauliString(NamedTuple):
-    """The columns that are set, and the number of qubits. `open_ended` allows more qubits."""
+    """The columns that are 1. A form such as X0*Z1 is `open_ended`: more qubits may follow."""
 
     columns: list[int]
     qubits: int
@@ -52,7 +55,7 @@ def _operator(factors: Iterable[tuple[int, str]], qubits: int, open_ended: bool)
 
 def _parsed(text: str) -> list[_PauliString] | None:
     """The operators of `XZZXI`, `X Z Z X I`, `X0*Z1*Z2*X3` or `XXXX, ZZZZ`, or None."""
-    words = [word for word in _BETWEEN.split(text) if word not in ("", "+", "-")]
+    words = [word for word in _SEPARATOR.split(text) if word not in ("", "+", "-")]
     dense = [match[1] for word in words if (match := _DENSE.fullmatch(word))]
     if words and len(dense) == len(words):
         if all(len(word) == 1 for word in dense) or not re.search("[,;]", text):
@@ -60,7 +63,7 @@ def _parsed(text: str) -> list[_PauliString] | None:
         return [_operator(enumerate(word), len(word), False) for word in dense]
     operators = []
     for part in re.split("[,;]", text):
-        matches = [_FACTOR.fullmatch(w) for w in _BETWEEN.split(part) if w not in ("", "+", "-")]
+        matches = [_FACTOR.fullmatch(w) for w in _SEPARATOR.split(part) if w not in ("", "+", "-")]
         factors = {int(match[2]): match[1] for match in matches if match}
         if len(factors) < len(matches):
             return None
@@ -86,6 +89,7 @@ def _label_and_operators(line: str) -> tuple[str, list[_PauliString] | None]:
 
 
 def _resembles_paulis(text: str) -> bool:
+    """Whether most letters are Paulis, so that the text may be an operator with a typing error."""
     letters = re.findall(r"[^\W\d]", text)
     return len(letters) > 2 and 2 * sum(letter in "IXYZ_ixyz" for letter in letters) > len(letters)
 
@@ -93,7 +97,7 @@ def _resembles_paulis(text: str) -> bool:
 def looks_like_paulis(text: str) -> bool:
     """Whether some line is a Pauli string, and none is a row of numbers."""
     found = False
-    for _, line in content_lines(text[: 2**16]):
+    for _, line in content_lines(text[:_SAMPLED_CHARACTERS]):
         words = re.split(r"[\s,;|\[\]\"]+", line)
         if operators := _label_and_operators(line)[1]:
             found = found or operators[0].qubits > 1
@@ -102,8 +106,8 @@ def looks_like_paulis(text: str) -> bool:
     return found
 
 
-def _together(operators: list[tuple[str, _PauliString]], name: str) -> Operators:
-    """One matrix from operators, each with the words that say where it stands."""
+def _stacked(operators: list[tuple[str, _PauliString]], name: str) -> Operators:
+    """One matrix from operators. Each comes with its place, such as `line 3`, for messages."""
     from scipy.sparse import csr_matrix
 
     widest_place, widest = max(operators, key=lambda placed: placed[1].qubits)
@@ -128,34 +132,44 @@ def _unreadable(name: str, place: str, text: str) -> InputError:
     )
 
 
+def _same_series(line: str, label: str) -> bool:
+    """Whether a line starts with the label before this one, as g1 is before g2."""
+    first, second = (_NUMBERED_LABEL.match(text) for text in (line, label))
+    return bool(first and second and first[1] == second[1] and int(first[2]) + 1 == int(second[2]))
+
+
 def read_paulis(text: str, name: str, *, logicals: bool) -> Operators:
     """The operators of a text. Unless they are `logicals`, no title or label may say so."""
     operators: list[tuple[str, _PauliString]] = []
-    contents, mention = dict(content_lines(text)), 0
+    contents = dict(content_lines(text))
+    title: tuple[int, str] | None = None
+    first_logical_line = 0
     for number, line in enumerate(text.split("\n"), 1):
         content = contents.get(number, "")
         label, found = _label_and_operators(content)
         if number not in contents:
             label = line
-            hidden = _label_and_operators(line.lstrip("#%/ \t"))[1]
-            if hidden and hidden[0].qubits > 2:
+            commented_out = _label_and_operators(line.lstrip("#%/ \t"))[1]
+            if commented_out and commented_out[0].qubits > 2:
                 raise InputError(
                     f"{name}, line {number} looks like an operator, but is a comment. Remove the "
                     "marker, or delete the line."
                 )
         elif found is None and content.strip(_BRACKETS) and not content.rstrip().endswith("["):
-            is_title = not (operators or _resembles_paulis(content) or _FACTOR.search(content))
-            if not is_title:
+            if operators or _resembles_paulis(content) or _FACTOR.search(content):
                 raise _unreadable(name, f"line {number}", content)
+            title = number, content
+        if found and not operators and title and _same_series(title[1], label):
+            raise _unreadable(name, f"line {title[0]}", title[1])
         if not logicals and names_logicals(label) and (operators or found):
-            mention = mention or number
-        if found and mention:
+            first_logical_line = first_logical_line or number
+        if found and first_logical_line:
             raise InputError(
-                f"{name}, line {mention} starts logical operators. Give them a file of their "
-                f"own, and name it with {spelled('logicals')}."
+                f"{name}, line {first_logical_line} starts logical operators. Give them a file "
+                f"of their own, and name it with {spelled('logicals')}."
             )
         operators += [(f"line {number}", operator) for operator in found or ()]
-    return _together(operators, name)
+    return _stacked(operators, name)
 
 
 def are_paulis(given: object) -> bool:
@@ -176,7 +190,7 @@ def listed_paulis(items: Iterable[Any], name: str) -> Operators:
         if not found:
             raise _unreadable(name, f"item {number}", str(item))
         operators += [(f"item {number}", operator) for operator in found]
-    return _together(operators, name)
+    return _stacked(operators, name)
 
 
 def interleaved(matrix: csr_matrix, layout: str, name: str) -> Operators:
@@ -192,7 +206,7 @@ def interleaved(matrix: csr_matrix, layout: str, name: str) -> Operators:
     return Operators(matrix)
 
 
-def looks_divided(text: str) -> bool:
+def looks_symplectic(text: str) -> bool:
     """Whether each row of numbers has one bar, with several entries on either side."""
     if "|" not in text:
         return False
@@ -204,7 +218,7 @@ def looks_divided(text: str) -> bool:
     )
 
 
-def read_divided(text: str, name: str) -> Operators:
+def read_symplectic(text: str, name: str) -> Operators:
     """A table written as [X | Z]."""
     from scipy.sparse import hstack
 

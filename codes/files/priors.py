@@ -8,16 +8,20 @@ from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
 from .cells import Row, is_missing, split_cells
-from .headings import counts
+from .headings import is_counter, refuse_totals
 from .text import content_lines, is_number
 
 _PERCENT = re.compile(r"(?<=[0-9]) ?%(?=[\"']?[ ]*(?:[,;\t]|$))", re.MULTILINE)
+_FLAT_LIST = re.compile(r"\s*\[([^\[\];]*,[^\[\];]*)\]\s*")
 _DECIMAL_COMMA = re.compile(r"0,[0-9]+(?:e-?[0-9]+)?|[1-9],[0-9]+e-[0-9]+", re.IGNORECASE)
 
 
 def _with_plain_numbers(text: str) -> str:
-    """Per cent as a power of ten, and a single column's decimal commas as points."""
+    """Rewrite 1% as 1e-2, a JSON list as one row, and one column's decimal commas as points."""
     text = _PERCENT.sub("e-2", text)
+    match = _FLAT_LIST.fullmatch("\n".join(line for _, line in content_lines(text)))
+    if match and not re.search(r"[0-9]\s+[0-9]", match[1]):  # as between MATLAB's rows
+        return " ".join(match[1].split())
     lines = [line.strip() for _, line in content_lines(text) if re.match(r"\s*[0-9]", line)]
     if len(lines) > 1 and all(line == "0" or _DECIMAL_COMMA.fullmatch(line) for line in lines):
         return text.replace(",", ".")
@@ -27,7 +31,7 @@ def _with_plain_numbers(text: str) -> str:
 def _is_heading(rows: Sequence[Row]) -> bool:
     """Whether the first row is words, and not a row like the next with a damaged number."""
     cells = rows[0].cells
-    if cells[0] == "" and counts(cells[1:]):
+    if cells[0] == "" and is_counter(cells[1:]):
         return True
     stems = [re.fullmatch(r"(\D+)[0-9]+", row.cells[0]) for row in rows[:2]]
     if len(stems) == 2 and stems[0] and stems[1] and stems[0][1] == stems[1][1]:
@@ -69,13 +73,14 @@ def read_priors(text: str, name: str) -> NDArray[np.float64]:
         rows = rows[1:]
     if not rows:
         raise InputError(f"{name} has no probabilities. Give one on each line.")
+    refuse_totals([], rows, name)
     kept = []
     for column in range(max(len(row.cells) for row in rows)):
         cells = [row.cell(column) for row in rows]
-        wordy = any(cells) and not any(is_number(cell) or is_missing(cell) for cell in cells)
-        if wordy and (len(rows) > 1 or column == 0):
+        is_text = any(cells) and not any(is_number(cell) or is_missing(cell) for cell in cells)
+        if is_text and (len(rows) > 1 or column == 0):
             _require_in_order(cells, name)
-        elif not (counts(cells) and len(rows) > 1 and rows[0].cells[1:]):
+        elif not (is_counter(cells) and len(rows) > 1 and rows[0].cells[1:]):
             kept.append(column)
     if not kept:
         raise InputError(

@@ -22,10 +22,10 @@ from .paulis import (
     are_paulis,
     interleaved,
     listed_paulis,
-    looks_divided,
     looks_like_paulis,
-    read_divided,
+    looks_symplectic,
     read_paulis,
+    read_symplectic,
 )
 from .priors import read_priors
 from .table import Table, read_table
@@ -61,12 +61,12 @@ def _format_suffix(path: Path) -> str:
 
 @dataclass
 class Source:
-    """One matrix or stim text on its way in. A table stays text until the field is known.
+    """One input, such as the checks. A table stays text until q is known, which parsing needs.
 
     Attributes:
         name: What messages call it.
-        content: A matrix, a text or `Operators`, by `form`.
-        form: "matrix", "alist", "table", "operators", ".stim" or ".dem".
+        content: A matrix, a text or `Operators`, by `kind`.
+        kind: "matrix", "alist", "table", "operators", ".stim" or ".dem".
         modulus: The field, if the file states it.
         layout: Where X and Z are, if the file states that it holds both.
         table: What was read from a table, once `matrix` was called.
@@ -74,19 +74,19 @@ class Source:
 
     name: str
     content: Any
-    form: str = "matrix"
+    kind: str = "matrix"
     modulus: int | None = None
     layout: str | None = None
     table: Table | None = None
 
     def matrix(self, modulus: int, *, paulis: bool = False) -> Any:
-        if self.form == "table":
+        if self.kind == "table":
             self.table = read_table(self.content, self.name, modulus, paulis=paulis)
         return as_matrix(self.table.matrix if self.table else self.content, modulus, self.name)
 
     def operators(self, layout: str | None) -> Operators:
         """The content as Pauli operators. `layout` is for a matrix that does not state its own."""
-        if self.form == "operators":
+        if self.kind == "operators":
             content: Operators = self.content
             return content
         if layout and self.layout and layout != self.layout:
@@ -131,8 +131,8 @@ def open_source(given: object, role: str) -> Source:
     if _CIRCUIT_LINE.search(text):
         return Source(name, text, ".stim")
     _refuse_json_object(text, name)
-    if looks_divided(text):
-        return Source(name, read_divided(text, name), "operators")
+    if looks_symplectic(text):
+        return Source(name, read_symplectic(text, name), "operators")
     if looks_like_paulis(text):
         return Source(name, read_paulis(text, name, logicals=role == "logical"), "operators")
     return Source(name, text, "table")

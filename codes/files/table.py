@@ -1,6 +1,6 @@
 """Matrices as plain text or CSV, as people, spreadsheets and data frames write them.
 
-A table is read rightly or refused. Nothing that could be an entry is ever passed over.
+A table is read correctly or refused. Nothing that could be an entry is ever passed over.
 """
 
 import re
@@ -21,6 +21,7 @@ from .text import is_number, whole_number
 
 _DIGITS = re.compile("[0-9]{2,}")
 _LARGEST_UNSEPARATED_MODULUS = 10
+"""A row such as 0110 can be read only if every entry is one digit."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def read_table(text: str, name: str, modulus: int, *, paulis: bool = False) -> T
     if paulis:
         require_no_logicals(rows, name)
     else:
-        for column in columns.words:
+        for column in columns.text_columns:
             require_one_type(rows, column, name)
         require_one_block(rows, matrix, modulus, name)
     if rows[-1].open_ended and not header[columns.width :] and columns.width - 1 in columns.kept:
@@ -84,9 +85,9 @@ def _refuse_second_heading(rows: list[Row], sheet: Sheet, modulus: int, name: st
             raise two_blocks(name, rows[:place], [following, *rows[place + 2 :]])
 
 
-def _could_be_a_row(comment: Comment, model: Row, kept: Sequence[int], modulus: int) -> bool:
+def _could_be_a_row(comment: Comment, example: Row, kept: Sequence[int], modulus: int) -> bool:
     """Whether a comment is a row with a marker in front, or with a damaged first cell."""
-    if len(kept) == 1 and _DIGITS.fullmatch(digits := model.cell(kept[0])):
+    if len(kept) == 1 and _DIGITS.fullmatch(digits := example.cell(kept[0])):
         cell = Row(comment.line, comment.unmarked).cell(kept[0])
         return len(cell) == len(digits) and all(in_field(digit, modulus) for digit in cell)
     for cells, entries in (
@@ -95,8 +96,8 @@ def _could_be_a_row(comment: Comment, model: Row, kept: Sequence[int], modulus: 
     ):
         row = Row(comment.line, cells)
         fits = entries and all(in_field(row.cell(column), modulus) for column in entries)
-        too_long = is_number(row.cell(kept[-1] + 1)) and not is_number(model.cell(kept[-1] + 1))
-        if fits and not too_long and (cells[2:] or not model.cells[2:]):
+        too_long = is_number(row.cell(kept[-1] + 1)) and not is_number(example.cell(kept[-1] + 1))
+        if fits and not too_long and (cells[2:] or not example.cells[2:]):
             return True
     return False
 
@@ -109,12 +110,12 @@ def _entry_cells(rows: list[Row], kept: Sequence[int], name: str, modulus: int) 
             raise InputError(f"{name} needs separators between its entries, as q is over 10.")
         rows = [row._replace(cells=list(row.cell(0))) for row in rows]
     ((width, _),) = Counter(len(row.cells) for row in rows).most_common(1)
-    model = next(row for row in rows if len(row.cells) == width)
+    example = next(row for row in rows if len(row.cells) == width)
     for row in rows:
         if len(row.cells) != width:
             raise InputError(
                 f"{name}, line {row.line} has {len(row.cells)} entries "
-                f"({' '.join(row.cells)[:30]!r}), but line {model.line} has {width}. Write every "
+                f"({' '.join(row.cells)[:30]!r}), but line {example.line} has {width}. Write every "
                 "row in full, and start notes with #."
             )
     return rows

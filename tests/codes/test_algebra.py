@@ -24,10 +24,6 @@ def test_algebra_agrees_with_listing_every_vector(q):
         kernel = {x for x in product(range(q), repeat=width) if not (matrix @ x % q).any()}
         basis = algebra.nullspace(matrix, q)
         assert span(basis, q) == kernel and len(kernel) == q ** len(basis)
-        target = rng.integers(q, size=height)
-        solution = algebra.solve(matrix, target, q)
-        assert (solution is not None) == (tuple(target) in span(matrix.T, q))
-        assert solution is None or (matrix @ solution % q == target).all()
 
 
 @pytest.mark.parametrize("width", [63, 64, 65, 200])

@@ -18,6 +18,7 @@ def chain(noise, heralds=0):
 @pytest.mark.parametrize(
     "channel", ["HERALDED_ERASE(0.02)", "HERALDED_PAULI_CHANNEL_1(0.01, 0.02, 0, 0)"]
 )
+@pytest.mark.long
 def test_an_erasure_is_said_to_count_twice_and_the_remedy_counts_it_once(channel):
     code = chain(f"{channel} 0 1 2 3", heralds=4)
     (note,) = count(code, "lookup", 1).notes

@@ -53,6 +53,7 @@ def test_random_circuits_keep_every_product_that_is_not_random():
         assert as_code(circuit, gauge=True).num_checks == circuit.num_detectors - random_bits
 
 
+@pytest.mark.long
 def test_the_refusal_names_the_option_and_a_certificate_holds(tmp_path):
     bacon_shor(products=False).to_file(path := tmp_path / "gauge.stim")
     status, _, complaint = run("distance", path)
@@ -63,6 +64,7 @@ def test_the_refusal_names_the_option_and_a_certificate_holds(tmp_path):
     assert (checked.verdict, "were removed" in checked.notes[0]) == ("proved", True)
 
 
+@pytest.mark.long
 def test_a_circuit_without_gauge_detectors_is_unchanged():
     plain = surface_circuit(3)
     assert as_code(plain, gauge=True).fingerprint == as_code(plain).fingerprint

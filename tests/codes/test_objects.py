@@ -124,6 +124,7 @@ def test_a_decoders_model_keeps_the_rows_of_the_code_even_if_it_has_no_sector_it
     assert code_from_record(model.record()).fingerprint == model.fingerprint
 
 
+@pytest.mark.long
 def test_an_array_over_a_field_brings_its_order():
     galois = pytest.importorskip("galois")
     ternary = galois.GF(3, compile="python-calculate")(TRIANGLE)
@@ -136,7 +137,10 @@ def test_an_array_over_a_field_brings_its_order():
             wrong()
 
 
-def test_an_extension_field_and_residues_of_another_modulus_are_refused():
+def test_elements_of_another_field_are_never_read_modulo_two():
+    class Ternary(np.ndarray):
+        characteristic = order = 3
+
     class Quaternary(np.ndarray):
         characteristic, order = 2, 4
 
@@ -144,6 +148,7 @@ def test_an_extension_field_and_residues_of_another_modulus_are_refused():
         def modulus(self):
             return 3
 
+    assert as_code(np.array(TRIANGLE).view(Ternary)).modulus == 3
     with pytest.raises(InputError, match="only prime fields"):
         as_code(np.array(TRIANGLE).view(Quaternary))
     residues = np.array([list(map(Residue, row)) for row in TRIANGLE], object)

@@ -101,6 +101,7 @@ def test_the_distance_and_the_radius_count_qubits():
     assert "two faults on a qubit" in pairs.notes[0]
 
 
+@pytest.mark.long
 def test_logicals_and_gauge_operators_narrow_what_fails():
     assert distance(["ZZI", "IZZ"]).distance == 1
     assert distance(from_paulis(["ZZI", "IZZ"], logicals=["Z0"])).distance == 3
@@ -117,6 +118,8 @@ def test_logicals_and_gauge_operators_narrow_what_fails():
         ("XX\nZZ", {}, "encodes nothing"),
         ("XXXX\nZZZ", {}, "line 2 has 3 qubits, but line 1 has 4"),
         ("XXXO\nZZZZ", {}, "line 1: cannot read 'XXXO'"),
+        ("name,pauli\ns1,to do\ns2,ZZZZ", {}, "line 2: cannot read 's1,to do'"),
+        ("0: ???\n1: ZZZZ", {}, "line 1: cannot read"),
         ("XXXX\nZZ2Z", {}, "line 2: cannot read"),
         ("X0*X1*X1\nZ0*Z1*Z2", {}, "line 1: .* each qubit once"),
         ("Q0 X1 X2\nZ0 Z1 Z2", {}, "line 1: cannot read"),
@@ -161,6 +164,7 @@ def test_independent_faults_multiply_to_exactly_the_channel(priors, wanted):
     assert code.fault_probability(0.3) == from_paulis(["ZZ"], priors=0.3).priors[0]
 
 
+@pytest.mark.long
 def test_a_certificate_and_a_checkpoint_keep_the_code_and_its_priors(write, tmp_path):
     path, priors = write("\n".join(EIGHT)), write("0.01\n0.02\n" * 4, "p.txt")
     radius(path, "lookup", priors=priors, certificate=tmp_path / "proof")
@@ -185,6 +189,7 @@ def test_a_record_whose_faults_are_not_paulis_is_refused():
         code_from_record(as_code([[1, 0, 0], [0, 1, 1]]).record() | {"kind": record["kind"]})
 
 
+@pytest.mark.long
 def test_a_claim_on_the_parameters_counts_qubits(write):
     write("\n".join(EIGHT))
     text = '[[claim]]\nname = "a"\ncheck = "parameters"\ncode = "code.txt"\nn = 8\nk = 3\nd = 3'
@@ -197,6 +202,7 @@ def test_a_claim_on_the_parameters_counts_qubits(write):
         "0.01\n0.25\n0.002",
         "1e-2, 0.25, 2E-3",
         "[0.01, 0.25, 0.002]",
+        "// fitted\n[\n  0.01,\n  0.25,\n  0.002\n]",
         "prior\n0,01\n0,25\n0,002",
         ",0\n0,0.01\n1,0.25\n2,0.002",
         "# measured\nfault;p;note\nq0;1%;\nq1;25 %;noisy\nq2;0,2%;",
@@ -220,6 +226,7 @@ def test_priors_are_read_from_a_table(write, text):
         ("q1,0.1\nq0,0.2\nq2,0.3", "out of order"),
         ("2,0.1\n0,0.2\n1,0.3", "line 1: .* '2'"),
         ("p (%)\n0.1\n0.2\n0.3", "per cent"),
+        ("a,0.1\nb,0.2\nTotal,0.3", "line 3 is a row of totals"),
         ("to be measured", "no probabilities"),
     ],
 )
@@ -228,6 +235,7 @@ def test_doubtful_priors_are_refused(write, text, message):
         as_code([[1, 1, 0], [0, 1, 1]], priors=write(text, "p.csv"))
 
 
+@pytest.mark.long
 def test_the_flag_takes_a_number_or_a_file(write, tmp_path):
     np.savez(tmp_path / "all.npz", h=[[1, 1]], p=[[0.1], [0.2]])
     asked = "count", f"{tmp_path}/all.npz:h", "lookup", "--weight", 1, "--prior"
