@@ -32,13 +32,13 @@ error(0.02) D0
 
 
 def by_objects(model):
-    effects = {}
+    effects, detectors = {}, model.num_detectors
     for item in model.flattened():
         if item.type == "error":
             effect = set()
             for target in item.targets_copy():
                 if not target.is_separator():
-                    effect ^= {target.val + model.num_detectors * target.is_logical_observable_id()}
+                    effect ^= {target.val + detectors * target.is_logical_observable_id()}
             (p,), key = item.args_copy(), tuple(sorted(effect))
             if key and p:
                 effects[key] = effects.get(key, 0.0) * (1 - p) + p * (1 - effects.get(key, 0.0))

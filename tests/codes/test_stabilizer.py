@@ -93,6 +93,7 @@ def test_objects_and_plain_matrices_give_the_same_code(write):
     assert {code.fingerprint for code in codes} == {from_paulis(EIGHT).fingerprint}
 
 
+@pytest.mark.long
 def test_the_distance_and_the_radius_count_qubits():
     assert distance(EIGHT).distance == 3
     assert radius(FIVE, "lookup").witness.text == "X0 X1"
