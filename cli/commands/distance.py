@@ -16,6 +16,10 @@ def distance(
     operators: Annotated[
         Path | None, Option(metavar="FILE", help="Write them all, one a line.")
     ] = None,
+    up_to: Annotated[
+        int | None,
+        Option(metavar="W", help="Count the undetected logical errors of each weight up to W."),
+    ] = None,
     max_weight: MaxWeight = None,
     certificate: CertificateFolder = None,
     **shared: Any,
@@ -30,6 +34,7 @@ def distance(
             given,
             count=count,
             operators=operators,
+            up_to=up_to,
             max_weight=max_weight,
             certificate=certificate,
             **options,

@@ -1,7 +1,7 @@
 """The upper bound on a distance has a short proof, its witness. The lower bound has none."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from ...codes import Code, Vector
@@ -23,16 +23,40 @@ ENGINES = tuple(_TRUSTS)
 
 
 @dataclass(frozen=True)
+class Undetected:
+    """The errors of one weight that trip no check and flip a logical.
+
+    Attributes:
+        weight: The number of faults in each.
+        count: How many there are.
+        probability: The chance that the error is exactly one of them, or None without priors.
+    """
+
+    weight: int
+    count: int
+    probability: float | None
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
 class DistanceClaim(Claim):
-    """No logical operator is lighter than `lower`, `witness` is one, and `count` are lightest."""
+    """No logical operator is lighter than `lower`, `witness` is one, and `count` are lightest.
+    `by_weight` has the weights from 1 on, as far as they were counted."""
 
     lower: int
     witness: Vector | None
     count: int | None
+    by_weight: tuple[Undetected, ...] = ()
 
     def words(self) -> str:
         lower, upper = self.bounds()
-        return distance_words(lower, upper, self.count, lower > self.code.num_faults)
+        words = distance_words(lower, upper, self.count, lower > self.code.num_faults)
+        if self.by_weight:
+            total = sum(each.count for each in self.by_weight)
+            words += f"; undetected logical errors up to weight {len(self.by_weight)}: {total:,}"
+        return words
 
     def bounds(self) -> tuple[int, int | None]:
         return self.lower, None if self.witness is None else len(self.witness)
@@ -66,6 +90,18 @@ def distance_record(engine: str, symmetry: bool) -> dict[str, Any]:
     }
 
 
+def _read_by_weight(claim: Mapping[str, Any]) -> tuple[Undetected, ...]:
+    rows = []
+    for weight, row in enumerate(
+        entry(claim, "by_weight", list) if "by_weight" in claim else (), 1
+    ):
+        if not isinstance(row, dict) or entry(row, "weight", int) != weight:
+            raise Rejected("its counts by weight do not run through the weights from 1 on.")
+        chance = None if row.get("probability") is None else entry(row, "probability", float)
+        rows.append(Undetected(weight, entry(row, "count", int), chance))
+    return tuple(rows)
+
+
 class DistanceChecker(Checker[DistanceClaim]):
     """Checks the witness against the code, and asks for the search to be run again."""
 
@@ -96,14 +132,22 @@ class DistanceChecker(Checker[DistanceClaim]):
             )
         if count is not None and lower != upper and lower <= code.num_faults:
             raise Rejected("it counts the lightest operators, but does not say what they weigh.")
-        return DistanceClaim(code, lower, witness, count)
+        if count == 0 and witness is not None:
+            raise Rejected("it counts no lightest operator, though its witness is one.")
+        by_weight = _read_by_weight(stored)
+        is_countable = code.modulus == 2 and certificate.evidence["engine"] == "auto"
+        if len(by_weight) > (code.num_faults if is_countable else 0):
+            raise Rejected("it has counts by weight that its search cannot have made.")
+        return DistanceClaim(code, lower, witness, count, by_weight)
 
     def check(self, certificate: Certificate, claim: DistanceClaim, symmetry: bool) -> Rerun:
         if claim.witness is not None:
             if claim.code.syndrome(claim.witness):
                 raise Rejected("the witness trips a check.")
-            if not claim.code.logical_class(claim.witness):
+            if not (flipped := claim.code.logical_class(claim.witness)):
                 raise Rejected("the witness flips no logical.")
+            if flipped.keys() & set(claim.code.postselected_observables):
+                raise Rejected("the witness flips a postselected observable.")
         evidence = certificate.evidence
         return Rerun(evidence["engine"], entry(evidence, "symmetry", bool) and symmetry)
 

@@ -113,6 +113,10 @@ class DistanceSearch:
         if not self.is_settled:
             yield from self._grow(limit)
 
+    def seconds(self, weight: int) -> float:
+        """The least time that the connected search is likely to take on one weight."""
+        return 0 if weight < self.lower or self.is_settled else self._connected.seconds(weight)
+
     def lister(self) -> DistanceMethod:
         """What counts and lists the lightest operators, once the search is settled."""
         return self._method or self._connected

@@ -55,8 +55,8 @@ class WeightEnumerator:
     Example:
         >>> from qradius.codes import toric
         >>> enumerator = WeightEnumerator(toric(3), Context(), symmetry=True)
-        >>> [list(enumerator.totals(weight))[-1].count for weight in (2, 3, 4)]
-        [0, 6, 36]
+        >>> [list(enumerator.totals(weight))[-1].count for weight in (3, 4, 5)]
+        [6, 0, 36]
     """
 
     def __init__(self, code: Code, context: Context, symmetry: bool):

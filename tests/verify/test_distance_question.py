@@ -2,6 +2,7 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -9,16 +10,12 @@ import scipy.sparse as sp
 import stim
 from support import run, run_json, surface_circuit
 
-from qradius import InputError, check, distance, find, radius, verify
+from qradius import InputError, check, distance
 from qradius.codes import as_code
 from qradius.codes.matrix import MatrixCode
-from qradius.decoders import load_decoder
-from qradius.search import radius as radius_search, upper_bound
-from qradius.search.descent import heuristic
-from qradius.search.descent.halves import OperatorHalves, failing_half
-from qradius.search.distance import levels, walks
-from qradius.search.distance.scouting import Scout
-from qradius.search.judging.judge import Judge
+from qradius.search.distance import levels, problem, walks
+from qradius.search.distance.enumerator import WeightEnumerator
+from qradius.search.distance.upper_bound import LightOperators
 from qradius.verify.questions import distance as question
 
 
@@ -48,12 +45,14 @@ def test_the_largest_bicycle_code():
     assert (result.distance, result.count) == (18, 336)
 
 
+@pytest.mark.long
 def test_the_search_needs_no_luck(monkeypatch):
-    monkeypatch.setattr(Scout, "search", lambda *_: None)
+    monkeypatch.setattr(LightOperators, "search", lambda *_: None)
     assert distance("bb:90", jobs=1).distance == 10
     assert distance(colour_circuit(7), jobs=1).distance == 4
 
 
+@pytest.mark.long
 def test_a_circuit_and_its_model_without_coordinates_have_one_count():
     circuit = surface_circuit(3)
     errors = [line for line in circuit.detector_error_model().flattened() if line.type == "error"]
@@ -69,6 +68,7 @@ def test_a_limit_reports_both_bounds():
     assert result["witness"]["weight"] == 12
 
 
+@pytest.mark.long
 def test_a_timeout_reports_both_bounds_and_writes_nothing(tmp_path):
     distance("bb:72", jobs=1)  # so that the time is not spent on compiling
     code = "bb:l=30,m=12,a=x^9+y+y^2,b=y^3+x^25+x^26"
@@ -94,12 +94,23 @@ def test_a_list_that_is_too_long_is_refused_and_the_count_kept(tmp_path, monkeyp
 
 
 def test_a_count_that_does_not_fit_is_not_given_as_complete(monkeypatch):
-    monkeypatch.setattr(walks, "MAX_HELD_FAULTS", 60)
-    result = distance("bb:72", count=True, symmetry=False, jobs=1)
+    def too_many(*_):
+        yield 5
+        raise problem.TooManyOperatorsError
+
+    monkeypatch.setattr(levels.SearchLevel, "count", too_many)
+    result = distance("bb:72", count=True, jobs=1)
     assert (result.verdict, result.distance, result.count) == ("unknown", 6, None)
     assert "number of lightest logical operators is unknown" in str(result)
 
 
+def test_a_count_needs_no_list_of_the_operators(monkeypatch, tmp_path):
+    monkeypatch.setattr(problem, "MAX_HELD_FAULTS", 60)
+    result = distance("bb:72", operators=tmp_path / "o.txt", symmetry=False, jobs=1)
+    assert (result.verdict, result.count, result.operators) == ("unknown", 84, None)
+
+
+@pytest.mark.long
 def test_millions_of_columns_need_no_search(monkeypatch):
     monkeypatch.setattr(levels.SearchLevel, "__init__", None)
     identity = sp.identity(2**21, np.uint8, "csr")
@@ -107,6 +118,7 @@ def test_millions_of_columns_need_no_search(monkeypatch):
     assert (result.distance, result.count) == (1, 2**21 - 2)
 
 
+@pytest.mark.long
 def test_workers_executors_and_checkpoints_give_one_answer(tmp_path, monkeypatch):
     monkeypatch.setattr(walks, "_SHARD_SECONDS", 1e-4)
     expected = distance("bb:144", count=True, jobs=1, checkpoint=tmp_path / "s.db").to_json()
@@ -115,7 +127,9 @@ def test_workers_executors_and_checkpoints_give_one_answer(tmp_path, monkeypatch
         assert distance("bb:144", count=True, executor=executor).to_json() == expected
 
     ran, operators = [], walks.WalkJob.operators
-    monkeypatch.setattr(walks.WalkJob, "operators", lambda *a: ran.append(a) or operators(*a))
+    monkeypatch.setattr(
+        walks.WalkJob, "operators", lambda *a, **k: ran.append(a) or operators(*a, **k)
+    )
     distance("bb:144", count=True, jobs=1)
     afresh = len(ran)
     ran.clear()
@@ -163,6 +177,7 @@ def harmless(manifest):
         (harmless, "flips no logical"),
         (lambda manifest: manifest["witness"].update(indices=list(range(6))), "trips a check"),
         (lambda manifest: manifest["claim"].update(count=85), "gives 84"),
+        (lambda manifest: manifest["claim"].update(count=0), "though its witness is one"),
         (lambda manifest: manifest["claim"].update(lower=7), "forbids"),
         (lambda manifest: manifest["claim"].update(lower=5), "what they weigh"),
         (lambda manifest: manifest["claim"].update(upper=5), "not the weight"),
@@ -179,49 +194,106 @@ def test_an_edited_certificate_is_rejected(tmp_path, forge, reason):
     assert checked.verdict == "refuted" and reason in checked.reason
 
 
-@pytest.mark.parametrize(("code", "half"), [("bb:72", 3), ("toric:5", 3), ("toric:3,q=3", 2)])
-def test_one_half_of_an_operator_fails(code, half):
-    decoder = "lookup" if "q=" in code else "minsum"
-    error = failing_half(Judge(as_code(code), load_decoder(decoder)), seed=0)
-    assert 0 < len(error) <= half
+def by_weight(result):
+    return [(row["weight"], row["count"]) for row in result["by_weight"]]
 
 
-def test_radius_is_capped_by_half_the_distance(monkeypatch):
-    monkeypatch.setattr(heuristic, "affordable", lambda *_: 0)
-    monkeypatch.setattr(radius_search, "_SLOW_SECONDS", 0)
-    result = radius("bb:144", "minsum", max_weight=1, engine="enumerate", jobs=1)
-    assert result.lower == 1 and result.upper <= 5
+def test_errors_are_counted_by_weight_with_their_probability():
+    """Of the 3 x 3 torus's 18 edges, a straight loop has 3, and one with a detour has 5."""
+    status, result = run_json("distance", "toric:3,p=0.1", "--up-to", 5, "--count", "--jobs", 1)
+    assert (status, result["count"]) == (0, 6)
+    assert by_weight(result) == [(1, 0), (2, 0), (3, 6), (4, 0), (5, 36)]
+    chances = [row["probability"] for row in result["by_weight"]]
+    assert chances == pytest.approx([0, 0, 6 * 0.1**3 * 0.9**15, 0, 36 * 0.1**5 * 0.9**13])
+    text = run("distance", "toric:3", "--up-to", 3, "--jobs", 1)[1]
+    assert "weight 3" in text and "6 undetected logical errors\n" in text and "weight 2" not in text
 
 
-def test_a_longer_guess_precedes_a_far_slower_weight(monkeypatch):
-    guesses = []
-    monkeypatch.setattr(radius_search, "_SLOW_SECONDS", 0)
-    monkeypatch.setattr(
-        radius_search.RadiusSearch, "_light_failures", lambda _, s, limit: guesses.append(s) or ()
-    )
-    assert verify("toric:9", "blowup", 3, engine="enumerate", symmetry=False, jobs=1).verdict
-    assert len(guesses) == 3 and guesses == sorted(guesses)
-    guesses.clear()
-    assert "years" in verify("toric:25", "blowup", 12, engine="enumerate", jobs=1).reason
-    assert guesses == [radius_search._SHORT_SECONDS]
+def test_weights_below_the_distance_or_beyond_the_code_need_no_search():
+    result = distance("bb:144", up_to=3, max_weight=3, jobs=1)
+    assert (result.verdict, [row.count for row in result.by_weight]) == ("unknown", [0, 0, 0])
+    assert [row.count for row in distance("ring:4", up_to=10**9).by_weight] == [0, 0, 0, 1]
 
 
-def test_a_library_decoder_on_a_large_code_is_capped_whatever_its_estimate(monkeypatch):
-    pytest.importorskip("ldpc")
-    monkeypatch.setattr(upper_bound, "_MANY_FAULTS", 100)
-    result = radius("bb:144", "ldpc.bposd", max_weight=1, engine="enumerate", jobs=1)
-    assert result.lower == 1 and result.upper <= 5
+def test_a_count_by_weight_that_stops_keeps_the_finished_weights(monkeypatch):
+    monkeypatch.setattr(WeightEnumerator, "seconds", lambda _, weight: 1e12 * (weight > 3))
+    result = distance("toric:3", up_to=5, jobs=1)
+    assert (result.verdict, result.distance, len(result.by_weight)) == ("unknown", 3, 3)
+    assert "errors of weight 4 is unknown" in result.headline() and "years" in result.reason
 
 
-def test_the_least_likely_half_is_proposed_first():
-    priors = np.full(7, 0.1)
-    priors[[1, 4, 5]] = 1e-4
-    code = as_code(as_code("repetition:7").checks, priors=priors)
-    lead = OperatorHalves(Judge(code, load_decoder("lookup")), np.random.default_rng(0))
-    assert lead.propose(lighter_than=4)[0].keys() <= {1, 4, 5}
-    assert all(len(error) < 4 for error in lead.propose(lighter_than=4))
+@pytest.mark.parametrize(
+    ("code", "options", "message"),
+    [
+        ("toric:3", {"up_to": 0}, "1 or more"),
+        ("toric:3,q=3", {"up_to": 3}, "binary code"),
+        ("toric:3", {"up_to": 3, "engine": "sat"}, "SAT does not serve"),
+        ("toric:3", {"up_to": 4, "max_weight": 3}, "rules out"),
+    ],
+)
+def test_a_count_by_weight_that_cannot_be_made_is_refused(code, options, message):
+    with pytest.raises(InputError, match=message):
+        distance(code, **options)
 
 
-def test_find_meets_the_failures_of_a_good_decoder_early():
-    pytest.importorskip("ldpc")
-    assert find("bb:72", "ldpc.bposd", budget=200).witness.weight <= 3
+@pytest.mark.parametrize(
+    ("edit", "reason"),
+    [
+        ({"count": 35}, "gives 36 undetected"),
+        ({"probability": 1e-3}, "gives 36 undetected"),
+        ({"weight": 6}, "from 1 on"),
+        ({"count": "36"}, "not of type int"),
+    ],
+)
+def test_counts_by_weight_are_certified(tmp_path, edit, reason):
+    distance("toric:3,p=0.1", up_to=5, certificate=tmp_path / "c", jobs=1)
+    checked = check(tmp_path / "c", jobs=1)
+    assert checked.verdict == "proved" and checked.claim.endswith("up to weight 5: 42")
+    file = tmp_path / "c/certificate.json"
+    manifest = json.loads(file.read_text())
+    manifest["claim"]["by_weight"][-1] |= edit
+    file.write_text(json.dumps(manifest))
+    checked = check(tmp_path / "c", jobs=1)
+    assert checked.verdict == "refuted" and reason in checked.reason
+
+
+def chain(nodes, flips):
+    ends = [flips, *(f"D{node}" for node in nodes), ""]
+    return [f"error(0.01) {left} {right}" for left, right in pairwise(ends)]
+
+
+CHAINS = stim.DetectorErrorModel(
+    "\n".join([*chain([0], "L0 L1"), *chain([1, 2], "L1"), *chain([3, 4, 5], "L2")])
+)
+
+
+@pytest.mark.parametrize(
+    ("options", "counts"),
+    [
+        ({}, [0, 1, 1, 1]),
+        ({"observable": 0}, [0, 1, 0, 0]),
+        ({"observable": 2}, [0, 0, 0, 1]),
+        ({"postselect": "L0"}, [0, 0, 1, 1]),
+        ({"postselect": "all"}, [0, 1, 1, 1]),
+    ],
+)
+def test_only_the_chosen_observables_count(tmp_path, options, counts):
+    result = distance(CHAINS, up_to=4, certificate=tmp_path / "c", jobs=1, **options)
+    assert [row.count for row in result.by_weight] == counts
+    assert result.distance == 1 + counts.index(1)
+    assert check(tmp_path / "c", jobs=1).verdict == "proved"
+
+
+def test_an_operator_that_flips_a_postselected_observable_is_no_witness(tmp_path):
+    distance(CHAINS, postselect="L0", certificate=tmp_path / "c")
+    file = tmp_path / "c/certificate.json"
+    manifest = json.loads(file.read_text())
+    manifest["witness"] = distance(CHAINS).witness.to_json()
+    manifest["claim"] |= {"lower": 2, "upper": 2}
+    file.write_text(json.dumps(manifest))
+    assert "flips a postselected observable" in check(tmp_path / "c").reason
+
+
+def test_with_every_observable_postselected_there_is_no_distance():
+    result = distance(CHAINS, postselect="L0,L1,L2", up_to=3, count=True)
+    assert (result.verdict, result.distance, result.count) == ("proved", None, 0)

@@ -119,6 +119,7 @@ def test_shards_miss_nothing_and_repeat_nothing(always_lifting, monkeypatch, red
     compare(6, reduced=reduced)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("depth", [0, 2, 3])
 def test_every_depth_of_table_gives_the_same(monkeypatch, depth):
     monkeypatch.setattr(walks.Walk, "with_best_table", lambda walk: replace(walk, depth=depth))
@@ -130,6 +131,7 @@ def test_a_subgroup_serves_where_the_group_is_too_large(monkeypatch):
     assert distance("bb:72", count=True, jobs=1).count == 84
 
 
+@pytest.mark.long
 def test_splits_are_done_without_where_there_are_too_many(always_lifting, monkeypatch):
     monkeypatch.setattr(splits, "MAX_SPLITS", 2)
     assert not len(Splits(random_problem(np.random.default_rng(0))).partners.indices)
@@ -169,6 +171,7 @@ def test_tables_keep_within_their_limit(monkeypatch):
     assert np.diff(tables.SyndromeTables(keys).up_to(2).starts).max() * 8 == 2**12
 
 
+@pytest.mark.long
 def test_a_level_with_too_many_operators_is_passed_over(always_lifting, monkeypatch):
     def too_many(*_):
         raise levels.TooManyOperatorsError
@@ -219,6 +222,7 @@ def pairs_and_triples(code):
     raise AssertionError("the Steane code has distance 3")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(8))
 def test_random_circuits_agree_with_brute_force_and_sat(always_lifting, monkeypatch, seed):
     monkeypatch.setattr(spanning, "MAX_WORDS", 0)

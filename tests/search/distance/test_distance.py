@@ -55,11 +55,12 @@ def memory(task, d):
 
 
 @pytest.mark.parametrize("graphlike", [True, False])
-@pytest.mark.parametrize("q", [2, 3, 4, 5])
+@pytest.mark.parametrize("q", [2, *(pytest.param(q, marks=pytest.mark.long) for q in (3, 4, 5))])
 def test_the_distance_is_that_of_brute_force(q, graphlike):
     compare_with_brute_force(q, graphlike, 60 if q == 2 or graphlike else 25)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("graphlike", [True, False])
 @pytest.mark.parametrize(
     ("q", "engine", "spanned"),
@@ -88,6 +89,7 @@ def test_the_operators_are_those_of_brute_force(
         assert all(code.logical_class(each) and not code.syndrome(each) for each in listed)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("q", [2, 3])
 def test_sat_alone_finds_the_distance(monkeypatch, q):
     monkeypatch.setattr(information_sets, "information_sets", lambda *_: iter(()))
@@ -121,6 +123,7 @@ def test_a_planted_wrong_bound_is_caught(monkeypatch):
         compare_with_brute_force(2, graphlike=False)
 
 
+@pytest.mark.long
 def test_a_planted_early_stop_is_caught(monkeypatch):
     cycle = cycles.CheckGraph.cycle
     monkeypatch.setattr(
@@ -154,6 +157,7 @@ def test_the_written_down_line_is_as_light_as_the_search_finds(monkeypatch, tmp_
     assert first == second
 
 
+@pytest.mark.long
 def test_surface_code_circuits_need_no_search(monkeypatch):
     monkeypatch.setattr(bounds.DistanceSearch, "_grow", None)
     assert len(lightest_logical(memory("surface_code:rotated_memory_x", 11))) == 11

@@ -1,12 +1,17 @@
 """A symmetry of a problem need not be one of its collapse."""
 
+import shutil
+
 import pytest
 import stim
+from support import ROOT
 
-from qradius import distance
-from qradius.codes.automorphisms import AutomorphismTest
-from qradius.search.distance import spanning, walks
+from qradius import check, distance
+from qradius.codes import InternalError
+from qradius.search.distance import reductions, spanning, walks
 from qradius.search.distance.upper_bound import LightOperators
+
+STORED = ROOT / "tests/stored/distance-false"
 
 
 def pinched_ring(size=6, pinch=(2, 5), chain=9):
@@ -38,16 +43,49 @@ def by_lifting_alone(monkeypatch):
     monkeypatch.setattr(LightOperators, "search", lambda *_: None)
 
 
-def test_a_ring_that_the_collapse_pinches_keeps_its_distance():
-    result = distance(pinched_ring(), count=True, jobs=1)
-    assert (result.distance, result.count) == (6, 1)
+@pytest.fixture
+def unverified(monkeypatch):
+    monkeypatch.setattr(reductions.Reduction, "induced", reductions.Reduction.unverified)
 
 
-def test_unverified_induced_maps_would_lose_the_ring(monkeypatch):
-    monkeypatch.setattr("qradius.search.distance.reductions.AutomorphismTest", Credulous)
+@pytest.mark.parametrize(("chain", "count"), [(9, 1), (6, 4)])
+def test_a_ring_that_the_collapse_pinches_is_found_and_counted(chain, count):
+    result = distance(pinched_ring(chain=chain), count=True, jobs=1)
+    assert (result.distance, result.count) == (6, count)
+
+
+def test_unverified_induced_maps_would_lose_the_ring(unverified):
     assert distance(pinched_ring(), jobs=1).distance == 9
+    assert distance(pinched_ring(chain=6), count=True, jobs=1).count == 3
 
 
-class Credulous(AutomorphismTest):
-    def passes(self, candidate):
-        return True
+def test_a_ring_that_was_found_by_chance_is_counted_or_an_internal_error(monkeypatch, request):
+    monkeypatch.setattr(LightOperators, "lightest", lambda _: [tuple(range(6))])
+    assert distance(pinched_ring(), count=True, jobs=1).count == 1
+    request.getfixturevalue("unverified")
+    with pytest.raises(InternalError, match="no operator of weight 6 is counted"):
+        distance(pinched_ring(), count=True, jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("too-high", "finds a lighter operator"), ("too-few", "gives 4 lightest")]
+)
+def test_a_false_certificate_from_unverified_maps_is_rejected(name, reason):
+    checked = check(STORED / name, code=pinched_ring(chain=9 if name == "too-high" else 6), jobs=1)
+    assert checked.verdict == "refuted" and reason in checked.reason
+
+
+def test_a_checkpoint_of_the_release_with_unverified_maps_is_set_aside(tmp_path):
+    result = distance(
+        pinched_ring(), checkpoint=shutil.copy(STORED / "checkpoint.db", tmp_path), jobs=1
+    )
+    assert result.distance == 6
+    assert any("kept but not used" in note for note in result.notes)
+
+
+def test_shards_from_unverified_maps_are_not_taken_for_those_of_the_right_search(tmp_path):
+    """Here the release is the same, so only the jobs' keys keep the two apart."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reductions.Reduction, "induced", reductions.Reduction.unverified)
+        assert distance(pinched_ring(), checkpoint=tmp_path / "s.db", jobs=1).distance == 9
+    assert distance(pinched_ring(), checkpoint=tmp_path / "s.db", jobs=1).distance == 6

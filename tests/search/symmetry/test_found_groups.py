@@ -70,6 +70,7 @@ def both_counts(code, decoder):
     return [count(code, decoder, 3, symmetry=on, jobs=1) for on in (True, False)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", CODES)
 @pytest.mark.parametrize("spec", ["bp", "bp.osd", "relay:legs=3", "relay:legs=1", "minsum.osd"])
 def test_counts_with_and_without_symmetry_agree(name, spec):
@@ -81,6 +82,7 @@ def test_counts_with_and_without_symmetry_agree(name, spec):
     assert (reduced.probability or 0) == pytest.approx(full.probability or 0, rel=1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["striped priors", "priors that round alike"])
 def test_a_split_probability_is_the_same_with_symmetry(name):
     reduced, full = (
@@ -95,6 +97,7 @@ def test_priors_and_logicals_narrow_the_group():
     assert orders == [128, 64, 64]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "decoder", "mistake"),
     [
@@ -109,18 +112,21 @@ def test_a_planted_false_symmetry_is_caught(monkeypatch, name, decoder, mistake)
     assert reduced.by_kind != full.by_kind
 
 
+@pytest.mark.long
 def test_a_planted_blindness_to_logicals_is_caught(monkeypatch):
     monkeypatch.setattr(AutomorphismTest, "keeps_harmless", lambda self, candidate: True)
     reduced, full = both_counts(CODES["one logical"](), BeliefPropagation())
     assert reduced.by_kind != full.by_kind
 
 
+@pytest.mark.long
 def test_a_comparison_keeps_the_priors_of_both_decoders():
     code = CODES["striped priors"]()
     reduced, full = (compare(code, "minsum", "bp", 3, symmetry=on) for on in (True, False))
     assert (reduced.regressions, reduced.fixes) == (full.regressions, full.fixes) != (0, 0)
 
 
+@pytest.mark.long
 def test_a_group_too_large_to_list_gives_way_to_a_subgroup(monkeypatch):
     monkeypatch.setattr(permutations, "MAX_ORDER", 40)
     assert 1 < Group.of(torus(4), EVERY).order <= 40
@@ -137,6 +143,7 @@ def test_a_checkpoint_tells_groups_of_one_order_apart():
     assert keys[0] != keys[1]
 
 
+@pytest.mark.long
 def test_the_formula_keeps_a_failure_of_every_orbit():
     code, decoder = load_code("planar:3"), MinSum(2)
     group = Group.of(code, decoder.symmetry(code))
@@ -170,6 +177,7 @@ def test_a_formula_refuses_generators_that_the_decoder_lacks():
         FailureModel(code, MinSum(1), symmetry=True, generators=[swap])
 
 
+@pytest.mark.long
 def test_a_certificate_holds_its_generators_and_they_are_checked(tmp_path):
     folder = tmp_path / "proof"
     radius("petersen", "bp:iterations=2,bits=4", engine="sat", certificate=folder)
