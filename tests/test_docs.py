@@ -13,6 +13,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -56,6 +57,14 @@ def test_examples_run(page):
                     assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), out
 
 
+@cache
+def anchors(page):
+    """The anchors that GitHub gives the headings. It numbers those that repeat."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    names = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    return {*names, *(f"{name}-{n}" for name in names for n in range(1, names.count(name)))}
+
+
 @pages
 def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text())
@@ -63,5 +72,4 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert anchor in anchors(path), (target, anchor)
