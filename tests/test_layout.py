@@ -9,7 +9,7 @@ import subprocess
 import sys
 import types
 import zipfile
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pytest
 from support import ROOT
@@ -70,6 +70,19 @@ def test_imports_make_no_circle():
     modules = {module_of(path): path for path in SOURCES}
     graph = {module: set(needs(path, modules)) - {module} for module, path in modules.items()}
     assert ("verify", "run") in graph["verify", "questions", "count"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def room_of(module):
+    """A subpackage of a layer counts as one room, and so does each of the layer's own files."""
+    return module[:2]
+
+
+def test_rooms_make_no_circle():
+    modules, graph = {module_of(path): path for path in SOURCES}, defaultdict(set)
+    for module, path in modules.items():
+        graph[room_of(module)] |= set(map(room_of, needs(path, modules))) - {room_of(module)}
+    assert ("search", "paths") in graph["search", "engines"]
     graphlib.TopologicalSorter(graph).prepare()
 
 

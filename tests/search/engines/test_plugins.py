@@ -14,16 +14,19 @@ from qradius.search.engines.base import Advance, Engine
 from qradius.search.judging.tally import Tally
 
 
-@pytest.fixture
-def installed(tmp_path):
-    """Runs the command line beside a package that holds the example and a broken plug-in."""
+@pytest.fixture(params=["tests/released/8df7d32", pytest.param("examples", marks=pytest.mark.long)])
+def installed(tmp_path, request):
+    """Runs the command line beside a package that holds the example and a broken plug-in.
+
+    The example is today's, or that of a release, which must work unchanged.
+    """
     site = tmp_path / "site"
     (info := site / "toy-1.dist-info").mkdir(parents=True)
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: toy\nVersion: 1\n")
     (info / "entry_points.txt").write_text(
         "[qradius.plugins]\ntoy = listing_engine\nbad = absent\n"
     )
-    shutil.copy(ROOT / "examples/listing_engine.py", site)
+    shutil.copy(ROOT / request.param / "listing_engine.py", site)
     path = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
 
     def run(command):
