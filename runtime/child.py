@@ -75,8 +75,8 @@ class Child:
             recipe = cloudpickle.dumps(factory)
         arguments = (recipe, theirs, os.getpid(), self._leads_group, in_shell())
         self._process = context.Process(target=_start, args=arguments, daemon=True)
-        # Daemons, such as dask's workers and our own, are barred from having children lest these
-        # outlive them. Ours are tied to their parent's life, so the bar is lifted for a moment.
+        # multiprocessing forbids a daemon, such as a worker of dask, to have children, since they
+        # could outlive it. Ours die with their parent, so the flag is cleared while one starts.
         own = multiprocessing.current_process()
         was_daemon, own.daemon = own.daemon, False
         try:
@@ -149,8 +149,10 @@ def notify(message: Any) -> None:
 
 
 def own_up_to_kills() -> None:
-    """From now on, tell the parent before this process kills itself, which the machine might have
-    done just as well."""
+    """From now on, tell the parent before this process sends itself SIGKILL.
+
+    The parent could not otherwise tell that crash from a kill for lack of memory.
+    """
     own = os.getpid()
 
     def watch(event: str, arguments: tuple[Any, ...]) -> None:

@@ -9,7 +9,7 @@ from .errors import MachineError
 from .spelling import spelled
 
 _DISK = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO}
-_CROWDED = {errno.EMFILE, errno.ENFILE, errno.EAGAIN}
+_NO_MORE_HANDLES = {errno.EMFILE, errno.ENFILE, errno.EAGAIN}
 _NO_TEMPORARY_FOLDER = "No usable temporary directory"
 _FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGXFSZ")
 """No bug raises these signals. The system sends them, or a person does."""
@@ -48,7 +48,7 @@ def machine_trouble(error: BaseException) -> MachineError | None:
                 f"the disk is full or failing ({cause}), so there is no verdict. Free some space, "
                 "or set TMPDIR to a larger folder."
             )
-        if number in _CROWDED:
+        if number in _NO_MORE_HANDLES:
             return MachineError(
                 f"the machine allows no more processes or open files ({cause}), so there is no "
                 f"verdict. Use fewer workers with {spelled('jobs')}, or raise the limit."

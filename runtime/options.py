@@ -88,7 +88,7 @@ class Options(CodeOptions, total=False):
 
     engine: Annotated[str, Declared("How to search.", str, "auto")]
     symmetry: Annotated[bool, Declared("Try every error, not one of each orbit.", bool, True)]
-    seed: Annotated[int, Declared("Seeds everything random.", int, 0)]
+    seed: Annotated[int, Declared("Seeds sampling, and the search for light errors.", int, 0)]
     one_run: Annotated[
         bool,
         Declared("For a random or stateful decoder: search once, and prove nothing.", bool, False),

@@ -8,7 +8,7 @@ from pathlib import Path
 LOOK_SECONDS = 0.1
 """How often a stopwatch should be read."""
 
-_WANTS_A_CORE = "R"
+_RUNNABLE = "R"
 _HELD_UP = set("TtD")  # paused, in a debugger, or waiting for the disk
 _STATE, _CPU_TIMES = 0, slice(11, 15)  # places in /proc/PID/stat, after the command's name
 
@@ -28,17 +28,17 @@ class Stopwatch:
 
     def __init__(self, pid: int):
         self._pid, self._seconds = pid, 0.0
-        self._looked, self._cpu = time.monotonic(), _activity(pid)[1]
+        self._last_read, self._cpu = time.monotonic(), _activity(pid)[1]
 
     def read(self) -> float:
         """The seconds so far. What the process does now stands for the time since the last read."""
         now, (states, cpu) = time.monotonic(), _activity(self._pid)
-        passed = min(now - self._looked, 2 * LOOK_SECONDS)
-        if _WANTS_A_CORE in states:
+        passed = min(now - self._last_read, 2 * LOOK_SECONDS)
+        if _RUNNABLE in states:
             self._seconds += min(passed, max(0.0, cpu - self._cpu))
         elif not states & _HELD_UP:
             self._seconds += passed
-        self._looked, self._cpu = now, cpu
+        self._last_read, self._cpu = now, cpu
         return self._seconds
 
 

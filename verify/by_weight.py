@@ -18,10 +18,10 @@ from ..search.judging.judge import Judge
 from ..search.planner import Planner, complete_count
 from ..search.sampling.by_rate import Noise, run_sample
 from ..search.sampling.by_weight import (
-    EvenNoise,
-    LikelyNoise,
-    OtherNoise,
+    PriorAtOtherWeights,
+    PriorAtWeight,
     TooManyFaultsError,
+    UniformAtWeight,
     Weights,
 )
 from .error_rate import (
@@ -175,7 +175,7 @@ class WeightSampler:
     def shares(self, wanted: Sequence[int]) -> Iterator[WeightSample]:
         """The result as each weight's sample grows."""
         for weight in wanted:
-            for counts in self._sampled(EvenNoise(self._judge.code, weight)):
+            for counts in self._sampled(UniformAtWeight(self._judge.code, weight)):
                 share = Share.of(weight, counts, exact=False)
                 self._result = self._result.with_share(share)
                 yield self._result
@@ -255,12 +255,12 @@ class WeightSampler:
                 covered.add(share.weight)
                 counts: ShotCounts = share
                 if not weights.even:
-                    *_, counts = self._sampled(LikelyNoise(weights, share.weight))
+                    *_, counts = self._sampled(PriorAtWeight(weights, share.weight))
                 strata.append(Stratum(weights.exactly(share.weight), counts))
         if not (rest := weights.outside(covered)):
             yield self._estimated(strata)
             return
-        for counts in self._sampled(OtherNoise(weights, covered)):
+        for counts in self._sampled(PriorAtOtherWeights(weights, covered)):
             yield self._estimated([*strata, Stratum(rest, counts)])
 
     def _estimated(self, strata: Sequence[Stratum]) -> WeightSample:

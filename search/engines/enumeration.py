@@ -20,11 +20,16 @@ from ..symmetry.group import Group
 from .base import Advance, Engine
 
 _SECONDS_PER_ORBIT = 2e-7
+"""The measured cost of finding an orbit's representative, in a group of more than 8 maps."""
 _Sizes = NDArray[np.int64]
 
 
 class Enumeration(Job):
-    """With `until`, a shard stops after the batch in which it meets that category."""
+    """Judges every error of one weight, or with a symmetry one representative of each orbit.
+
+    Supports are numbered in lexicographic order, and a shard is a range of those ranks. With
+    `until`, a shard stops after the batch in which it meets that category.
+    """
 
     def __init__(self, classifier: Classifier, weight: int, group: Group, until: str | None = None):
         self.classifier, self.weight, self.group, self.until = classifier, weight, group, until
@@ -45,10 +50,11 @@ class Enumeration(Job):
         return log_odds(self.code)
 
     def shards(self) -> int:
-        # Representatives crowd into the ranks that start on a leader, so divide more finely.
+        # Every representative starts on the first fault of some orbit of faults. They are therefore
+        # spread unevenly over the ranks, and finer shards keep the workers evenly loaded.
         shards = super().shards()
-        crowded = self.group.last_leader is not None and shards > 1
-        return min(shards * (8 if crowded else 1), MAX_SHARDS)
+        is_uneven = self.group.last_leader is not None and shards > 1
+        return min(shards * (8 if is_uneven else 1), MAX_SHARDS)
 
     @cached_property
     def units(self) -> int:
@@ -98,9 +104,11 @@ class Enumeration(Job):
         """The probability of all that each error stands for. It is empty without priors."""
         if self._odds is None:
             return np.zeros(0)
-        chances, whole = Group().chances(supports, *self._odds), sizes > 1
-        if whole.any():  # the others stand alone, even those that have an orbit
-            chances[whole] = self.group.chances(supports[whole], *self._odds) * sizes[whole]
+        # Under a conditional symmetry, an error that has an orbit may stand for itself alone.
+        chances, alone = np.empty(len(sizes)), sizes == 1
+        for rows, group in ((alone, Group()), (~alone, self.group)):
+            if rows.any():
+                chances[rows] = group.chances(supports[rows], *self._odds) * sizes[rows]
         return chances
 
     def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
@@ -142,17 +150,17 @@ class Enumeration(Job):
         self, walk: Iterator[tuple[NDArray[np.int32], _Sizes]], batch: int
     ) -> Iterator[tuple[NDArray[np.int32], _Sizes]]:
         """Replace each representative that cannot stand for its orbit by the orbit's members."""
-        wary = [
+        conditional = [
             judge.form
             for judge in self.classifier.judges
             if self.group.order > 1 and judge.symmetry.conditional
         ]
         for found, sizes in walk:
-            if not wary:
+            if not conditional:
                 yield found, sizes
                 continue
             flagged = np.zeros(len(found), np.bool_)
-            for form in wary:
+            for form in conditional:
                 for errors in self._with_values(found, form.batch):
                     flagged |= form.asymmetric(errors).reshape(len(found), -1).any(axis=1)
             if flagged.any():

@@ -26,7 +26,9 @@ CONFLICT_BUDGET = 60_000
 keeps the witness the same on every machine and for every number of workers."""
 _ENDLESS = 2**31 - 1
 _SECONDS_PER_CONFLICT, _SECONDS_PER_CONFLICT_AND_GATE = 2e-5, 1e-8
+"""Rough costs that turn the seconds of a trial into a number of conflicts."""
 _SHORTEST_TRIAL = 0.5
+"""Starting a process and loading the solver would take up a shorter trial."""
 
 
 def new_solver(clauses: list[list[int]], with_proof: bool = False) -> Any:

@@ -23,8 +23,11 @@ from ..judging.tally import Tally
 from .base import Advance, Engine, Task
 
 _SECONDS_TO_BUILD_A_GATE = 2e-5
+"""Measured in Python, from the model to its clauses."""
 _SLOWDOWN_PER_WEIGHT = 3
+"""A rough figure. It only orders the solvers against searches that would take days."""
 _LARGEST_EXPONENT = 200
+"""Keeps an estimate within the range of a float."""
 
 
 @dataclass(frozen=True)

@@ -28,9 +28,9 @@ _ADDED_IN_2 = (
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
 _INHERITED = ""
-"""The prefix of the jobs that format 1 stored. Their tie is null until a decoder takes them up."""
+"""The prefix of the jobs that format 1 stored. They have no provenance until they are resumed."""
 _DISCREDITED = "[]"
-"""The tie of work that did not come out the same again, which no decoder has."""
+"""The provenance of work that did not come out the same again, which no decoder has."""
 _CUT_INTO = " #"
 """Stands between a job's name and the number of pieces that each of its shards was cut into."""
 
@@ -47,8 +47,9 @@ class Checkpoint:
     """One question's file, locked against other writers until `close`.
 
     Each piece is committed as it arrives, with a digest that ties it to the question, the job and
-    the job's division. A piece whose digest is wrong is never used. Work is filed under the ties
-    of its decoders, so that of one behaviour is neither used for another nor lost.
+    the job's division. A piece whose digest is wrong is never used. Work is filed under the
+    provenance of its decoders: their source, inputs and libraries. So after a decoder is edited,
+    its earlier work is neither used nor lost. The format's word for a provenance is "tie".
 
     Args:
         path: The file, which need not exist.
@@ -114,17 +115,17 @@ class Checkpoint:
     def _one(self, query: str) -> Any:
         return (self._db.execute(query).fetchone() or [None])[0]
 
-    def tie_to(self, ties: Sequence[Provenance]) -> None:
-        """Choose the stored work that was done with these ties, or begin new work for them."""
-        self._tie = json.dumps([tie.to_json() for tie in ties], sort_keys=True)
+    def tie_to(self, provenances: Sequence[Provenance]) -> None:
+        """Choose the stored work that was done with this provenance, or begin new work for it."""
+        self._provenance = json.dumps([each.to_json() for each in provenances], sort_keys=True)
         with self._explained():
             rows = self._db.execute("SELECT tie, prefix FROM ties ORDER BY rowid").fetchall()
-            prefix = dict(rows).get(self._tie, dict(rows).get(None))
-            self._opaque = sorted({name for tie in ties for name in tie.opaque})
+            prefix = dict(rows).get(self._provenance, dict(rows).get(None))
+            self._opaque = sorted({name for each in provenances for name in each.opaque})
             if prefix is None:
-                self._begin(self._changes(ties, rows[-1][0]) if rows else "")
+                self._begin(self._changes(provenances, rows[-1][0]) if rows else "")
                 return
-            self._db.execute("UPDATE ties SET tie = ? WHERE prefix = ?", (self._tie, prefix))
+            self._db.execute("UPDATE ties SET tie = ? WHERE prefix = ?", (self._provenance, prefix))
         self._prefix, self.keeps_work = prefix, True
         if prefix == _INHERITED:
             self.notes = (
@@ -150,17 +151,17 @@ class Checkpoint:
             )
             return
         self._prefix = f"{self._one('SELECT count(*) FROM ties') + 1}: "
-        self._db.execute("INSERT INTO ties VALUES (?, ?)", (self._prefix, self._tie))
+        self._db.execute("INSERT INTO ties VALUES (?, ?)", (self._prefix, self._provenance))
         if why:
             self.notes = (f"The earlier work in {self._path} is kept but not used, as {why}.",)
 
     @staticmethod
-    def _changes(ties: Sequence[Provenance], stored: str) -> str:
+    def _changes(provenances: Sequence[Provenance], stored: str) -> str:
         try:
-            pairs = zip(ties, map(Provenance.from_json, json.loads(stored)), strict=True)
+            pairs = zip(provenances, map(Provenance.from_json, json.loads(stored)), strict=True)
             changes = [change for now, before in pairs for change in now.changes(before)]
         except (ValueError, TypeError):
-            return "it cannot be tied to this decoder"
+            return "it does not say which decoder did it"
         return f"these have changed: {'; '.join(dict.fromkeys(changes))}"
 
     def resume(self, job: str, shards: int) -> tuple[int, dict[Piece, Any]]:

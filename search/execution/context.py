@@ -52,7 +52,7 @@ class Context:
     cleanup: ExitStack = field(default_factory=ExitStack)
     """Unwound when the question ends."""
     _latest: Progress = field(default=Progress("starting"), init=False)
-    _told: float = field(default=0.0, init=False)
+    _last_told: float = field(default=0.0, init=False)
     _began: tuple[float, float] = field(default=(0.0, 0.0), init=False)
     """The time and the fraction at the first report of this stage."""
 
@@ -65,7 +65,7 @@ class Context:
         """Tell the listener. A fraction without an estimate gets one, from the pace so far."""
         now, fraction = time.monotonic(), progress.fraction or 0.0
         if progress.stage != self._latest.stage:
-            self._told, self._began = 0.0, (now, fraction)
+            self._last_told, self._began = 0.0, (now, fraction)
         began, before = self._began
         if progress.seconds_left is None and fraction > before:
             left = (now - began) * (1 - fraction) / (fraction - before)
@@ -78,8 +78,8 @@ class Context:
         now = time.monotonic()
         if now >= self.deadline:
             raise OutOfTimeError
-        if self.listener and now - self._told >= TICK:
-            self._told = now
+        if self.listener and now - self._last_told >= TICK:
+            self._last_told = now
             self.listener(self._latest)
 
     def wait(self, children: Sequence[Child]) -> tuple[Child, bool, Any]:

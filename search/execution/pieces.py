@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 _FIRST_SHARE = 1 / 512
-"""By the job's own estimate, the first piece takes this share of the time that is aimed at."""
+"""The first piece is this much smaller than the estimate suggests, in case that is far too low."""
 _TIMES_THE_QUICKEST = 4
-"""Every piece may have a fixed cost, which the quickest one bounds. It must not dominate."""
+"""A piece's overhead is at most the quickest piece's time, so this keeps it under a quarter."""
 _SHARE_OF_ELAPSED, _LONGEST_SECONDS = 1 / 32, 30.0
 """Pieces grow as a search goes on, so that its checkpoint stays small."""
 _ROOM_TO_GROW = 0.75
+"""Pieces double while they take less than this share of the aim, and so stay near it."""
 _MOST_PIECES = 2**62
 """A checkpoint holds a piece's number in 64 bits."""
 

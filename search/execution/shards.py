@@ -15,7 +15,9 @@ from .pieces import Cutter, Piece
 from .workers import run_pieces
 
 SHARD_SECONDS = 0.1
+"""Long beside the cost of a message to a worker, and short enough for Ctrl-C to feel immediate."""
 MAX_SHARDS = 2**16
+"""Enough for any cluster. The shards of a longer job are cut into pieces."""
 
 
 class Job(ABC):

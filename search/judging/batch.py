@@ -20,6 +20,7 @@ class Errors:
 
     @classmethod
     def of(cls, errors: Sequence[Mapping[int, int]]) -> "Errors":
+        """From mappings of fault to value."""
         shape = len(errors), max(map(len, errors), default=0)
         batch = cls(np.zeros(shape, np.int32), np.zeros(shape, np.int16))
         for row, error in enumerate(errors):
@@ -31,11 +32,13 @@ class Errors:
         return len(self.indices)
 
     def take(self, rows: NDArray[Any] | slice) -> "Errors":
+        """Some of the rows."""
         if isinstance(rows, slice):
             return Errors(self.indices[rows], self.values[rows])
         return Errors(self.indices.take(rows, axis=0), self.values.take(rows, axis=0))
 
     def error(self, row: int) -> Vector:
+        """One row, as a mapping from fault to value."""
         pairs = zip(self.indices[row].tolist(), self.values[row].tolist(), strict=True)
         return {index: value for index, value in sorted(pairs) if value}
 

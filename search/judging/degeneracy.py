@@ -1,17 +1,18 @@
 """Whether another error, no heavier, has the same syndrome.
 
-The search picks a check that is still unexplained and tries every fault on it, so it reaches
-every error with that syndrome from which no fault can be spared. Any other error with the
-syndrome is one of those plus an error with no syndrome at all.
+Such an error is called a rival. A depth-first search picks a check that is still unexplained and
+tries every fault on it, so it reaches every minimal error with that syndrome. Any other error with
+the syndrome is a minimal one plus an undetected error.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code
+from ...codes.compressed import CompressedRows
 from ...logic.jit import compiled
 from .batch import Errors
-from .columns import Sparse, columns
+from .columns import columns
 from .likelier import forced_shares
 from .sums import add_column, add_error, open_check
 
@@ -23,8 +24,8 @@ class Rivals:
         self._code = code
         self._checks, self._logicals = columns(code)
         self._rows = self._checks.transposed(code.num_checks)
-        self._reach = max(1, int(np.diff(self._checks.starts).max(initial=0)))
-        self._unseen_exists: dict[tuple[int, bool], bool] = {}
+        self._most_checks = max(1, int(np.diff(self._checks.starts).max(initial=0)))
+        self._undetected_exists: dict[tuple[int, bool], bool] = {}
 
     def degenerate(self, errors: Errors) -> NDArray[np.bool_]:
         """Another error of no greater weight has the same syndrome."""
@@ -32,7 +33,7 @@ class Rivals:
 
     def unavoidable(self, errors: Errors) -> NDArray[np.bool_]:
         """An error of no greater weight has the same syndrome and another logical class."""
-        distance = self._lightest_unseen(errors.indices.shape[1], logical=True)
+        distance = self._lightest_undetected(errors.indices.shape[1], logical=True)
         return self._search(errors, -1, distance)
 
     def forced_shares(self, errors: Errors, odds: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -40,13 +41,13 @@ class Rivals:
 
         `odds` is what each fault, with one given value, adds to an error's log probability.
         """
-        lightest = self._lightest_unseen(errors.indices.shape[1], logical=False)
+        lightest = self._lightest_undetected(errors.indices.shape[1], logical=False)
         return forced_shares(
             self._checks, self._logicals, self._rows, self._code.num_logicals, self._code.modulus,
-            self._reach, lightest, odds, errors.indices, errors.values,
+            self._most_checks, lightest, odds, errors.indices, errors.values,
         )  # fmt: skip
 
-    def _lightest_unseen(self, limit: int, *, logical: bool) -> int:
+    def _lightest_undetected(self, limit: int, *, logical: bool) -> int:
         """The least weight of an error with no syndrome, or `limit + 1` if it is over `limit`.
 
         With `logical` the error must flip a logical too, so that this is the code's distance.
@@ -54,9 +55,9 @@ class Rivals:
         size = self._code.num_faults
         faults = np.arange(size, dtype=np.int32)[:, None]
         for weight in range(1, limit + 1):
-            if (weight, logical) not in self._unseen_exists:
+            if (weight, logical) not in self._undetected_exists:
                 # Such an error is a single fault with a rival of one fault fewer.
-                self._unseen_exists[weight, logical] = any(
+                self._undetected_exists[weight, logical] = any(
                     self._search(
                         Errors(faults, np.full((size, 1), value, np.int16)),
                         weight - 1,
@@ -64,24 +65,29 @@ class Rivals:
                     ).any()
                     for value in range(1, self._code.modulus)
                 )
-            if self._unseen_exists[weight, logical]:
+            if self._undetected_exists[weight, logical]:
                 return weight
         return limit + 1
 
     def _search(self, errors: Errors, budget: int, distance: int) -> NDArray[np.bool_]:
         return _have_rivals(
             self._checks, self._logicals, self._rows, self._code.num_logicals, self._code.modulus,
-            self._reach, errors.indices, errors.values, budget, distance,
+            self._most_checks, errors.indices, errors.values, budget, distance,
         )  # fmt: skip
 
 
 @compiled
 def _have_rivals(
-    checks: Sparse, logicals: Sparse, rows: Sparse, num_logicals: int, modulus: int, reach: int,
-    indices: NDArray[np.int32], values: NDArray[np.int16], fixed_budget: int, distance: int,
+    checks: CompressedRows, logicals: CompressedRows, rows: CompressedRows, num_logicals: int,
+    modulus: int, most_checks: int, indices: NDArray[np.int32], values: NDArray[np.int16],
+    fixed_budget: int, distance: int,
 ) -> NDArray[np.bool_]:  # fmt: skip
-    """A rival has at most `fixed_budget` faults, or if that is negative the error's own weight.
-    With `distance` 0 any other error is a rival; otherwise only one of another class."""
+    """Whether each error has a rival, by a depth-first search with an explicit stack.
+
+    A rival has at most `fixed_budget` faults, or if that is negative the error's own weight. With
+    `distance` 0 any other error is a rival, and otherwise only one of another class. No fault
+    lights more than `most_checks` checks, which prunes the search.
+    """
     found = np.zeros(len(indices), np.bool_)
     syndrome, classes = np.zeros(len(rows.starts) - 1, np.int64), np.zeros(num_logicals, np.int64)
     # One stack holds the error's faults, then the rival's with negated values.
@@ -107,13 +113,13 @@ def _have_rivals(
                             cancels = amounts[mine] + amounts[other] == modulus
                             same += int(faults[mine] == faults[other] and cancels)
                     found[row] = same < weight
-                elif lit <= spare * reach:
+                elif lit <= spare * most_checks:
                     check = open_check(checks, rows, faults, top, syndrome)
                     choice[top] = rows.starts[check] * (modulus - 1)
                     choices[top] = rows.starts[check + 1] * (modulus - 1)
                 arrived = False
             if not found[row] and choice[top] < choices[top]:
-                faults[top] = rows.places[choice[top] // (modulus - 1)]
+                faults[top] = rows.indices[choice[top] // (modulus - 1)]
                 amounts[top] = 1 + choice[top] % (modulus - 1)
                 choice[top] += 1
                 arrived = True

@@ -10,7 +10,7 @@ from .batch import Errors, Judged
 from .form import Form
 
 FEW_ERRORS = 5000
-"""Up to about this many, plain Python wins."""
+"""Python judges about this many errors in the time that it takes to load compiled code."""
 
 
 class FewRowsForm(Form):

@@ -5,31 +5,29 @@ probabilities by logical class. If the failure's own class is not the likeliest,
 gets it wrong too. If it is, answering with that class gives up the next likeliest instead, and
 only the difference is saved.
 
-The search meets each such error once. It picks an unexplained check, or all the faults if there is
-none, and tries each fault in turn as the first of them that the error has.
+A depth-first search meets each such error exactly once. It picks an unexplained check and branches
+on the check's faults. Once a branch has been searched, its fault is barred from the later ones. If
+no check is unexplained, it branches on all the faults.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic.jit import compiled
-from .columns import Sparse
 from .sums import add_column, add_error, open_check
-
-_MIXER = 0x5851F42D4C957F2D
-"""An odd multiplier that hashes a logical class to 64 bits."""
 
 
 @compiled
 def forced_shares(
-    checks: Sparse, logicals: Sparse, rows: Sparse, num_logicals: int, modulus: int, reach: int,
-    lightest_unseen: int, odds: NDArray[np.float64],
+    checks: CompressedRows, logicals: CompressedRows, rows: CompressedRows, num_logicals: int,
+    modulus: int, most_checks: int, lightest_undetected: int, odds: NDArray[np.float64],
     indices: NDArray[np.int32], values: NDArray[np.int16],
 ) -> NDArray[np.float64]:  # fmt: skip
     """For each error, the likeliest other class's probability over its own class's, up to 1.
 
     `odds` is what each fault adds to an error's log probability, and no error lighter than
-    `lightest_unseen` has an empty syndrome.
+    `lightest_undetected` has an empty syndrome.
     """
     shares = np.zeros(len(indices))
     syndrome, classes = np.zeros(len(rows.starts) - 1, np.int64), np.zeros(num_logicals, np.int64)
@@ -41,7 +39,7 @@ def forced_shares(
         weight, lit, flipped = add_error(
             checks, logicals, modulus, indices[row], values[row], faults, amounts, syndrome, classes
         )
-        own, keys, masses = -np.inf, [0], [-np.inf]
+        own, keys, masses = -np.inf, [classes[:0].copy()], [-np.inf]
         top, arrived = weight, True
         while True:
             if arrived:
@@ -55,16 +53,16 @@ def forced_shares(
                         own = np.logaddexp(own, mass)
                     else:
                         _add_to_class(classes, mass, keys, masses)
-                    if spare >= lightest_unseen:
+                    if spare >= lightest_undetected:
                         check[top], last[top] = -1, size * (modulus - 1)
-                elif lit <= spare * reach:
+                elif lit <= spare * most_checks:
                     check[top] = open_check(checks, rows, faults, top, syndrome)
                     first[top] = rows.starts[check[top]] * (modulus - 1)
                     last[top] = rows.starts[check[top] + 1] * (modulus - 1)
                 choice[top], arrived = first[top], False
             if choice[top] < last[top]:
                 entry, value = divmod(choice[top], modulus - 1)
-                fault = entry if check[top] < 0 else int(np.int64(rows.places[entry]))
+                fault = entry if check[top] < 0 else int(np.int64(rows.indices[entry]))
                 choice[top] += 1
                 if barred_at[fault] == 0 or barred_at[fault] == top + 1:
                     barred_at[fault] = top + 1
@@ -74,7 +72,7 @@ def forced_shares(
                     top, arrived = top + 1, True
                 continue
             for entry in range(first[top] // (modulus - 1), last[top] // (modulus - 1)):
-                fault = entry if check[top] < 0 else int(np.int64(rows.places[entry]))
+                fault = entry if check[top] < 0 else int(np.int64(rows.indices[entry]))
                 if barred_at[fault] == top + 1:
                     barred_at[fault] = 0
             if top == weight:
@@ -91,14 +89,12 @@ def forced_shares(
 
 @compiled
 def _add_to_class(
-    classes: NDArray[np.int64], mass: float, keys: list[int], masses: list[float]
+    classes: NDArray[np.int64], mass: float, keys: list[NDArray[np.int64]], masses: list[float]
 ) -> None:
-    key = 1
-    for value in classes:
-        key = (key ^ (key >> 29)) * _MIXER + value
-    if key in keys:
-        place = keys.index(key)
-        masses[place] = np.logaddexp(masses[place], mass)
-    else:
-        keys.append(key)
-        masses.append(mass)
+    """Add a log probability to that of a logical class. The first key stands for no class."""
+    for place in range(1, len(keys)):
+        if (keys[place] == classes).all():
+            masses[place] = np.logaddexp(masses[place], mass)
+            return
+    keys.append(classes.copy())
+    masses.append(mass)

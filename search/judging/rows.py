@@ -6,18 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InternalError
+from ...codes.compressed import CompressedRows
 from ...decoders import Outcome
 from ...decoders.forms.kernels import BatchKernel
 from ...logic.jit import compiled, inlined
 from .batch import Errors, Judged
-from .columns import Sparse, columns
+from .columns import columns
 from .form import Form
 
 _BATCH_BYTES = 2**21
+"""A batch of syndromes and answers should fit in a core's cache."""
 _LOGICAL, _UNMATCHED = int(Outcome.LOGICAL), int(Outcome.UNMATCHED)
 
 
 class RowForm(Form):
+    """Turns errors into rows of syndromes, and judges the rows that the kernel answers."""
+
     def __init__(self, code: Code, kernel: BatchKernel):
         self._code, self._kernel = code, kernel
         self._checks, self._logicals = columns(code)
@@ -28,7 +32,7 @@ class RowForm(Form):
     def _width(self, entries: int) -> int:
         return -(-entries // 8) if self._kernel.packed else entries
 
-    def _images(self, matrix: Sparse, height: int, errors: Errors) -> NDArray[Any]:
+    def _images(self, matrix: CompressedRows, height: int, errors: Errors) -> NDArray[Any]:
         """The matrix times each error, in the kernel's layout."""
         shape = len(errors), self._width(height)
         if self._kernel.packed:
@@ -68,7 +72,10 @@ class RowForm(Form):
 
 @compiled
 def _flip_columns(
-    matrix: Sparse, indices: NDArray[np.int32], values: NDArray[np.int16], rows: NDArray[np.uint8]
+    matrix: CompressedRows,
+    indices: NDArray[np.int32],
+    values: NDArray[np.int16],
+    rows: NDArray[np.uint8],
 ) -> None:
     starts, places, _ = matrix
     for row in range(len(indices)):
@@ -80,7 +87,7 @@ def _flip_columns(
 
 @compiled
 def _add_columns(
-    matrix: Sparse, modulus: int, indices: NDArray[np.int32], values: NDArray[np.int16],
+    matrix: CompressedRows, modulus: int, indices: NDArray[np.int32], values: NDArray[np.int16],
     rows: NDArray[np.int16],
 ) -> None:  # fmt: skip
     starts, places, entries = matrix
@@ -94,8 +101,8 @@ def _add_columns(
 
 @inlined
 def _is_nonzero(
-    matrix: Sparse, modulus: int, faults: NDArray[np.int64], values: NDArray[np.int64], size: int,
-    sums: NDArray[np.int64],
+    matrix: CompressedRows, modulus: int, faults: NDArray[np.int64], values: NDArray[np.int64],
+    size: int, sums: NDArray[np.int64],
 ) -> bool:  # fmt: skip
     """Whether the matrix times a sparse vector is non-zero. `sums` is zero before and after."""
     starts, places, entries = matrix
@@ -114,9 +121,11 @@ def _is_nonzero(
 
 @compiled
 def _judge_corrections(
-    checks: Sparse, logicals: Sparse, num_checks: int, num_logicals: int, modulus: int,
-    indices: NDArray[np.int32], values: NDArray[np.int16], corrections: NDArray[Any], packed: bool,
+    checks: CompressedRows, logicals: CompressedRows, num_checks: int, num_logicals: int,
+    modulus: int, indices: NDArray[np.int32], values: NDArray[np.int16],
+    corrections: NDArray[Any], packed: bool,
 ) -> NDArray[np.uint8]:  # fmt: skip
+    """The outcome of each error, from its residue: the error minus the correction."""
     num_faults, weight = len(checks.starts) - 1, indices.shape[1]
     faults, amounts = np.empty((2, weight + num_faults), np.int64)
     sums = np.zeros(max(num_checks, num_logicals), np.int64)

@@ -17,10 +17,17 @@ from .form import Form
 
 _Indices = NDArray[np.uint32]
 _CACHE_BYTES = 2**20
+"""A batch of errors, syndromes and corrections should fit in a core's second-level cache."""
 _LOGICAL, _UNMATCHED = int(Outcome.LOGICAL), int(Outcome.UNMATCHED)
 
 
 class SlicedForm(Form):
+    """Holds each fault and check as a vector with one bit for each error of a block.
+
+    A kernel may have several efforts, such as a few iterations and then all. Only the errors that
+    one effort leaves open go on to the next.
+    """
+
     def __init__(self, code: Code, kernel: SlicedKernel):
         self._kernel = kernel
         self._flips, self._syndromes = simd.Scratch(code.num_faults), simd.Scratch(code.num_checks)
@@ -84,6 +91,7 @@ def _load(
     flips: Words,
     syndromes: Words,
 ) -> None:
+    """Write the errors into `flips`, bit-sliced, and their syndromes into `syndromes`."""
     height = syndromes.shape[1]
     for block in range(len(flips)):
         words = flips[block].ravel()
@@ -115,7 +123,7 @@ def _outcomes(
     residues: Words,
     corrections: Words,
 ) -> NDArray[np.uint8]:
-    """`residues` holds the errors on entry."""
+    """The outcome of each error. `residues` holds the errors, and the corrections are added."""
     outcomes, masks = np.empty(len(residues) * LANES, np.uint8), np.empty((2, 8), np.uint64)
     width, corrected = residues.shape[1], simd.splat(simd.load64(outcomes, 0), 0)
     for block in range(len(residues)):

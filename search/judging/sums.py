@@ -3,18 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codes.compressed import CompressedRows
 from ...logic.jit import inlined
-from .columns import Sparse
 
 
 @inlined
 def add_column(
-    matrix: Sparse, modulus: int, fault: int, value: int, sums: NDArray[np.int64]
+    matrix: CompressedRows, modulus: int, fault: int, value: int, sums: NDArray[np.int64]
 ) -> int:
     """Add a multiple of a column to `sums`. Return the change in its non-zero entries."""
     change = 0
     for entry in range(matrix.starts[fault], matrix.starts[fault + 1]):
-        place = matrix.places[entry]
+        place = matrix.indices[entry]
         total = (sums[place] + matrix.values[entry] * value) % modulus
         change += int(total != 0) - int(sums[place] != 0)
         sums[place] = total
@@ -23,13 +23,14 @@ def add_column(
 
 @inlined
 def open_check(
-    checks: Sparse, rows: Sparse, faults: NDArray[np.int64], size: int, sums: NDArray[np.int64]
-) -> int:
+    checks: CompressedRows, rows: CompressedRows, faults: NDArray[np.int64], size: int,
+    sums: NDArray[np.int64],
+) -> int:  # fmt: skip
     """The unexplained check with the fewest faults. It touches one of `faults[:size]`."""
     best, fewest = -1, 1 << 40
     for fault in faults[:size]:
         for entry in range(checks.starts[fault], checks.starts[fault + 1]):
-            check = np.int64(checks.places[entry])
+            check = np.int64(checks.indices[entry])
             options = np.int64(rows.starts[check + 1]) - np.int64(rows.starts[check])
             if sums[check] and options < fewest:
                 best, fewest = int(check), int(options)
@@ -38,7 +39,7 @@ def open_check(
 
 @inlined
 def add_error(
-    checks: Sparse, logicals: Sparse, modulus: int,
+    checks: CompressedRows, logicals: CompressedRows, modulus: int,
     indices: NDArray[np.int32], values: NDArray[np.int16],
     faults: NDArray[np.int64], amounts: NDArray[np.int64],
     syndrome: NDArray[np.int64], classes: NDArray[np.int64],

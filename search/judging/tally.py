@@ -15,9 +15,15 @@ from .classify import EVENT
 
 @dataclass
 class Tally:
-    """`covered` errors were accounted for. Each category has its count, its total probability
-    where the code has priors, and its first member. Where an engine keeps `by_fault`, it has the
-    probability of the failures that each fault takes part in."""
+    """What a search has counted so far.
+
+    Attributes:
+        covered: How many errors are accounted for.
+        counts: The number of errors in each category of a classifier.
+        probabilities: Their total probability, where the code has priors.
+        firsts: The first error of each category.
+        by_fault: The probability of the failures that each fault takes part in, if it is kept.
+    """
 
     covered: int = 0
     counts: dict[str, int] = field(default_factory=dict)
@@ -30,15 +36,18 @@ class Tally:
     def note(
         self, category: str, count: int, probability: float | Fraction, example: Vector
     ) -> None:
+        """Add errors to a category. `example` is kept if it is the first."""
         self.counts[category] = self.counts.get(category, 0) + count
         self._exact[category] = self._exact.get(category, 0) + Fraction(probability)
         self.probabilities[category] = float(self._exact[category])
         self.firsts.setdefault(category, example)
 
     def blame(self, fault: int, probability: float) -> None:
+        """Add to the probability of the failures that a fault takes part in."""
         self.by_fault[fault] = self.by_fault.get(fault, 0.0) + probability
 
     def add(self, later: "Tally") -> None:
+        """Add the tally of errors that come later in the order of the search."""
         self.covered += later.covered
         for category, count in later.counts.items():
             self.note(category, count, later._exact[category], later.firsts[category])

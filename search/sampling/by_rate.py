@@ -24,6 +24,8 @@ from ..judging.judge import Judge
 MAX_SHOTS = 10**18
 
 _BLOCK_SHOTS, _BLOCK_FAULTS = 512, 2**22
+"""A block fills one bit-sliced vector, unless it would take too much memory on a large code.
+Changing these changes what every seed draws."""
 _DRAW_SECONDS = 5e-9
 """A rough cost of drawing and judging a shot, for each fault of the code."""
 
@@ -89,11 +91,14 @@ class Noise(ABC):
 
 
 class IndependentNoise(Noise):
-    """Each fault with its own chance: that of strength p, or else its prior."""
+    """Each fault with its own chance: that of strength p, or else its prior.
 
-    def __init__(self, code: Code, p: float | None):
+    A `label` keeps apart, in one checkpoint, the samples of different codes that share a name.
+    """
+
+    def __init__(self, code: Code, p: float | None, label: str = ""):
         self._code, self._chances = code, fault_chances(code, p)
-        self.name = "" if p is None else f" at p = {p}"
+        self.name = label if p is None else f"{label} at p = {p}"
 
     def draw(self, shots: int, rng: np.random.Generator) -> Errors:
         return draw(self._code, self._chances, shots, rng)

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InputError
+from ...codes.weights import log_probabilities
 from ..judging.batch import Errors
 from .by_rate import IndependentNoise, Noise, errors_from, fault_chances
 
 _Floats = NDArray[np.float64]
 
-NEVER = 1e-300
-"""Stands for a probability of 0 in a logarithm."""
 MAX_TABLE = 2**25
 """The most faults times weights for which the distribution is worked out."""
 _NEGLIGIBLE = 1e-9
@@ -29,7 +28,7 @@ class TooManyFaultsError(InputError):
 
 
 class Weights:
-    """How many faults an error has, when each fault is drawn with its own chance.
+    """The Poisson binomial distribution of an error's weight, given each fault's own chance.
 
     Every sum is of positive terms, in logarithms, so the smallest chances keep their precision.
 
@@ -43,8 +42,7 @@ class Weights:
         self._require_room(0)
         self.chances = np.broadcast_to(fault_chances(code, p), code.num_faults)
         self.even = bool(np.ptp(self.chances) == 0)
-        self._present = np.log(np.maximum(self.chances, NEVER))
-        absent = np.log(np.maximum(1 - self.chances, NEVER))
+        absent, self._present = log_probabilities(self.chances)
         self._odds, self._none = self._present - absent, np.append(0, np.cumsum(absent))
         self._sums = [np.zeros(code.num_faults + 1)]
 
@@ -56,7 +54,8 @@ class Weights:
             )
 
     def _log_sums(self, weight: int) -> _Floats:
-        """At place i: the odds of all sets of `weight` among the first i faults, added up."""
+        """Entry i is the log of the elementary symmetric polynomial of degree `weight` in the odds
+        p / (1 - p) of the first i faults."""
         self._require_room(weight)
         while len(self._sums) <= weight:
             ending_here = self._sums[-1][:-1] + self._odds
@@ -96,17 +95,18 @@ class Weights:
     def supports(self, weight: int, shots: int, rng: np.random.Generator) -> NDArray[np.int64]:
         """Sets of `weight` faults, each as likely as it is under the chances. A row for each."""
         if self.even:
-            return even_supports(self.code.num_faults, weight, shots, rng)
+            return uniform_supports(self.code.num_faults, weight, shots, rng)
         found, before = np.zeros((shots, weight), np.int64), np.full(shots, self.code.num_faults)
         for left in range(weight, 0, -1):
-            # The sums rise with i as the chance that the last of the faults is among the first i.
+            # Entry i is in proportion to the chance that the set's last fault is among the first
+            # i. So the last fault is drawn by inverting that distribution, and then the one before.
             sums = self._log_sums(left)
             wanted = sums[before] + np.log1p(-rng.random(shots))
             before = found[:, left - 1] = np.searchsorted(sums, wanted) - 1
         return found
 
 
-def even_supports(
+def uniform_supports(
     size: int, weight: int, shots: int, rng: np.random.Generator
 ) -> NDArray[np.int64]:
     """Sets of `weight` faults among `size`, all equally likely, by Floyd's method."""
@@ -120,7 +120,7 @@ def even_supports(
     return np.sort(found)
 
 
-class EvenNoise(Noise):
+class UniformAtWeight(Noise):
     """Every error of one weight with the same chance."""
 
     def __init__(self, code: Code, weight: int):
@@ -128,11 +128,11 @@ class EvenNoise(Noise):
         self.name, self.stream = f" at weight {weight}", (1, weight)
 
     def draw(self, shots: int, rng: np.random.Generator) -> Errors:
-        faults = even_supports(self._code.num_faults, self._weight, shots, rng)
+        faults = uniform_supports(self._code.num_faults, self._weight, shots, rng)
         return errors_from(self._code, np.full(shots, self._weight), faults.ravel(), rng)
 
 
-class LikelyNoise(Noise):
+class PriorAtWeight(Noise):
     """Errors of one weight, each as often as it occurs under the faults' chances."""
 
     def __init__(self, weights: Weights, weight: int):
@@ -144,7 +144,7 @@ class LikelyNoise(Noise):
         return errors_from(self._weights.code, np.full(shots, self._weight), faults.ravel(), rng)
 
 
-class OtherNoise(Noise):
+class PriorAtOtherWeights(Noise):
     """Errors under the faults' chances, given that their weight is none of `excluded`."""
 
     def __init__(self, weights: Weights, excluded: Collection[int]):

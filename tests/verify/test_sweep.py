@@ -63,13 +63,15 @@ def test_a_threshold_of_circuits_varies_the_noise_of_the_gates():
     )
 
 
-def test_a_threshold_takes_a_function_that_makes_circuits():
+def test_a_threshold_takes_a_function_that_makes_circuits(tmp_path):
     def circuit(size, p):
         return stim.Circuit.generated(
             "repetition_code:memory", distance=size, rounds=1, before_round_data_depolarization=p
         )
 
-    result = threshold(circuit, "pymatching", [3, 5], [0.0001, 0.3, 0.7], shots=400, jobs=1)
+    arguments = circuit, "pymatching", [3, 5], [0.0001, 0.3, 0.7], 400
+    result = threshold(*arguments, jobs=1)
+    assert threshold(*arguments, checkpoint=tmp_path / "s.db", jobs=1) == result
     failures = {(point.size, point.p): point.failures for point in result.points}
     assert failures[3, 0.0001] == 0 and 20 < failures[3, 0.3] < 65  # 0.104 of the shots
 

@@ -91,8 +91,8 @@ def save_baseline(
     """Write every failure up to a weight to a file, which `compare` takes as the old side.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         max_weight: The heaviest errors to try.
         path: The file to write. Only an earlier baseline is replaced.
         **options: The shared options.

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import CodeLike, InputError, as_code
+from ...codes.weights import log_likelihood_ratios
 from ...decoders import MinSum
 from ...decoders.minsum.schedule import TannerGraph
 from ...runtime.errors import unknown_name
@@ -133,7 +134,7 @@ def blindness(
     graph = TannerGraph.of(code)
     syndromes = np.zeros((code.num_checks, 1 + len(centres)), np.bool_)
     syndromes[lit, 0] = syndromes[centres, 1 + np.arange(len(centres))] = True
-    ratio = float(np.log((1 - p) / p)) if rule == "sum-product" else None
+    ratio = float(log_likelihood_ratios(p)) if rule == "sum-product" else None
 
     difference, met_at = "", None
     values = flood(graph, syndromes, decoder.scale, iterations, ratio)

@@ -109,7 +109,7 @@ def compare(
     """Count the errors that only one of two decoders corrects.
 
     Args:
-        code: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
         old: A decoder, or the path of a baseline that `save_baseline` wrote.
         new: The decoder under test.
         max_weight: The heaviest errors to try. A baseline supplies its own.

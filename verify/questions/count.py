@@ -134,11 +134,11 @@ def count(
     """The exact number of failing errors of one weight, by kind.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         weight: The weight of the errors.
         split: Also count the unavoidable failures.
-        non_degenerate: As for `radius`.
+        non_degenerate: Ignore failures on degenerate errors, as `radius` does.
         **options: The shared options.
 
     Returns:

@@ -115,8 +115,8 @@ def decode(
     """Decode one error with the decoder's reference, stage by stage.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         error: Text such as "h(2,1) v(4,2)", a list of indices, or a mapping from index to value.
         **options: The shared options.
 

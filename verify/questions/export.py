@@ -28,7 +28,7 @@ def export(
     """A formula whose solutions are exactly the failing errors up to a weight.
 
     Args:
-        code: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
         decoder: A decoder that offers a model.
         weight: The bound on the weight. It is optional in `wcnf`, where each fault costs 1, so
             that the optimum is a lightest failure.

@@ -116,7 +116,7 @@ def radius(
     """The largest weight up to which every error is corrected, and a lightest failure.
 
     Args:
-        code: A code, its name or path, a check matrix, or a stim circuit or error model.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
         decoder: A decoder, its name, a sinter decoder, or a function of yours.
         max_weight: Search no weight above this.
         non_degenerate: Ignore failures on errors whose syndrome another error of at most the same
@@ -153,11 +153,11 @@ def verify(
     """Whether every error up to a weight is corrected.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         radius: The weight up to which all errors must be corrected.
-        non_degenerate: As for `radius`.
-        certificate: As for `radius`.
+        non_degenerate: Ignore failures on degenerate errors, as `radius` does.
+        certificate: A new folder, for evidence that `check` verifies.
         **options: The shared options.
 
     Returns:

@@ -89,9 +89,11 @@ def with_prior(code: Code, p: float | None) -> Code:
     return code
 
 
-def running_sample(judge: Judge, start: Sample, shots: int, context: Context) -> Iterator[Sample]:
-    """The result so far, again and again."""
-    noise = IndependentNoise(judge.code, start.p)
+def running_sample(
+    judge: Judge, start: Sample, shots: int, context: Context, label: str = ""
+) -> Iterator[Sample]:
+    """The result as the shots come in. `label` is that of the `IndependentNoise`."""
+    noise = IndependentNoise(judge.code, start.p, label)
     with closing(run_sample(judge, noise, shots, start.seed, context)) as totals:
         for counts in totals:
             yield _with_counts(start, counts)
@@ -151,8 +153,8 @@ def sample(
     rate from exact counts of the lightest errors, and estimates the rate between them.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         p: The probability of each fault, whose value is uniform. None takes the code's priors.
             On a circuit it replaces every merged fault's prior, and is not the gates' error rate.
         shots: The number of random errors, for each weight if there are any.

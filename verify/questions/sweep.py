@@ -131,7 +131,7 @@ def sweep(
     Args:
         family: A code's name without its size, such as "toric" or "toric:q=3". Or a list of
             codes, such as the files of one circuit at several distances. With `vary`, one code.
-        decoder: As for `radius`.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         sizes: The sizes. With a list of codes they are optional, and only label the results.
         max_weight: Search no weight above this.
         vary: One option of the decoder and its values, as in `{"buffer": [1, 2]}` or "buffer=1,2".

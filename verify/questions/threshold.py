@@ -127,7 +127,7 @@ def threshold(
         family: A code's name without its size, such as "toric" or "toric:q=3". For "memory" the
             rates are those of the circuit's gates, and the decoder is built for each. Or a function
             of the size and the rate that returns a circuit, or any code with priors.
-        decoder: As for `radius`.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         sizes: At least two sizes.
         rates: At least three error rates.
         shots: The number of random errors at each point.
@@ -217,10 +217,12 @@ class ThresholdQuestion(Question[Threshold]):
     def _sample(self, size: int, p: float, seed: int, context: Context) -> Sample:
         code, decoder = self._judges[size].code, self._judges[size].decoder
         blank = Sample(code=code.name, decoder=decoder.spec, p=p, seed=seed)
+        label = ""
         if callable(self._family):
             code, blank = self._made[size, p].code, replace(blank, p=None)
+            label = f" of size {size} at p = {p}"
         elif (circuit := circuit_at_rate(member(self._family, size), p)) is not None:
             code, blank = read_code(circuit, self.settings), replace(blank, p=None)
         with closing(Judge(with_prior(code, p), decoder)) as judge:
-            (last,) = deque(running_sample(judge, blank, self._shots, context), maxlen=1)
+            (last,) = deque(running_sample(judge, blank, self._shots, context, label), maxlen=1)
         return last

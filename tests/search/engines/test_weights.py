@@ -10,7 +10,12 @@ import pytest
 from scipy.stats import chisquare
 
 from qradius.codes import from_matrices, repetition, ring
-from qradius.search.sampling.by_weight import EvenNoise, LikelyNoise, OtherNoise, Weights
+from qradius.search.sampling.by_weight import (
+    PriorAtOtherWeights,
+    PriorAtWeight,
+    UniformAtWeight,
+    Weights,
+)
 
 UNEVEN = [0.3, 0.01, 0.6, 0.1, 0.2, 0.05]
 
@@ -48,11 +53,11 @@ def test_chances_are_within_their_stated_rounding(priors):
 @pytest.mark.parametrize(
     ("priors", "noise", "among"),
     [
-        ([0.5] * 6, lambda weights: EvenNoise(weights.code, 4), [4]),
-        (UNEVEN, lambda weights: LikelyNoise(weights, 3), [3]),
-        (UNEVEN, lambda weights: OtherNoise(weights, {0, 2}), [1, 3, 4, 5, 6]),
-        (UNEVEN, lambda weights: OtherNoise(weights, {0, 1, 2, 4}), [3, 5, 6]),
-        ([0.1] * 6, lambda weights: OtherNoise(weights, {0, 1, 2}), [3, 4, 5, 6]),
+        ([0.5] * 6, lambda weights: UniformAtWeight(weights.code, 4), [4]),
+        (UNEVEN, lambda weights: PriorAtWeight(weights, 3), [3]),
+        (UNEVEN, lambda weights: PriorAtOtherWeights(weights, {0, 2}), [1, 3, 4, 5, 6]),
+        (UNEVEN, lambda weights: PriorAtOtherWeights(weights, {0, 1, 2, 4}), [3, 5, 6]),
+        ([0.1] * 6, lambda weights: PriorAtOtherWeights(weights, {0, 1, 2}), [3, 4, 5, 6]),
     ],
 )
 def test_each_error_is_drawn_at_its_rate(priors, noise, among):
@@ -67,7 +72,7 @@ def test_each_error_is_drawn_at_its_rate(priors, noise, among):
 
 
 def test_heavy_errors_have_their_weight_and_every_value():
-    errors = EvenNoise(ring(100, 3), 90).draw(300, np.random.default_rng(0))
+    errors = UniformAtWeight(ring(100, 3), 90).draw(300, np.random.default_rng(0))
     assert {len(errors.error(row)) for row in range(300)} == {90}
     assert np.bincount(errors.indices.ravel()) / 300 == pytest.approx(0.9, abs=0.07)
     assert np.bincount(errors.values.ravel())[1:] / 27_000 == pytest.approx(0.5, abs=0.02)
