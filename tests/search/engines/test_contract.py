@@ -4,10 +4,11 @@ import json
 
 import pytest
 import stim
-from support import failures, run
+import support
+from support import run
 
 from qradius import InputError, catalogue, check, count, radius, verify
-from qradius.codes import load_code
+from qradius.codes import as_code
 from qradius.decoders import load_decoder
 from qradius.search.engines.base import Task
 from qradius.search.engines.registry import all_engines
@@ -20,12 +21,14 @@ SUBJECTS = [
     "ring:5,q=3 lookup",
     "rotated:5 pymatching",
     "toric:4 pymatching",
+    "hamming:3 lookup all",
 ]
 
 
 def pair(subject):
-    code, decoder = subject.split()
-    return load_code(code), load_decoder(decoder)
+    """A third word says what is postselected."""
+    code, decoder, *postselect = subject.split()
+    return as_code(code, postselect=postselect), load_decoder(decoder)
 
 
 def served(engine, **goal):
@@ -33,6 +36,10 @@ def served(engine, **goal):
     subjects = [s for s in SUBJECTS if not engine.why_not(Task(Judge(*pair(s)), **goal))]
     assert subjects, f"add a subject that {engine.name} serves"
     return subjects
+
+
+def failures(code, decoder, weight):
+    return [each for each in support.failures(code, decoder, weight) if each[1] != "discarded"]
 
 
 def lightest(code, decoder):
