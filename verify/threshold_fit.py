@@ -95,3 +95,23 @@ def fit_threshold(points: Sequence[Point], *, finite_size: bool) -> Fit | None:
     chi_squared = 2 * fit.cost / freedom
     uncertainty = float(np.std(refits)) * max(1.0, chi_squared) ** 0.5
     return Fit(float(fit.x[0]), float(uncertainty), float(fit.x[1]), float(chi_squared))
+
+
+def curves_cross(points: Sequence[Point]) -> bool:
+    """Whether the largest size beats the smallest at one rate and loses at a higher one.
+
+    Each of the two differences must exceed twice its standard error.
+    """
+    sizes = [point.size for point in points]
+    smallest = {point.p: point for point in points if point.size == min(sizes)}
+    better, worse = [], []
+    for large in (point for point in points if point.size == max(sizes) and point.p in smallest):
+        small = smallest[large.p]
+        pooled = (large.failures + small.failures) / (large.shots + small.shots)
+        error = (pooled * (1 - pooled) * (1 / large.shots + 1 / small.shots)) ** 0.5
+        difference = large.failures / large.shots - small.failures / small.shots
+        if difference < -2 * error:
+            better.append(large.p)
+        elif difference > 2 * error:
+            worse.append(large.p)
+    return bool(better and worse) and min(better) < max(worse)

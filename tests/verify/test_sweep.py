@@ -5,6 +5,7 @@ import stim
 from support import run, run_json
 
 from qradius import InputError, sweep, threshold
+from qradius.verify.threshold_fit import Point, curves_cross
 
 CAUTIOUS = """
 import numpy as np
@@ -79,3 +80,16 @@ def test_a_threshold_takes_a_function_that_makes_circuits(tmp_path):
 def test_a_threshold_needs_a_family():
     with pytest.raises(InputError, match="family"):
         threshold(stim.Circuit(), "pymatching", [3, 5], [0.1, 0.2, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("small", "large", "crosses"),
+    [((50, 200), (20, 300), True), ((50, 200), (45, 210), False), ((50, 200), (90, 100), False)],
+)
+def test_only_a_clear_crossing_counts(small, large, crosses):
+    points = [
+        Point(size, p, 1000, failures)
+        for size, counts in ((3, small), (5, large))
+        for p, failures in zip((0.01, 0.02), counts, strict=True)
+    ]
+    assert curves_cross(points) == crosses

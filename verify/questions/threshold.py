@@ -20,13 +20,17 @@ from ...search.sampling.by_rate import fault_chances
 from ..results import Result
 from ..run import Question, run
 from ..settings import read_code, require_integer, resolve, settings_for
-from ..threshold_fit import Fit, Point, fit_threshold
+from ..threshold_fit import Fit, Point, curves_cross, fit_threshold
 from .sample import DEFAULT_SHOTS, Sample, running_sample, with_prior
 from .sweep import member
 
 CodeMaker = Callable[[int, float], CodeLike]
 """Makes the code of a size, with its own noise at an error rate."""
 
+_NO_CLEAR_CROSSING = (
+    "The samples do not show clearly that the largest size is better at one rate and worse at a "
+    "higher one, so the fit may be noise. Widen the rates, or take more shots."
+)
 _POSTSELECTED = (
     "The rates are under postselection: a point's shots are those that were not discarded."
 )
@@ -210,6 +214,8 @@ class ThresholdQuestion(Question[Threshold]):
         usable = [point for point in result.points if point.shots]
         fit, crossing = (fit_threshold(usable, finite_size=on) for on in (True, False))
         if chosen := fit or crossing:
+            if not curves_cross(usable):
+                result = result.noting(_NO_CLEAR_CROSSING)
             yield replace(result, fit=fit, crossing=crossing, threshold=chosen.threshold)
         else:
             yield result.stopped("the curves do not cross within these rates; widen or move them")
