@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes import InternalError
+from ...codes import DetectorCode, InternalError
 from ...codes.weights import errors_of_weight, log10_errors, log_odds
 from ..execution.context import Context
 from ..execution.shards import MAX_SHARDS, Job, run_shards
@@ -37,6 +37,9 @@ class Enumeration(Job):
         self._scaled = group.symmetry.scaling and weight > 0
         self._singles = weight == 1 and group.order == 1  # these need no compiled code
         reduction = group.order * (self.code.modulus - 1 if self._scaled else 1)
+        # A representative does not have the faults of the rest of its orbit.
+        is_circuit = isinstance(self.code, DetectorCode) and self.code.is_circuit
+        self._keeps_causes = is_circuit and until is None and group.order == 1
         self.key = f"enumerate weight {weight}; reduced by {reduction}{group.label}"
         each = classifier.seconds_per_error + (_SECONDS_PER_ORBIT if group.order > 8 else 0)
         self.seconds = exp(min(700, log10_errors(self.code, weight) * log(10))) / reduction * each
@@ -93,6 +96,8 @@ class Enumeration(Job):
                     chances = self._chances(errors.indices[rows], sizes[rows])
                     first = errors.error(int(rows[0]))
                     tally.note(category, count, exact_sum(chances) * scalings, first)
+                    if category == FAILURE and self._keeps_causes:
+                        tally.blame_all(errors.indices[rows], chances)
                     if category == UNAVOIDABLE and self._odds:
                         shares = self.classifier.forced_shares(errors.take(rows), self._odds[1])
                         tally.note(FORCED, count, exact_sum(chances * shares) * scalings, first)

@@ -46,6 +46,13 @@ class Tally:
         """Add to the probability of the failures that a fault takes part in."""
         self.by_fault[fault] = self.by_fault.get(fault, 0.0) + probability
 
+    def blame_all(self, supports: NDArray[Any], chances: NDArray[np.float64]) -> None:
+        """Charge the probability of each failure, a row of `supports`, to each of its faults."""
+        faults, places = np.unique(supports.ravel(), return_inverse=True)
+        shares = np.bincount(places, chances.repeat(supports.shape[1]))
+        for fault, share in zip(faults.tolist(), shares.tolist(), strict=True):
+            self.blame(fault, share)
+
     def add(self, later: "Tally") -> None:
         """Add the tally of errors that come later in the order of the search."""
         self.covered += later.covered

@@ -70,3 +70,10 @@ def test_counts_are_read_as_people_write_them():
     assert status == 2 and "not a whole number" in complaint
     status, _, complaint = run("sample", "ring:3", "lookup", "--weight", "1:1000000000")
     assert status == 2 and "ring:3 has 3 faults" in complaint
+
+
+def test_enumeration_names_the_same_causes_as_the_paths_engine():
+    code = "memory:3,rounds=1"
+    paths, listed = (count(code, "pymatching", 2, engine=e, jobs=1) for e in ("paths", "enumerate"))
+    assert [row.cause for row in listed.causes] == [row.cause for row in paths.causes] != []
+    assert [row.share for row in listed.causes] == pytest.approx([r.share for r in paths.causes])

@@ -130,6 +130,10 @@ def test_the_other_questions_discard_too():
     assert str(decode(model, "lookup", [0], postselect=flags).outcome) == "discarded"
 
 
+def test_a_lattice_keeps_its_postselection_when_it_is_given_a_rate():
+    assert sample("toric:3", "lookup", 0.1, 200, postselect="all", jobs=1).discarded > 100
+
+
 def test_a_discarded_error_costs_no_decode():
     def build(code):
         def decode_kept(syndrome):

@@ -1,5 +1,6 @@
 """`count`: how many errors of one weight fail."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
@@ -45,7 +46,8 @@ class Count(Result):
         unavoidable_probability: With priors and `split`, the part of that chance which would still
             be lost if the decoder answered each syndrome with its likeliest class.
         events: How often the decoder reported each event, such as a fallback.
-        causes: From the paths engine on a circuit, each kind of noise's share in the failures.
+        causes: On a circuit, each kind of noise's share in the failures. It is empty after a search
+            by a solver, or one that used a symmetry.
         worst_gates: Likewise for the single gates with the largest shares.
         witness: The first failure.
         engine: The engine that counted.
@@ -241,8 +243,10 @@ class CountQuestion(Question[Count]):
         failures = tally.counts.get(FAILURE, 0)
         result = replace(result, verdict=Verdict.PROVED, failures=failures, estimate=None)
         yield result
-        causes, worst_gates = blame_tables(code, tally.by_fault)
-        yield replace(result, causes=causes, worst_gates=worst_gates)
+        # The shards that an earlier release stored may have no shares, and then none is shown.
+        if math.isclose(sum(tally.by_fault.values()), weight * (result.probability or 0.0)):
+            causes, worst_gates = blame_tables(code, tally.by_fault)
+            yield replace(result, causes=causes, worst_gates=worst_gates)
 
     def _one_run(self, result: Count, one_run: OneRun) -> Iterator[Count]:
         result, tally = result.noting(one_run.note), Tally()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Unpack, overload
 
-from ...codes import Code, CodeLike, InputError, Torus, load_code
+from ...codes import Code, CodeLike, InputError, Torus, code_from_record
 from ...codes.families.pauli import PauliTorus
 from ...codes.registry import circuit_at_rate
 from ...decoders import DecoderLike
@@ -85,7 +85,8 @@ class Sample(ShotCounts, Result):
 def with_prior(code: Code, p: float | None) -> Code:
     """A lattice that has no priors gets the sampled rate, for the decoders that use one."""
     if isinstance(code, Torus | PauliTorus) and code.priors is None and p and p < 1:
-        return load_code(f"{code.name},p={p}")
+        record = code.record()  # which, unlike the name, has any postselection
+        return code_from_record(record | {"spec": f"{record['spec']},p={p}"})
     return code
 
 
