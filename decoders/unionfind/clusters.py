@@ -6,10 +6,10 @@ from typing import NamedTuple
 from ...codes import Code, Vector
 from ..matching.graph import Edge, regions_of
 from .graph import GrowthGraph
-from .reference import Growth
+from .reference import GrowingClusters
 
 
-class Cluster(NamedTuple):
+class GrownCluster(NamedTuple):
     """Checks that full edges join. Two that meet only in the boundary are listed apart.
 
     Attributes:
@@ -26,7 +26,9 @@ class Cluster(NamedTuple):
     spans: bool
 
 
-def final_clusters(code: Code, graph: GrowthGraph, growth: Growth, error: Vector) -> list[Cluster]:
+def final_clusters(
+    code: Code, graph: GrowthGraph, growth: GrowingClusters, error: Vector
+) -> list[GrownCluster]:
     """The clusters of a growth that has ended, on the syndrome of this error."""
     forest = {edge: graph.edges.edge(edge, code.num_checks) for edge in sorted(growth.forest)}
     chosen = set(growth.correction())
@@ -50,7 +52,7 @@ def final_clusters(code: Code, graph: GrowthGraph, growth: Growth, error: Vector
         edges = [edge for edge in forest if trees[forest[edge].checks[0]] == first]
         in_region = graph.edges.flips[regions[ends.min(axis=1)] == regions[first]]
         clusters.append(
-            Cluster(
+            GrownCluster(
                 tuple(sorted(check for check in trees if trees[check] == first)),
                 tuple(forest[edge] for edge in edges),
                 tuple(forest[edge] for edge in edges if edge in chosen),

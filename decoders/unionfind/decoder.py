@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from ...codes import Code, DetectorCode, Vector, vector
 from ...logic import Bit, Circuit
@@ -14,11 +13,9 @@ from ..matching.building import hyperedge_notes
 from ..matching.decoder import class_of, require_edges
 from ..matching.graph import Edge
 from . import model
-from .clusters import Cluster, final_clusters
+from .clusters import GrownCluster, final_clusters
 from .graph import GrowthGraph, prior_lengths, require_resolution
-from .reference import Growth, PlainGraph
-
-_graphs: WeakKeyDictionary[Code, dict[float, GrowthGraph]] = WeakKeyDictionary()
+from .reference import GrowingClusters, PlainGraph
 
 
 @dataclass(frozen=True)
@@ -51,18 +48,15 @@ class UnionFind(Decoder):
 
     def growth_graph(self, code: Code) -> GrowthGraph:
         """Its lengths are even, so no edge is ever overshot. docs/unionfind.md says why."""
-        graphs = _graphs.setdefault(code, {})
-        if self.resolution not in graphs:
-            edges = replace(prior_lengths(code, self.resolution).edges, tested=True)
-            graphs[self.resolution] = GrowthGraph(edges, simultaneous=True)
-        return graphs[self.resolution]
+        edges = replace(prior_lengths(code, self.resolution).edges, tested=True)
+        return GrowthGraph(edges, simultaneous=True)
 
     def reference(self, code: Code) -> Reference:
         graph = self.growth_graph(code)
         plain = PlainGraph(graph, code.num_checks)
         fault_of = cache(partial(_fault_of, code, code.checks, graph))
 
-        def stage(growth: Growth, step: int) -> Stage:
+        def stage(growth: GrowingClusters, step: int) -> Stage:
             faults = (fault_of(edge) for edge in growth.correction())
             correction = vector(((fault, 1) for fault in faults if fault is not None), 2)
             clusters = [sorted(cluster - {plain.boundary}) for cluster in growth.clusters()]
@@ -70,7 +64,7 @@ class UnionFind(Decoder):
             return Stage(name, correction, tuple(map(tuple, clusters)))
 
         def decode(syndrome: Vector) -> Decoding:
-            growth = Growth(plain, syndrome)
+            growth = GrowingClusters(plain, syndrome)
             stages = tuple(stage(growth, step) for step in growth.run())
             if growth.active():
                 detail = "no set of edges has this syndrome"
@@ -89,13 +83,13 @@ class UnionFind(Decoder):
             return None
         return [graph.edges.edge(edge, code.num_checks) for edge in growth.correction()]
 
-    def grown_clusters(self, code: Code, error: Vector) -> list[Cluster]:
+    def grown_clusters(self, code: Code, error: Vector) -> list[GrownCluster]:
         """The clusters in which growth ends on this error, for a picture of it."""
         growth = self._grown(code, code.syndrome(error))
         return final_clusters(code, self.growth_graph(code), growth, error)
 
-    def _grown(self, code: Code, syndrome: Vector) -> Growth:
-        growth = Growth(PlainGraph(self.growth_graph(code), code.num_checks), syndrome)
+    def _grown(self, code: Code, syndrome: Vector) -> GrowingClusters:
+        growth = GrowingClusters(PlainGraph(self.growth_graph(code), code.num_checks), syndrome)
         for _ in growth.run():
             pass
         return growth

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,9 @@ from ..matching.graph import STEPS, Integers, MatchingGraph
 
 MAX_RESOLUTION = 1000
 """No log-odds is above 700, so this keeps every length below `STEPS`."""
+
+_edges: WeakKeyDictionary[Code, tuple[Integers, Any, Any]] = WeakKeyDictionary()
+"""Reading a large circuit's edges takes seconds, and every resolution has the same."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +127,9 @@ def prior_lengths(code: Code, resolution: float) -> GrowthGraph:
         >>> prior_lengths(as_code("repetition:3,p=0.01"), resolution=2).lengths.tolist()
         [18, 18, 18]
     """
-    ends, log_odds, flips = prior_edges(code)
+    if code not in _edges:
+        _edges[code] = prior_edges(code)
+    ends, log_odds, flips = _edges[code]
     halves = np.ones(len(ends))
     if log_odds is not None:
         halves = np.maximum(halves, np.floor(resolution * log_odds + 1 / 2))

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from math import ceil
 
 from .graph import GrowthGraph
 
@@ -19,7 +20,7 @@ class PlainGraph:
             self.edges_at[v].append(edge)
 
 
-class Growth:
+class GrowingClusters:
     """The clusters of one syndrome.
 
     Attributes:
@@ -30,7 +31,7 @@ class Growth:
         >>> from qradius.codes import as_code
         >>> from qradius.decoders.unionfind.graph import prior_lengths
         >>> graph = PlainGraph(prior_lengths(as_code("repetition:5"), resolution=0), boundary=4)
-        >>> growth = Growth(graph, lit=[1])
+        >>> growth = GrowingClusters(graph, lit=[1])
         >>> list(growth.run()), growth.correction()
         ([2, 4], [0, 1])
     """
@@ -65,15 +66,16 @@ class Growth:
         ends, lengths, step = self._graph.ends, self._graph.lengths, 0
         while True:
             nodes = [node for cluster in self.active() for node in cluster]
-            growing = [edge for node in nodes for edge in self._graph.edges_at[node]]
-            leaving = [edge for edge in growing if self._joins_two(edge)]
+            # In a step, an edge grows by 1 for each of its ends that lies in an active cluster.
+            rates = Counter(edge for node in nodes for edge in self._graph.edges_at[node])
+            leaving = [edge for edge in rates if self._joins_two(edge)]
             if not leaving:
                 return
-            full: set[int] = set()
-            while not full:
-                step += 1
-                self.grown.update(growing)  # by 1 for each end that lies in an active cluster
-                full = {edge for edge in leaving if self.grown[edge] >= lengths[edge]}
+            # Nothing changes until one of those edges is full, so the steps until then go as one.
+            steps = min(ceil((lengths[e] - self.grown[e]) / rates[e]) for e in leaving)
+            step += steps
+            self.grown.update({edge: rate * steps for edge, rate in rates.items()})
+            full = [edge for edge in leaving if self.grown[edge] >= lengths[edge]]
             for edge in sorted(full, key=lambda edge: (sorted(ends[edge]), edge)):
                 if self._joins_two(edge):
                     self._merge(edge)
@@ -90,12 +92,17 @@ class Growth:
         self.forest.append(edge)
 
     def correction(self) -> list[int]:
-        """The one set of forest edges that has the syndrome of the clusters that are not active.
+        """The one set of forest edges that has the syndrome of the clusters that are not active."""
+        return self._peel(set(self._lit).difference(*self.active()))
 
-        A leaf's edge is in it if the leaf is lit. That edge is then taken off the tree.
-        """
+    def forest_path(self, edge: int) -> list[int]:
+        """The forest edges between the ends of an edge that lies within one cluster."""
+        u, v = self._graph.ends[edge]
+        return self._peel({u} ^ {v})
+
+    def _peel(self, lit: set[int]) -> list[int]:
+        """A leaf's edge is chosen if the leaf is lit. That edge is then taken off the tree."""
         ends, boundary = self._graph.ends, self._graph.boundary
-        lit = set(self._lit).difference(*self.active())
         edges_at: dict[int, set[int]] = defaultdict(set)
         for edge in self.forest:
             for node in ends[edge]:

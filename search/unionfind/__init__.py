@@ -1,0 +1,1 @@
+"""The bound on the radius of union-find. `proofs.unionfind` checks its potentials."""
