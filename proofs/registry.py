@@ -15,6 +15,7 @@ from .distance import DistanceChecker
 from .errors import Rejected
 from .paths import CandidatesChecker, PathsChecker
 from .replays import ReplayChecker, RerunChecker
+from .unionfind import GrowthCandidatesChecker, GrowthChecker
 
 K = TypeVar("K", bound=type[Checker[Any]])
 
@@ -26,6 +27,8 @@ _BUILT_IN: tuple[type[Checker[Any]], ...] = (
     InductionChecker,
     PathsChecker,
     CandidatesChecker,
+    GrowthChecker,
+    GrowthCandidatesChecker,
     DistanceChecker,
 )
 _CHECKERS = {checker.kind: checker for checker in _BUILT_IN}

@@ -20,6 +20,7 @@ _ENGINES: dict[str, str | type[Engine]] = {
     "smt": "smt.SmtEngine",
     "chain": "chain.ChainEngine",
     "paths": "paths.PathsEngine",
+    "unionfind": "unionfind.UnionFindEngine",
     "connected": "connected.ConnectedEngine",
 }
 

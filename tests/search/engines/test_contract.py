@@ -21,6 +21,7 @@ SUBJECTS = [
     "ring:5,q=3 lookup",
     "rotated:5 pymatching",
     "toric:4 pymatching",
+    "rotated:5 unionfind",
     "hamming:3 lookup all",
 ]
 
