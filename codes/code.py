@@ -77,6 +77,13 @@ def entry_type(modulus: int) -> str:
     return "uint8" if modulus == 2 else "int64"
 
 
+def observables_name(kept: Sequence[int], whole: str) -> str:
+    """What results call a code that was cut down to some observables, such as `L1 of a.dem`."""
+    if len(kept) > 3:  # the note lists them all
+        return f"{len(kept):,} observables of {whole}"
+    return f"{', '.join(f'L{number}' for number in kept)} of {whole}"
+
+
 def observables_note(kept: Sequence[int], total: int) -> str:
     """What a reader must know about a code that was cut down to some of its observables."""
     names = ", ".join(f"L{number}" for number in kept)
@@ -265,3 +272,21 @@ class Code(ABC):
 
     def __repr__(self) -> str:
         return f"<Code {self.name}: {self.num_faults} faults, {self.num_checks} checks>"
+
+
+class PrivateMatrices(Code):
+    """The base of the built-in codes, which hold their matrices privately and hand out copies.
+
+    Read-only views would not do, since SciPy and decoder packages tidy a matrix in place.
+    """
+
+    _checks: csr_matrix
+    _logicals: csr_matrix
+
+    @property
+    def checks(self) -> csr_matrix:
+        return self._checks.copy()
+
+    @property
+    def logicals(self) -> csr_matrix:
+        return self._logicals.copy()

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..runtime.errors import InputError
 from ..runtime.spelling import spelled
 from .algebra import can_reduce, free_columns, nullspace, overlaps, rank, row_reduce
-from .code import Code, Vector, check_modulus, entry_type, is_prime, read_only
+from .code import Code, PrivateMatrices, Vector, check_modulus, entry_type, is_prime, read_only
 from .sparse import as_matrix, field_order, matrix_from_record, matrix_record
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ RECORD_VERSION = 1
 """It rises only if a stored record would come to mean another code."""
 
 
-class MatrixCode(Code):
+class MatrixCode(PrivateMatrices):
     """A code from matrices already in the form of `as_matrix`. Users call `from_matrices`.
 
     With `family`, the name alone rebuilds the code, and is all that its record holds.
@@ -45,14 +45,6 @@ class MatrixCode(Code):
         self.num_checks, self.num_faults = map(int, checks.shape)
         self.num_logicals = int(logicals.shape[0])
         self._priors = None if priors is None else _as_priors(priors, self.num_faults)
-
-    @property
-    def checks(self) -> csr_matrix:
-        return self._checks.copy()
-
-    @property
-    def logicals(self) -> csr_matrix:
-        return self._logicals.copy()
 
     @property
     def stabilizers(self) -> csr_matrix | None:

@@ -16,7 +16,7 @@ from ..runtime.spelling import spelled
 from .circuits.detectors import DetectorCode
 from .circuits.observables import CircuitWithObservables
 from .circuits.sector import SectorCode, same_sector, sector_of
-from .code import Code, observables_note
+from .code import Code, observables_name, observables_note
 from .matrix import MatrixCode, complete_stabilizers
 
 Rows = str | int | Iterable[int | str]
@@ -40,7 +40,8 @@ class MatrixWithObservables(MatrixCode):
         self.whole, self.kept_observables = whole, tuple(kept)
         checks, logicals, q = whole.checks, whole.logicals[list(kept)], whole.modulus
         stabilizers = complete_stabilizers(checks, logicals, whole.stabilizers, q)
-        super().__init__(whole.name, checks, logicals, stabilizers, q, whole.priors)
+        name = observables_name(kept, whole.name)
+        super().__init__(name, checks, logicals, stabilizers, q, whole.priors)
         self._set_postselected(whole.postselected, map(kept.index, whole.postselected_observables))
 
     def label(self, fault: int) -> str:

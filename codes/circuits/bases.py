@@ -20,7 +20,6 @@ from ...runtime.spelling import spelled
 from .detectors import DetectorCode
 from .effects import Effect, decomposed_effects
 from .noise import measurement_faults
-from .parsing import circuit_lines
 
 if TYPE_CHECKING:
     import stim
@@ -65,14 +64,13 @@ def _with_enough_ticks(circuit: stim.Circuit) -> stim.Circuit:
     """
     import stim
 
-    flat = circuit.flattened().without_tags()
     lines, touched = ["TICK"], set[str]()
-    for item, line in zip(flat, circuit_lines(flat), strict=True):
-        gate = stim.gate_data(item.name)
+    for line in str(circuit.flattened().without_tags()).split("\n"):
+        gate = stim.gate_data(re.split("[ (]", line, maxsplit=1)[0])
         operates = gate.is_unitary or gate.is_reset or gate.produces_measurements
-        if item.name == "TICK":
+        if gate.name == "TICK":
             touched.clear()
-        elif operates or item.name == "OBSERVABLE_INCLUDE":  # which may name Paulis
+        elif operates or gate.name == "OBSERVABLE_INCLUDE":  # which may name Paulis
             qubits = _QUBIT.findall(line.rpartition(")")[2])
             if not touched.isdisjoint(qubits):
                 lines.append("TICK")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..code import observables_note
+from ..code import observables_name, observables_note
 from .detectors import DetectorCode
 from .parsing import renamed_targets
 
@@ -24,7 +24,8 @@ class CircuitWithObservables(DetectorCode):
     def __init__(self, whole: DetectorCode, kept: Sequence[int]):
         self.whole, self.kept_observables = whole, tuple(kept)
         rewrite = _circuit_lines if whole.is_circuit else _model_lines
-        super().__init__("\n".join(rewrite(whole, kept)), whole.name, is_circuit=whole.is_circuit)
+        name = observables_name(kept, whole.name)
+        super().__init__("\n".join(rewrite(whole, kept)), name, is_circuit=whole.is_circuit)
         self._verify_restriction(whole, range(whole.num_checks), kept)
         self._set_postselected(whole.postselected, map(kept.index, whole.postselected_observables))
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -195,10 +196,10 @@ def separates(code: DetectorCode, basis: Mask) -> bool:
 def _halves(effects: Iterable[Effect], basis: Mask) -> Iterator[tuple[Effect, Effect]]:
     """The kept and the deleted rows of each effect that has both. Observables are kept."""
     deleted = set(np.flatnonzero(~basis).tolist())
+    is_deleted = deleted.__contains__
     for effect in effects:
         if not deleted.isdisjoint(effect) and not deleted.issuperset(effect):
-            kept = tuple(row for row in effect if row not in deleted)
-            yield kept, tuple(row for row in effect if row in deleted)
+            yield tuple(filterfalse(is_deleted, effect)), tuple(filter(is_deleted, effect))
 
 
 def _circuit_lines(whole: DetectorCode, kept: Sequence[int]) -> Iterator[str]:

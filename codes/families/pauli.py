@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ..code import FULLY_DEPOLARISING, Code, Vector, read_only
+from ..code import FULLY_DEPOLARISING, Code, PrivateMatrices, Vector, read_only
 from .naming import check_size
 from .torus import MAX_FAULTS, Torus, check_matrix_size
 
@@ -22,7 +22,7 @@ PAULIS = "XYZ"
 _LABEL = re.compile(r"([XYZ])([hv])\((\d{1,10}),(\d{1,10})\)")
 
 
-class PauliTorus(Code):
+class PauliTorus(PrivateMatrices):
     """A qubit on each edge of `lattice`, with faults X, Y and Z at index `3*edge` + 0, 1 and 2.
 
     X flips the sites at the edge's ends, numbered as on `lattice`. Z flips the faces on its two
@@ -54,14 +54,6 @@ class PauliTorus(Code):
         if self.p is None:
             return None
         return read_only(np.full(self.num_faults, self.fault_probability(self.p)))
-
-    @property
-    def checks(self) -> csr_matrix:
-        return self._checks.copy()
-
-    @property
-    def logicals(self) -> csr_matrix:
-        return self._logicals.copy()
 
     @property
     def stabilizers(self) -> csr_matrix:

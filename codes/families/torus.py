@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ..code import Code, Vector, entry_type, read_only, vector
+from ..code import Code, PrivateMatrices, Vector, entry_type, read_only, vector
 from .naming import check_size, family_name
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def check_matrix_size(code: Code) -> None:
         )
 
 
-class Torus(Code):
+class Torus(PrivateMatrices):
     """Checks on the sites of a periodic lattice, and faults on its edges.
 
     Site (x, y, t) has index `(t*d + y)*d + x`. The edge that leaves a site along axis a has index
@@ -114,14 +114,6 @@ class Torus(Code):
     @property
     def priors(self) -> NDArray[np.float64] | None:
         return None if self.p is None else read_only(np.full(self.num_faults, self.p))
-
-    @property
-    def checks(self) -> csr_matrix:
-        return self._checks.copy()
-
-    @property
-    def logicals(self) -> csr_matrix:
-        return self._logicals.copy()
 
     @property
     def stabilizers(self) -> csr_matrix | None:

@@ -11,15 +11,7 @@ from qradius.codes import InputError, as_code, code_from_record, load_code
 
 
 def memory(d, task="surface_code:rotated_memory_z", p=0.001):
-    return stim.Circuit.generated(
-        task,
-        distance=d,
-        rounds=d,
-        after_clifford_depolarization=p,
-        before_round_data_depolarization=p,
-        before_measure_flip_probability=p,
-        after_reset_flip_probability=p,
-    )
+    return as_code(f"memory:{d},p={p!r},task={task}").circuit
 
 
 def faults(code):

@@ -67,7 +67,7 @@ def test_one_observable_is_kept(kind):
     code = as_code(KINDS[kind], observable=[1])
     expected = {(str(lit), flips.get(1)) for lit, flips in effects(plain)}
     for form in (code, stored(code)):
-        assert form.num_logicals == 1
+        assert form.num_logicals == 1 and form.name == f"L1 of {plain.name}"
         assert {(str(lit), flips.get(0)) for lit, flips in effects(form)} == expected
         assert form.fingerprint == code.fingerprint != plain.fingerprint
         assert "keeps only L1" in " ".join(form.notes())
