@@ -8,10 +8,12 @@ from ..codes import Code
 from ..decoders import Decoder, Decoding
 from . import pictures
 from .output import complain, show
-from .pictures.canvas import LITERAL, wrapped
 
 _REDRAW_SECONDS = 1.0
 """A picture in the terminal is a courtesy, so a decoder that is slow to replay goes without."""
+
+_MAX_TERMINAL_FAULTS = 10_000
+"""On a larger code, decoding the error again would keep the user waiting for the prompt."""
 
 
 def error_shown(result: verify.Result) -> verify.Witness | None:
@@ -29,7 +31,7 @@ def draw_result(
             complain(f"there is no failure to draw, so {plot} was not written.")
         return
     width, height = shutil.get_terminal_size()
-    fits = lattice and code.num_faults < 10_000
+    fits = lattice and code.num_faults < _MAX_TERMINAL_FAULTS
     fits = fits and pictures.lattice_text(code, witness.error, Decoding({}), width) is not None
     if not plot and not fits:
         return
@@ -56,27 +58,24 @@ def draw_result(
             text = pictures.lattice_text(code, witness.error, Decoding(), width) or text
         show("\n" + text)
     if plot:
-        pictures.save(pictures.decoding_figure(code, witness.error, decoding, result.subject), plot)
+        figure = pictures.decoding_figure(code, witness.error, decoding, result.subject, decoder)
+        pictures.save(figure, plot)
 
 
 def draw_counts(counts: list[verify.Count], plot: Path) -> None:
+    """Plot the counts that finished."""
     rows = [(count.weight, count.total or 0, count.by_kind) for count in counts if count.verdict]
     if rows:
         pictures.save(pictures.failures_figure(rows, counts[-1].subject), plot)
 
 
 def draw_sweep(result: verify.Sweep, plot: Path) -> None:
-    points = [(size, bounds.lower, bounds.upper) for size, bounds in result.radii.items()]
-    toric = result.code.partition(":")[0] == "toric"
-    figure = pictures.radius_figure({result.decoder: points}, result.subject, toric)
-    if not result.sized:
-        names = [wrapped(Path(bounds.code).name, 24, 1) for bounds in result.radii.values()]
-        figure.axes[0].set(xscale="linear", xlabel="")
-        figure.axes[0].set_xticks(list(result.radii), names, rotation=30, ha="right", **LITERAL)
-    pictures.save(figure, plot)
+    """Plot the radii."""
+    pictures.save(pictures.sweep_figure(result), plot)
 
 
 def draw_threshold(result: verify.Threshold, plot: Path) -> None:
+    """Plot the failure rates, with the fit or else the crossing."""
     points = [(point.size, point.p, point.shots, point.failures) for point in result.points]
     fit = result.fit or result.crossing
     spread = fit.uncertainty if fit else 0.0

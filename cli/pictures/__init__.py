@@ -3,7 +3,7 @@
 from .canvas import check_plot_path, save
 from .causes import causes_figure
 from .decoding import decoding_figure
-from .plots import failures_figure, radius_figure, threshold_figure
+from .plots import failures_figure, radius_figure, sweep_figure, threshold_figure
 from .shares import shares_figure
 from .terminal import lattice_text
 
@@ -16,5 +16,6 @@ __all__ = [
     "radius_figure",
     "save",
     "shares_figure",
+    "sweep_figure",
     "threshold_figure",
 ]

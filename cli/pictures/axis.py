@@ -7,7 +7,7 @@ from math import log2
 import numpy as np
 
 MAX_EVEN = 40
-"""The most sites that an axis shows evenly spaced."""
+"""The most sites that an axis shows evenly spaced. With more, an edge is too short to see."""
 
 
 def _widest_gap(side: int, places: Collection[int]) -> tuple[int, int]:
@@ -25,7 +25,12 @@ def window(side: int, covered: Collection[int], margin: int) -> tuple[int, int]:
 
 
 class Axis:
-    """`covered` has every coordinate that is drawn on, and `corners` those where a line ends."""
+    """Maps coordinates to places on the page.
+
+    `covered` has every coordinate that is drawn on, and `corners` those where a line ends. A long
+    axis keeps only the corners, as `knots`, and the gap between two grows with the logarithm of
+    their distance.
+    """
 
     def __init__(self, side: int, covered: Collection[int], corners: Collection[int], crop: bool):
         self.side = side
@@ -41,6 +46,7 @@ class Axis:
         self.extent = float(self._places[-1])
 
     def offset(self, coordinate: int) -> int:
+        """How far a coordinate is from the first that is shown."""
         return (coordinate - self.start) % self.side
 
     def place(self, offset: float) -> float:
@@ -65,6 +71,7 @@ class Axis:
         """Places at least `apart` from each other and their coordinates, round numbers first."""
         sites = [(self.start + knot) % self.side for knot in self.knots]
         chosen: list[tuple[float, int]] = []
+        # x & -x is the greatest power of 2 that divides x, and 0 comes first of all.
         for site in sorted(sites, key=lambda x: -(x & -x or 2**40)):
             place = self.place(self.offset(site))
             if all(abs(place - other) >= apart for other, _ in chosen):

@@ -30,6 +30,7 @@ _UNDATED: dict[str, dict[str, None]] = {
 
 
 def new_figure(width: float, height: float, **options: Any) -> Figure:
+    """A white figure of this size in inches."""
     from .picture import Picture
 
     return Picture(figsize=(width, height), facecolor="white", **options)
@@ -42,6 +43,7 @@ def wrapped(text: str, columns: int, lines: int = 3) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """A number and its noun, as in "1 check" or "2 checks"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

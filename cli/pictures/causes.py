@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ...verify import Count
 
 _MOST_BARS = 12
+"""Two panels of this many fill a page."""
+
 _INCHES_PER_BAR = 0.28
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import exp
 from statistics import median
@@ -14,12 +14,29 @@ from ...decoders.outcome import Outcome, outcome_of
 from .canvas import counted
 
 MAX_STAGES = 6
+"""With the error and the residue, these fill two rows of four panels."""
 
 
 @dataclass(frozen=True)
 class Frame:
-    """One panel. `earlier` and `fresh` split the correction by whether this stage changed it, and
-    `harmful` and `harmless` split the residue."""
+    """What one panel shows.
+
+    Attributes:
+        title: Its heading.
+        detail: The line below that.
+        error: The error.
+        lit: The checks that are lit at this point.
+        earlier: The part of the correction that the previous panel showed too.
+        fresh: The rest of the correction.
+        harmful: The connected pieces of the residue that light a check or flip a logical.
+        harmless: Its other pieces.
+        flipping: The faults to mark as flipping a logical.
+        clusters: The checks of each cluster.
+        suspicion: By fault, the decoder's soft value on a scale from 0 to 1.
+        spacing: That of the coarse lattice at a level of renormalisation, or 0.
+        unsettled: The faults whose estimate was still changing when message passing gave up.
+        spanning: The checks of each cluster in which a union-find failure lies.
+    """
 
     title: str
     detail: str = ""
@@ -34,6 +51,7 @@ class Frame:
     suspicion: Mapping[int, float] = field(default_factory=dict)
     spacing: int = 0
     unsettled: Vector = field(default_factory=dict)
+    spanning: Sequence[Sequence[int]] = ()
 
     @property
     def vectors(self) -> tuple[Vector, ...]:
@@ -45,6 +63,7 @@ def residue(code: Code, error: Mapping[int, int], correction: Mapping[int, int])
     entries = [*error.items(), *((fault, -value) for fault, value in correction.items())]
     if not isinstance(code, PauliTorus):
         return vector(entries, code.modulus)
+    # Faults 3e, 3e + 1 and 3e + 2 are X, Y and Z on edge e. As bits for X and Z those are 1, 3, 2.
     bits: dict[int, int] = defaultdict(int)
     for fault, _ in entries:
         bits[fault // 3] ^= (1, 3, 2)[fault % 3]
@@ -70,7 +89,8 @@ def split_residue(code: Code, rest: Vector) -> tuple[Vector, Vector]:
     return harmful, harmless
 
 
-def _logicals(code: Code, flipped: Vector) -> str:
+def logical_names(flipped: Vector) -> str:
+    """The first few logicals of a class, such as "L0 L2"."""
     names = [f"L{row}" + (f"={value}" if value > 1 else "") for row, value in flipped.items()]
     return " ".join(names[:8]) + " ..." * (len(names) > 8) or "no logical"
 
@@ -84,11 +104,14 @@ def _harm(code: Code, flipped: Vector) -> str:
     if isinstance(code, PauliTorus):
         loops = (f"{'XZ'[row // 2]} in {'xyyx'[row]}" for row in flipped)
         return f"winds round the torus: {', '.join(loops)}"
-    return f"flips {_logicals(code, flipped)}"
+    return f"flips {logical_names(flipped)}"
 
 
-def verdict(code: Code, error: Vector, decoding: Decoding) -> str:
-    """A sentence or two on what went wrong, if anything did."""
+def verdict(code: Code, error: Vector, decoding: Decoding, *, has_edges: bool = False) -> str:
+    """A sentence or two on what went wrong, if anything did.
+
+    `has_edges` says that the picture shows a correction although `decoding` holds none.
+    """
     if decoding == Decoding():
         return "The decoder's answer is not shown."
     outcome = outcome_of(code, error, decoding)
@@ -99,10 +122,9 @@ def verdict(code: Code, error: Vector, decoding: Decoding) -> str:
         return f"{opening}: {decoding.detail or 'the decoder gave no answer.'}"
     if decoding.correction is None:
         return (
-            f"{opening}: the error flips {_logicals(code, code.logical_class(error))}, and the "
-            f"decoder predicts {_logicals(code, decoding.prediction or {})}. "
-            "It gives no correction to draw."
-        )
+            f"{opening}: the error flips {logical_names(code.logical_class(error))}, and the "
+            f"decoder predicts {logical_names(decoding.prediction or {})}."
+        ) + ("" if has_edges else " It gives no correction to draw.")
     rest = residue(code, error, decoding.correction)
     if outcome == Outcome.UNMATCHED:
         return f"{opening}: the correction leaves {counted(len(code.syndrome(rest)), 'check')} lit."
@@ -121,16 +143,21 @@ def verdict(code: Code, error: Vector, decoding: Decoding) -> str:
     )
 
 
-def _suspicion(values: Mapping[int, float]) -> dict[int, float]:
-    """Soft values on a scale from 0 to 1: chances as they are, and log-likelihood ratios relative
-    to the typical one, since those grow with every iteration."""
+def suspicion_of(values: Mapping[int, float], faults: Iterable[int]) -> dict[int, float]:
+    """The soft values of some faults, on a scale from 0 to 1.
+
+    Probabilities stay as they are. Log-likelihood ratios grow with every iteration, so they are
+    scaled by their median size and passed through a logistic curve: 0 gives 1/2, and a typical
+    ratio gives 0.02.
+    """
+    wanted = {fault: values[fault] for fault in faults if fault in values}
     if all(0 <= value <= 1 for value in values.values()):
-        return dict(values)
+        return wanted
     typical = median(map(abs, values.values())) or 1
-    return {f: 1 / (1 + exp(max(-30, min(30, 4 * v / typical)))) for f, v in values.items()}
+    return {f: 1 / (1 + exp(max(-30, min(30, 4 * v / typical)))) for f, v in wanted.items()}
 
 
-def _block(code: Code, stages: Sequence[Stage], lit: Sequence[Vector]) -> int:
+def _coarsening(code: Code, stages: Sequence[Stage], lit: Sequence[Vector]) -> int:
     """The factor by which each level coarsens the lattice, or 0 if the stages do no such thing."""
     levels = stages and all(re.fullmatch(r"level \d+", stage.name) for stage in stages)
     if isinstance(code, Torus) and levels:
@@ -145,7 +172,7 @@ def _block(code: Code, stages: Sequence[Stage], lit: Sequence[Vector]) -> int:
     return 0
 
 
-def _stage_frames(code: Code, error: Vector, stages: Sequence[Stage]) -> list[Frame]:
+def _stage_frames(code: Code, error: Vector, stages: Sequence[Stage], most: int) -> list[Frame]:
     """The stages that change something: of a long run, a few and the last two."""
 
     def state(stage: Stage) -> object:
@@ -153,13 +180,13 @@ def _stage_frames(code: Code, error: Vector, stages: Sequence[Stage]) -> list[Fr
 
     before = [Stage("", {}), *stages]
     shown = [i for i, stage in enumerate(stages) if state(stage) != state(before[i])]
-    if len(shown) > MAX_STAGES:
+    if len(shown) > most:
         power = 2 if stages[0].values else 1  # soft values change fastest at the start
-        spare, gaps = len(shown) - MAX_STAGES, MAX_STAGES - 2
-        picks = (n + spare * n**power // gaps**power for n in range(MAX_STAGES - 1))
+        spare, gaps = len(shown) - most, most - 2
+        picks = (n + spare * n**power // gaps**power for n in range(most - 1))
         shown = [*(shown[n] for n in picks), shown[-1]]
     lit = [code.syndrome(residue(code, error, stage.correction)) for stage in stages]
-    block, frames, last = _block(code, stages, lit), [], Stage("", {})
+    block, frames, last = _coarsening(code, stages, lit), [], Stage("", {})
     for i in shown:
         stage = stages[i]
         fresh = {f: v for f, v in stage.correction.items() if last.correction.get(f) != v}
@@ -173,7 +200,7 @@ def _stage_frames(code: Code, error: Vector, stages: Sequence[Stage]) -> list[Fr
                 earlier={f: v for f, v in stage.correction.items() if f not in fresh},
                 fresh=fresh,
                 clusters=stage.clusters,
-                suspicion=_suspicion(stage.values),
+                suspicion=suspicion_of(stage.values, stage.values),
                 spacing=block ** (i + 1) if lit[i] else 0,
             )
         )
@@ -187,14 +214,16 @@ def _unsettled_frame(error: Vector, decoding: Decoding) -> Frame:
     return Frame("Does not settle", detail, error, unsettled=dict.fromkeys(decoding.unsettled, 1))
 
 
-def frames(code: Code, error: Vector, decoding: Decoding) -> list[Frame]:
+def frames(
+    code: Code, error: Vector, decoding: Decoding, max_stages: int = MAX_STAGES
+) -> list[Frame]:
     """The error, the stages, the correction unless the last stage shows it, and the residue."""
     lit, correction = code.syndrome(error), decoding.correction
     detail = f"weight {len(error):,}, {counted(len(lit), 'check')} lit"
     alone = correction is None or not (correction or lit)
     crossing = [fault for fault in error if alone and code.effect(fault)[1]]
     result = [Frame("Error", detail, error, lit, flipping=crossing)]
-    result += _stage_frames(code, error, decoding.stages)
+    result += _stage_frames(code, error, decoding.stages, max_stages)
     shown = result[-1]
     if decoding.unsettled:
         result.append(_unsettled_frame(error, decoding))

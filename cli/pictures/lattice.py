@@ -22,12 +22,15 @@ MAX_WHOLE = 16
 
 MAX_SLICES = 16
 SLICES_PER_ROW = 8
+"""Two rows of eight time slices are the most whose edges stay visible on one page."""
 
 Place = tuple[float, float, int]
 """x, y and t. The faces of `pauli_toric` are at half coordinates."""
 
 
 class TorusLayout(Layout):
+    """One tile for each time slice that a frame touches, all cropped alike."""
+
     def __init__(self, code: Torus | PauliTorus, frames: Sequence[Frame]):
         self._is_pauli = isinstance(code, PauliTorus)
         self._torus = torus = code.lattice if isinstance(code, PauliTorus) else code
@@ -139,7 +142,7 @@ class TorusLayout(Layout):
     def is_point(self, fault: int) -> bool:
         return self._torus.dimension == 3 and fault % 3 == 2
 
-    def tag(self, fault: int, value: int, *, is_error: bool) -> str:
+    def tag(self, fault: int, value: int) -> str:
         if self._is_pauli:
             return PAULIS[fault % 3]
         return str(value) if self._torus.modulus > 2 else ""

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from .canvas import LITERAL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,16 +36,18 @@ class Layout(ABC):
         """The lines that draw these faults."""
 
     @abstractmethod
-    def centres(self, fault: int) -> list[Point]: ...
+    def centres(self, fault: int) -> list[Point]:
+        """Where a fault's marker goes."""
 
     @abstractmethod
-    def points(self, check: int) -> list[Point]: ...
+    def points(self, check: int) -> list[Point]:
+        """Where a check is."""
 
     @abstractmethod
     def backdrop(self, axes: Axes, unit: float, spacing: int) -> None:
         """Draw the code itself, at `unit` points to a unit, and any sublattice of this spacing."""
 
-    def tag(self, fault: int, value: int, *, is_error: bool) -> str:
+    def tag(self, fault: int, value: int) -> str:
         """The text beside a fault."""
         return ""
 
@@ -52,15 +56,34 @@ class Layout(ABC):
         return False
 
     def step(self, start: Point, end: Point) -> Point:
-        """The shortest way from one point to another, which may cross a seam."""
+        """The shortest way from one point to another, which on a torus may wrap around."""
         return end[0] - start[0], end[1] - start[1]
 
 
 def draw_lines(
     axes: Axes, strokes: list[Stroke], colour: str, width: float, **style: object
 ) -> None:
+    """Straight lines of one style, which leave the axes' limits as they are."""
     from matplotlib.collections import LineCollection
 
     lines = LineCollection(strokes, colors=colour, linewidths=width)
     lines.set(**style)
     axes.add_collection(lines, autolim=False)
+
+
+def write_label(
+    axes: Axes, text: str, point: Point, offset: Point, colour: str, **style: Any
+) -> None:
+    """Small text at an offset in typographic points. A white outline keeps it legible on lines."""
+    from matplotlib.patheffects import withStroke
+
+    axes.annotate(
+        text,
+        point,
+        xytext=offset,
+        textcoords="offset points",
+        color=colour,
+        path_effects=[withStroke(linewidth=1.5, foreground="white")],
+        zorder=7,
+        **{"size": 7.5, "ha": "center", "va": "center", **LITERAL, **style},
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...verify.questions.sample import wilson_interval
@@ -26,12 +27,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from ...verify import Sweep
+
 _COLOURS = BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY
 _MARKERS = "osDvPXp"
 _HATCHES = "", "////", "....", "xxxx", "\\\\\\\\", "oo"
 
 
 def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
+    """A figure with one pair of axes, and these labels on them."""
     figure = new_figure(7.2, 4.8, layout="constrained")
     axes = figure.add_subplot(xlabel=across, ylabel=up, axisbelow=True)
     axes.set_title(wrapped(title, 64), loc="left", weight="bold", **LITERAL)
@@ -41,6 +45,7 @@ def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
 
 
 def add_legend(owner: Any, entries: Sequence[tuple[Any, str]], loc: str = "upper left") -> None:
+    """Give a figure or axes a legend of these handles and labels, which are shown as they are."""
     if entries:
         labels = [wrapped(label, 55, 2) for _, label in entries]
         handles, columns = [handle for handle, _ in entries], 1 + loc.startswith("outside")
@@ -62,6 +67,7 @@ def paper_bounds(decoder: str, sizes: Sequence[int]) -> dict[str, list[tuple[int
     if decoder != "rg":
         return {}
     levels = [(d, d.bit_length() - 1) for d in sizes if d > 1 and d & (d - 1) == 0]
+    # The weight of the paper's failing error at d = 2^k, which doubles with every two levels.
     weights = [0, 1, 2, 3]
     while len(weights) <= max((k for _, k in levels), default=0):
         weights.append(2 * weights[-2])
@@ -79,6 +85,7 @@ def radius_figure(
     radii: Mapping[str, Iterable[tuple[int, int, int | None]]],
     title: str = "",
     toric: bool = True,
+    best_possible: Mapping[int, int] | None = None,
 ) -> Figure:
     """Radius against distance.
 
@@ -87,6 +94,7 @@ def radius_figure(
             failure is known.
         title: Shown as it is.
         toric: Also draw the papers' bounds, and the most that any decoder can reach.
+        best_possible: For other codes, the most that any decoder can reach at each `d`.
 
     Returns:
         A matplotlib figure, which shows in a notebook.
@@ -121,6 +129,11 @@ def radius_figure(
         every = sorted({*sizes, *range(sizes[0], min(sizes[-1], 4 * int(highest) + 8))})
         (line,) = axes.step(every, [(d - 1) // 2 for d in every], where="post", c=GREY, lw=0.9)
         entries.append((line, "best possible, (d \N{MINUS SIGN} 1)/2 rounded down"))
+    elif best_possible:
+        look = {"c": GREY, "ls": "--", "lw": 0.9, "marker": "_", "ms": 16, "mew": 1.6, "zorder": 1}
+        (line,) = axes.plot(*zip(*sorted(best_possible.items()), strict=True), **look)
+        entries.append((line, "best possible, (distance \N{MINUS SIGN} 1)/2 rounded down"))
+        highest = max(highest, *best_possible.values())
     if any(low != high for points in series.values() for _, low, high in points):
         (mark,) = axes.plot([], [], "o", c=INK, mfc="white")
         entries.append((mark, "lower bound only; a bar reaches the upper one"))
@@ -138,6 +151,39 @@ def radius_figure(
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_ylim(min(lowest, 0) - 0.2, 1.2 * highest + 0.5)
     add_legend(figure, entries, "outside lower center")
+    return figure
+
+
+def sweep_figure(result: Sweep) -> Figure:
+    """The radius at each size, on each code, or for each value of an option.
+
+    Args:
+        result: What `sweep` returns. The best possible radius is drawn where it has one.
+
+    Returns:
+        A matplotlib figure, which shows in a notebook.
+
+    Example:
+        >>> from qradius import sweep
+        >>> sweep_figure(sweep("toric:8", "rg", vary="skip=1,2")).axes[0].get_xlabel()
+        'skip'
+    """
+    points = [(key, bounds.lower, bounds.upper) for key, bounds in result.radii.items()]
+    toric = result.sized and result.code.partition(":")[0] == "toric"
+    figure = radius_figure({result.decoder: points}, result.subject, toric, result.best_possible)
+    if not result.sized:
+        axes = figure.axes[0]
+        codes = {key: Path(bounds.code).name for key, bounds in result.radii.items()}
+        labels = [wrapped((result.values or codes)[key], 24, 1) for key in result.radii]
+        # Labels that are longer than this in all would run into each other.
+        slant = (
+            {"rotation": 30, "ha": "right"}
+            if max(map(len, labels), default=0) * len(labels) > 70
+            else {}
+        )
+        axes.set_xscale("linear")
+        axes.set_xticks(list(result.radii), labels, **slant, **LITERAL)
+        axes.set_xlabel(wrapped(result.option, 60, 1), **LITERAL)
     return figure
 
 

@@ -10,10 +10,13 @@ from .axis import window
 from .frames import residue
 
 MAX_LINES = 72
+"""A taller picture is left out, as it would take three screens of a plain terminal."""
+
 MAX_WHOLE = 8
 """A larger torus is cropped to where things happen."""
 
 _GAP = 3
+"""The columns between two panels."""
 
 Panel = tuple[str, Vector, Vector]
 """A title, faults and lit checks."""
@@ -30,20 +33,17 @@ class _Grid:
         touched = {check for _, faults, _ in panels for f in faults for check in code.effect(f)[0]}
         points = [(*torus.point(check % torus.num_checks), 0, 0) for check in touched]
         self.times = sorted({point[2] for point in points}) or [0]
-        self.xs, self.ys = (
-            [(start + step) % torus.side for step in range(min(length, 1000))]
-            for axis in range(2)
-            for start, length in [
-                window(torus.side, {point[axis] for point in points}, 1)
-                if torus.side > MAX_WHOLE
-                else (0, torus.side)
-            ]
-        )
+        self.xs, self.ys = (self._shown({point[axis] for point in points}) for axis in range(2))
         self.ys = self.ys if torus.dimension > 1 else [0]
         self._digits = len(str(code.modulus - 1))
-        self.cell = self._digits + (
-            self._digits + 2 if code.modulus > 2 or torus is not code else 2
-        )
+        edges_have_text = code.modulus > 2 or isinstance(code, PauliTorus)
+        self.cell = (2 if edges_have_text else 1) * self._digits + 2
+
+    def _shown(self, touched: set[int]) -> list[int]:
+        """The coordinates along one axis. No terminal fits 1,000, so the list stops there."""
+        side = self._torus.side
+        start, length = window(side, touched, 1) if side > MAX_WHOLE else (0, side)
+        return [(start + step) % side for step in range(min(length, 1000))]
 
     def _edge(self, faults: Vector, axis: int, point: Sequence[int]) -> str:
         """What marks an edge: nothing, its value, its Paulis, or `*` where there is no choice."""
@@ -57,6 +57,7 @@ class _Grid:
         return str(faults[edge]) if self._code.modulus > 2 else "*"
 
     def block(self, faults: Vector, lit: Vector, t: int) -> Block:
+        """The lines of one time slice, with the coordinates above and to the left."""
         torus, margin = self._torus, len(str(max(self.ys))) + 1
         every = -(-(len(str(max(self.xs))) + 1) // self.cell)
         lines = [" " * margin + "".join(f"{x:<{every * self.cell}}" for x in self.xs[::every])]
@@ -139,11 +140,13 @@ def lattice_text(
     if decoding.correction is not None and (decoding.correction or panels[0][2]):
         rest = residue(code, error, decoding.correction)
         panels.append(("correction", decoding.correction, code.syndrome(decoding.correction)))
-        panels += [("residue", rest, code.syndrome(rest))] * bool(rest)
+        if rest:
+            panels.append(("residue", rest, code.syndrome(rest)))
     key = ["@ lit check" if code.modulus == 2 else "numbers are charges and values"]
     if isinstance(code, Torus | PauliTorus):
         groups = _torus_blocks(code, panels, width)
-        key += ["^ fault to the next t"] * (isinstance(code, Torus) and code.dimension == 3)
+        if isinstance(code, Torus) and code.dimension == 3:
+            key.append("^ fault to the next t")
     elif isinstance(code, SurfaceCode) and code.num_faults < MAX_LINES**2:
         groups = [[[title, *_surface_block(code, faults, lit)] for title, faults, lit in panels]]
         key.append("x flipped qubit")

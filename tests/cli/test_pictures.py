@@ -1,16 +1,23 @@
 import random
 import subprocess
 import sys
+from collections import Counter
+from itertools import combinations
+from math import log
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import stim
+from support import run
 
+import qradius
 from qradius.cli import pictures
-from qradius.cli.pictures import axis, frames as story, plots
+from qradius.cli.pictures import axis, cycles, frames as story, placement, plots
 from qradius.cli.pictures.lattice import TorusLayout
 from qradius.codes import InputError, as_code, as_error, load_code
 from qradius.decoders.base import Decoding, Stage
+from qradius.decoders.own_model import WithOwnModel
 from qradius.decoders.registry import load_decoder
 
 
@@ -189,7 +196,13 @@ CODES = {
 }
 
 
-@pytest.mark.parametrize("name", CODES)
+QUICK = "ring:5", "tanner", "circuit"
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name if name in QUICK else pytest.param(name, marks=pytest.mark.long) for name in CODES],
+)
 def test_every_kind_of_decoding_is_drawn_on_every_kind_of_code(name):
     code = as_code(CODES[name])
     error, other = {0: 1, 1: 1}, {code.num_faults - 1: 1}
@@ -205,8 +218,171 @@ def test_every_kind_of_decoding_is_drawn_on_every_kind_of_code(name):
         assert pictures.lattice_text(code, given, decoding, 100) != ""
     assert all(drawn(figure.axes[1], label).get_paths() for label in ("error", "cluster"))
     assert figure._repr_png_().startswith(b"\x89PNG")
-    assert ("Tanner" in words(figure)) == (name in ("tanner", "no coordinates"))
+    assert ("Tanner" in words(figure)) == (":" not in name and name != "cropped")
     assert ("at tick" in words(figure)) == ("circuit" in name)
+
+
+def chain(*probabilities, coordinates=True):
+    """Faults in a row from one boundary to the other. The first flips L0."""
+    size = len(probabilities) - 1
+    ends = ["L0", *(f"D{number}" for number in range(size)), ""]
+    lines = [f"error({p}) {ends[n]} {ends[n + 1]}" for n, p in enumerate(probabilities)]
+    lines += [f"detector({10 * n}, 0) D{n}" for n in range(size * coordinates)]
+    return as_code(stim.DetectorErrorModel("\n".join(lines)))
+
+
+def figure_of(code, decoder, error):
+    decoder = load_decoder(decoder) if isinstance(decoder, str) else decoder
+    decoding = decoder.reference(code)(code.syndrome(error))
+    return pictures.decoding_figure(code, error, decoding, "", decoder)
+
+
+def segments(axes, label):
+    found = [item for item in axes.collections if item.get_label() == label]
+    return sorted(line.tolist() for item in found for line in item.get_segments())
+
+
+def assert_labels_are_apart(figure):
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        boxes = [text.get_window_extent() for text in axes.texts]
+        assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("decoder", ["matching", "pymatching", "lookup"])
+def test_a_failure_on_a_model_shows_both_sides_their_weights_and_the_boundaries(decoder):
+    figure = figure_of(chain(0.01, 0.01, 0.01, 0.1), decoder, {0: 1, 1: 1, 2: 1})
+    assert f"the error weighs {3 * log(99):.2f} and the correction {log(9):.2f}" in words(figure)
+    view, unrolled = figure.axes
+    assert (view.get_xlabel(), view.get_ylabel()) == ("time", "x")
+    assert [line[0][1] for line in segments(view, "boundary")] == [-8, 28]
+    assert segments(view, "correction") == [[[0, 20], [0, 28]]]
+    assert segments(view, "error") == [[[0, 0], [0, -8]], [[0, 0], [0, 10]], [[0, 10], [0, 20]]]
+    assert drawn(view, "lit detector").get_offsets().tolist() == [[0, 20]]
+    assert drawn(view, "flips an observable").get_offsets().tolist() == [[0, -4]]
+    assert [text.get_text() for text in view.texts] == ["D0", "D1", "D2"]
+    names = [text.get_text() for text in unrolled.texts][-5:]
+    assert names == ["boundary", "D0", "D1", "D2", "boundary"]
+
+
+def test_a_decoder_with_its_own_model_is_shown_with_its_own_weights():
+    decoder = WithOwnModel(load_decoder("matching"), chain(0.001, 0.2, 0.2))
+    figure = figure_of(chain(0.1, 0.1, 0.1, coordinates=False), decoder, {0: 1})
+    assert f"the error weighs {log(999):.2f} and the correction {2 * log(4):.2f}" in words(figure)
+    assert len(figure.axes) == 1
+
+
+def test_edges_that_do_not_give_the_prediction_are_not_drawn():
+    code, decoder = chain(0.1, 0.1, 0.1), load_decoder("matching")
+    figure = pictures.decoding_figure(code, {0: 1}, Decoding(prediction={}), "", decoder)
+    assert "no correction to draw" in words(figure)
+    assert "Corrected" in words(figure_of(code, decoder, {0: 1}))
+
+
+def test_a_hyperedge_that_the_matcher_lacks_has_no_weight():
+    lines = "error(0.1) D0\nerror(0.1) D1\nerror(0.1) D2\nerror(0.1) D0 D1 D2 L0"
+    figure = figure_of(as_code(stim.DetectorErrorModel(lines)), "matching", {3: 1})
+    assert "has no edge for a part of the error" in words(figure)
+
+
+def check_cycles(decoder):
+    """On random errors there is a cycle just where the decoder fails, and it is a logical one."""
+    code, decoder, rng = as_code("memory:3"), load_decoder(decoder), random.Random(0)
+    decode, failed = decoder.reference(code), 0
+    for _ in range(30):
+        error = dict.fromkeys(sorted(rng.sample(range(code.num_faults), 5)), 1)
+        decoding = decode(code.syndrome(error))
+        explanation = cycles.explain(code, error, decoding, decoder)
+        assert bool(explanation.cycle) == (decoding.prediction != code.logical_class(error))
+        if cycle := explanation.cycle:
+            failed += 1
+            assert set(Counter(d for term in cycle for d in term.detectors).values()) == {2}
+            assert sum(len(term.observables) for term in cycle) % 2
+            for term, *ends in zip(cycle, explanation.nodes, explanation.nodes[1:], strict=False):
+                assert sorted(term.ends) == sorted(ends)
+            if decoder.name == "matching":  # or exchanging the sides would give a lighter matching
+                ours, theirs = (explanation.side(in_error=side) for side in (True, False))
+                assert cycles.total_weight(theirs) <= cycles.total_weight(ours) + 1e-5
+            else:
+                assert explanation.clusters
+    assert failed > 3
+
+
+@pytest.mark.parametrize("decoder", ["matching", "unionfind"])
+def test_the_cycle_is_simple_closed_and_flips_an_observable(decoder):
+    check_cycles(decoder)
+
+
+def test_a_planted_bug_that_keeps_every_edge_in_the_cycle_is_caught(monkeypatch):
+    monkeypatch.setattr(cycles, "_simple_logical_cycle", lambda edges: (edges, []))
+    with pytest.raises(AssertionError):
+        check_cycles("matching")
+
+
+def test_the_command_draws_a_failure_of_union_find_with_the_cluster_that_spans(tmp_path):
+    code, path = as_code("memory:3"), tmp_path / "failure.svg"
+    decode = load_decoder("unionfind").reference(code)
+    error = next(
+        error
+        for error in (dict.fromkeys(pair, 1) for pair in combinations(range(code.num_faults), 2))
+        if decode(code.syndrome(error)).prediction != code.logical_class(error)
+    )
+    faults = " ".join(map(str, error))
+    assert run("decode", "memory:3", "unionfind", "--error", faults, "--plot", path)[0] == 1
+    texts = set(ElementTree.parse(path).getroot().itertext())
+    assert {"cluster that spans", "boundary", "correction", "x", "y", "time"} <= texts
+    assert_labels_are_apart(figure_of(code, "unionfind", error))
+
+
+def test_on_a_torus_only_the_cluster_that_spans_is_marked():
+    code = load_code("toric:7")
+    error = as_error(code, "h(0,0) h(1,0) h(2,0) h(3,0) h(2,4)")
+    band = segments(figure_of(code, "unionfind", error).axes[-1], "cluster that spans")
+    assert band and not any([2, 4] in line for line in band)
+
+
+def test_a_failure_of_message_passing_shows_few_nodes_and_none_overlap():
+    code, error, decoding = decoded("bb:72", "bp", "40 55 56")
+    figure = pictures.decoding_figure(code, error, decoding)
+    names = {text.get_text() for text in figure.axes[0].texts}
+    faults = {*error, *decoding.unsettled, *decoding.correction}
+    checks = {check for fault in faults for check in code.effect(fault)[0]}
+    assert {*map(str, faults), *(f"c{check}" for check in checks)} <= names
+    assert len(names) <= 26
+    assert_labels_are_apart(figure)
+    chart = figure.axes[-1]
+    rows = [int(label.get_text()) for label in chart.get_yticklabels()]
+    assert {(x, rows[int(y)]) for x, y in chart.collections[-1].get_offsets().tolist()} == {
+        (number, fault)
+        for number, stage in enumerate(decoding.stages, 1)
+        for fault in stage.correction
+        if fault in rows
+    }
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nodes_are_apart_and_no_edge_passes_through_one(seed):
+    import networkx as nx
+
+    graph = nx.bipartite.gnmk_random_graph(8, 12, 24, seed)
+    places = {node: np.array(place) for node, place in placement.place_nodes(graph).items()}
+    assert min(np.linalg.norm(a - b) for a, b in combinations(places.values(), 2)) > 0.99
+    for u, v in graph.edges:
+        line = np.linspace(places[u], places[v], 100)
+        for node in set(graph) - {u, v}:
+            assert np.linalg.norm(line - places[node], axis=1).min() > 0.3
+
+
+def test_a_sweep_shows_the_best_possible_radius_or_the_values_of_its_option():
+    by_size = qradius.sweep("repetition", "lookup", [3, 5], best_possible=True, jobs=1)
+    figure = pictures.sweep_figure(by_size)
+    assert figure.axes[0].lines[1].get_xydata().tolist() == [[3, 1], [5, 2]]
+    assert "best possible" in figure.legends[0].texts[1].get_text()
+    by_value = qradius.sweep("toric:4", "rg", vary="skip=1,0", best_possible=True, jobs=1)
+    (axes,) = pictures.sweep_figure(by_value).axes
+    assert axes.get_xlabel() == "skip"
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "0"]
+    assert [line.get_ydata()[0] for line in axes.lines] == [by_value.radii[1].lower, 1]
 
 
 def test_files_are_reproducible_and_users_text_stays_text(tmp_path):
