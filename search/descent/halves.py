@@ -7,49 +7,42 @@ at all gets one of them wrong. One that goes by the priors gets the less likely 
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations, islice
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...codes import Code, Vector
-from ..distance.evident import is_large_torus
-from ..distance.logicals import light_logicals
-from ..distance.narrowing import DistanceSearch
-from ..execution.context import Context
+from ...codes.weights import log_likelihood_ratios
+from ..distance.logicals import MAX_FAULTS, light_logicals, light_operators
 from ..judging.batch import Errors
 from ..judging.judge import Judge
 from .leads import Lead
 
-MAX_FAULTS = 400_000
-"""On a larger code, looking for an operator takes too long to be done unasked."""
-
-_SCOUTING = 0.1
-_STREAMED, _MOST_OPERATORS = 16, 2048
+_MOST_OPERATORS = 2048
+"""A code that is not graphlike has many kinds of light operator, and they come cheaply."""
 _PARTS_PER_SIZE = 10
-_LARGEST_SHARE = 64
-_LEAST_PRIOR = 1e-300
+"""So many parts of each size are taken from one operator. Later ones are much likelier."""
+_LARGEST_SHARE, _MOST_BATCHES = 64, 24
+"""After a few thousand parts, the populations make better use of the decodes."""
+
+_found: WeakKeyDictionary[Code, tuple[int, list[Vector]]] = WeakKeyDictionary()
+"""Each code's latest operators, and their seed. The lead and the populations both need them."""
 
 
-def light_operators(code: Code, rng: np.random.Generator, most: int) -> list[Vector]:
-    """Some of the lightest logical operators that a moment's search finds, the lightest first."""
-    if is_large_torus(code):
-        return list(islice(light_logicals(code, rng), min(most, _STREAMED)))
-    if code.num_faults > MAX_FAULTS:
-        return []
-    if code.modulus != 2:
-        return sorted(islice(light_logicals(code, rng), _STREAMED), key=len)[:most]
-    search = DistanceSearch(code, Context())
-    next(search.narrow(0))  # as far as cycles tell
-    if search.is_settled:
-        wanted = min(most, _STREAMED, MAX_FAULTS // code.num_faults)  # each takes a pass over all
-        if wanted == 1 and search.operator:
-            return [search.operator]
-        return sorted(islice(light_logicals(code, rng), wanted), key=len)
+def _operators(code: Code, rng: np.random.Generator) -> list[Vector]:
+    seed = int(rng.integers(2**63))
+    if code not in _found or _found[code][0] != seed:
+        _found[code] = seed, light_operators(code, np.random.default_rng(seed), _MOST_OPERATORS)
+    return _found[code][1]
 
-    from ..distance.connected import ByConnectedSets
 
-    scout = ByConnectedSets(code, Context(), True, rng).scout
-    scout.search(_SCOUTING)
-    return [dict.fromkeys(faults, 1) for faults in scout.lightest(1)[:most]]
+def operators_to_start_from(code: Code, seed: int) -> list[Vector]:
+    """Light logical operators, even on a code so large that finding one takes a while."""
+    rng = np.random.default_rng(seed)
+    operators = _operators(code, rng)
+    if not operators and code.num_faults > MAX_FAULTS:
+        return list(islice(light_logicals(code, rng), 1))
+    return operators
 
 
 def failing_half(judge: Judge, seed: int) -> Vector | None:
@@ -87,22 +80,22 @@ class OperatorHalves(Lead):
     first batches are small, so that a slow decoder has a result early.
     """
 
-    _share = 1
+    _batches = 0
 
     def propose(self, lighter_than: int) -> list[Vector]:
         sizes = [size for size, parts in self._parts.items() if size < lighter_than and parts]
-        batch = []
-        for size in sizes[-2:]:
+        batch, share = [], min(2**self._batches, _LARGEST_SHARE)
+        self._batches += 1
+        for size in sizes[-2:] if self._batches <= _MOST_BATCHES else []:
             parts = self._parts[size]
-            batch += [parts.pop() for _ in range(min(len(parts), self._share))]
-        self._share = min(2 * self._share, _LARGEST_SHARE)
+            batch += [parts.pop() for _ in range(min(len(parts), share))]
         return batch
 
     @cached_property
     def _parts(self) -> dict[int, list[Vector]]:
         """By rising size, with the likeliest failure last."""
         code = self.judge.code
-        operators = light_operators(code, self.rng, _MOST_OPERATORS)
+        operators = _operators(code, self.rng)
         if not operators:
             return {}
         largest = (len(operators[0]) + 1) // 2
@@ -124,8 +117,7 @@ def _costs(code: Code, faults: list[int]) -> dict[int, float]:
     """The log-likelihood ratio against each fault, or 1 on a code with no priors."""
     if code.priors is None:
         return dict.fromkeys(faults, 1.0)
-    priors = code.priors[faults]
-    costs = np.log(np.maximum(1 - priors, _LEAST_PRIOR) / np.maximum(priors, _LEAST_PRIOR))
+    costs = log_likelihood_ratios(code.priors[faults])
     return dict(zip(faults, costs.tolist(), strict=True))
 
 

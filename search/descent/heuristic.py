@@ -1,167 +1,236 @@
-"""Looks for a light failure without searching everything. It proves nothing about lighter ones.
+"""The search for a light failure: first the `LEADS`, then independent populations, in rounds.
 
-The `LEADS` go first, with up to half of the budget. Then three general sources take turns. Subsets
-of a light logical operator are where a decoder has the hardest choice. Compact clusters catch
-decoders that fail to converge. And failures already found are nudged, one fault at a time, until
-one can spare a fault.
+Its course is counted in decodes and never in seconds, and the shards of a round are taken in order.
+So the result depends on the seed alone, however the work is spread.
 """
 
-from collections import deque
+import math
+import time
+from collections import Counter, deque
 from collections.abc import Iterator
-from itertools import chain, combinations
-from math import comb
+from contextlib import closing
+from dataclasses import replace
+from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
-from ...codes import Code, Vector
-from ...decoders import Decoder, Outcome
+from ...codes import Vector
+from ...codes.weights import log10_errors
 from ...runtime.progress import Progress
-from ..distance.logicals import light_logicals
+from ..execution.checkpoint import StaleWorkError
 from ..execution.context import Context
+from ..execution.shards import run_shards
 from ..judging.batch import Errors
-from ..judging.columns import columns
-from ..judging.judge import Judge
-from .halves import OperatorHalves
+from .goal import Goal, Hit, weights_of
+from .halves import OperatorHalves, operators_to_start_from
 from .leads import Lead
 from .near_ties import NearDangerous
+from .population import PARTICLES, Landscape, Population
+from .preferences import Preferences
+from .rounds import Round, Stretch
+from .tanner import TannerGraph
 
 LEADS: tuple[type[Lead], ...] = (NearDangerous, OperatorHalves)
 
-_LEADS_SHARE = 1 / 2
-_ROUND = 256
-_POOL = 64
-_FAULTS_PER_REUSE = 20_000
-"""A new logical operator is costly on a large code, so there each serves several rounds."""
-_SECONDS_PER_CANDIDATE = 3e-5
+_LEADS_SHARE, _MOST_FOR_LEADS = 1 / 2, 25_000
+"""The built-in leads run dry long before. This keeps an endless one from taking over."""
+_PATIENCE_PER_FAULT = 40_000
+"""With no budget, the search ends after this many decodes without a gain, for each fault of the
+lighter error that it is looking for. benchmarks/find.py measures how often that is enough."""
+_WEIGHT_IF_NONE = 5
+"""While nothing is found, the search is as patient as after a failure of this weight."""
+_TIMES_ALL_ERRORS = 16
+"""On a tiny code it is patient for only this many times the number of lighter errors."""
+_FEWEST_POPULATIONS, _MOST_POPULATIONS = 4, 1024
+_DECODES_PER_POPULATION = 2**18
+"""A long search runs one population for each so many decodes spent, so it can use more cores."""
+_FIRST_ALLOWANCE, _GROWTH = 8, 1 / 2
+"""Results arrive as shards end. So the first are tiny, for a slow decoder's sake, and a round then
+adds this share to the decodes spent, so that few rounds pay for starting workers."""
+_WORTH_WORKERS = 0.5
+"""A round that should take fewer seconds than this runs in the present process."""
+_SETTLING_ROUNDS = 3
+"""So do the first rounds. They compile the moves, so their pace says nothing of later ones."""
 
 
-def affordable(code: Code, decoder: Decoder, seconds: float) -> int:
-    """About how many decodes fit in that time, or 0 if setting up would not."""
-    if code.num_faults > 100_000:
-        return 0
-    return int(seconds / (_SECONDS_PER_CANDIDATE + decoder.seconds_per_error(code)))
+class Ending(StrEnum):
+    """Why a search ended."""
+
+    FLOOR = "floor"
+    BUDGET = "budget"
+    NO_GAIN = "no gain"
+    HANG = "hang"
 
 
 class Heuristic:
-    """One search for light failures, whose course depends on the seed alone.
+    """One search for the lightest error that a goal asks for.
+
+    Args:
+        goal: Which errors are sought.
+        seed: Decides the whole course of the search.
+        context: The workers, the deadline and the checkpoint.
 
     Attributes:
-        decodes: How many errors were tried so far.
-        outcome: How the lightest failure so far failed.
+        lightest: The lightest such error so far. Nothing has replayed it.
+        floor: The search ends at this weight. Raise it to a known lower bound, or to a target.
+        suggestions: Errors to try before all others, such as an engine's failure.
+        decodes: How many errors were tried.
+        gained_at: What `decodes` was when `lightest` was found.
     """
 
-    def __init__(self, judge: Judge, seed: int):
-        self._judge, self._code = judge, judge.code
-        self._rng = np.random.default_rng(seed)
-        # Each lead draws from a stream of its own, so adding one disturbs no other source.
-        self._leads = [lead(judge, np.random.default_rng(seed)) for lead in LEADS]
-        self._checks = columns(self._code)[0]
-        self._faults = self._checks.transposed(self._code.num_checks)
-        self._pool: list[Vector] = []
-        self._best = self._code.num_faults + 1
-        self.decodes, self.outcome = 0, Outcome.CORRECTED
+    def __init__(self, goal: Goal, seed: int, context: Context):
+        self._goal, self._code, self._seed, self._context = goal, goal.judge.code, seed, context
+        # Each lead draws from a stream of its own, so adding one disturbs no other.
+        self._leads = deque(lead(goal.judge, np.random.default_rng(seed)) for lead in LEADS)
+        self._seeds: list[Vector] = []
+        self._populations: list[Population] = []
+        self._retired: Counter[float] = Counter()
+        self._budget: int | None = None
+        self._rounds, self._has_hung = 0, False
+        self._seconds_per_decode, self._worth_workers = 0.0, _WORTH_WORKERS
+        self.lightest: Hit | None = None
+        self.suggestions: list[Vector] = []
+        self.floor = self.decodes = self.gained_at = 0
 
-    def improvements(self, budget: int, floor: int, context: Context) -> Iterator[Vector]:
-        """Ever lighter failures, until `budget` decodes are spent or one has weight `floor`."""
-        return (error for error in self.rounds(budget, floor, context) if error is not None)
+    @property
+    def weight(self) -> float:
+        """That of `lightest`, or infinity."""
+        return math.inf if self.lightest is None else len(self.lightest.error)
 
-    def rounds(self, budget: int, floor: int, context: Context) -> Iterator[Vector | None]:
-        """`improvements`, with None after each round, when `decodes` has grown."""
-        self._budget, self._context = budget, context
-        for candidates in chain(self._from_leads(), self._from_general_sources()):
-            while failures := self._failing(candidates):
-                first, outcome = min(failures, key=lambda failure: len(failure[0]))
-                lightest = len(first)
-                fresh = [error for error, _ in failures if len(error) == lightest]
-                if lightest < self._best:
-                    self._best, self._pool, self.outcome = lightest, [], outcome
-                    yield first
-                if lightest == self._best:
-                    self._pool = [*self._pool, *fresh][-_POOL:]
-                candidates = [] if self._best <= floor else self._shrunk(fresh)
-            yield None
-            floor = max([floor, *(lead.floor for lead in self._leads)])
-            if self.decodes >= budget or self._best <= floor:
-                return
+    @property
+    def weights_reached(self) -> Counter[float]:
+        """The number of populations that got down to each weight and no further."""
+        running = Counter(each.weight for each in self._populations if each.decodes)
+        return self._retired + running
 
-    def _from_leads(self) -> Iterator[list[Vector]]:
+    @property
+    def ending(self) -> Ending | None:
+        """Why the search is over, if it is."""
+        if self.weight <= self.floor:
+            return Ending.FLOOR
+        if self._has_hung:  # the neighbours of that error would hang too, for seconds each
+            return Ending.HANG
+        if self.decodes < self._limit:
+            return None
+        return Ending.NO_GAIN if self._budget is None else Ending.BUDGET
+
+    @property
+    def _limit(self) -> int:
+        """The number of decodes at which the search ends, unless it gains before."""
+        if self._budget is not None:
+            return self._budget
+        lighter = max(1, int(self.weight if self.lightest else _WEIGHT_IF_NONE) - 1)
+        patience = _PATIENCE_PER_FAULT * lighter
+        widest = min(lighter, self._code.num_faults // 2)
+        if log10_errors(self._code, widest) < math.log10(patience / _TIMES_ALL_ERRORS):
+            patience = _TIMES_ALL_ERRORS * round(10 ** log10_errors(self._code, widest))
+        return self.gained_at + max(patience, self.gained_at)
+
+    def _offer(self, errors: list[Vector]) -> None:
+        """Decode errors that may fail. The lightest that do will seed the first population."""
+        trial = self._goal(Errors.of(errors))
+        self.decodes += len(errors)
+        self._has_hung = self._has_hung or trial.hangs
+        if hit := trial.lightest(self.weight):
+            self.lightest, self.gained_at = hit, self.decodes
+        rows = np.flatnonzero(trial.failing)
+        rows = rows[np.argsort(weights_of(trial.errors)[rows], kind="stable")[:PARTICLES]]
+        found = [trial.errors.error(row) for row in rows]
+        self._seeds = sorted([*self._seeds, *found], key=len)[:PARTICLES]
+
+    def run(self, budget: int | None, *, leads_only: bool = False) -> Iterator[None]:
+        """Search, and pause whenever the attributes have changed.
+
+        Args:
+            budget: The most decodes, those of earlier calls included. With None, the search goes on
+                until it has stopped gaining.
+            leads_only: Start no population, as on a code that is too large to set one up quickly.
+        """
+        self._budget = budget
+        if not self.decodes:
+            self._offer([{}, *self.suggestions][:budget])
+            self.floor = max(self.floor, 1)  # the only error of weight 0 has now been tried
+            yield
+        share = _MOST_FOR_LEADS
+        if budget is not None:
+            share = min(share, budget if leads_only else int(budget * _LEADS_SHARE))
+        yield from self._follow_leads(share)
+        while not self.ending and not leads_only:
+            yield from self._round()
+
+    def _report(self) -> None:
+        if self._rounds < _SETTLING_ROUNDS:
+            self._context.report(Progress("find"))
+        else:  # a new stage starts a new estimate of the time left
+            stage = f"find, below weight {self.weight}" if self.lightest else "find, nothing yet"
+            self._context.report(Progress(stage, min(1.0, self.decodes / self._limit)))
+
+    def _follow_leads(self, share: int) -> Iterator[None]:
         """The leads take turns, until they run dry or their share is spent."""
-        share, waiting = int(self._budget * _LEADS_SHARE), deque(self._leads)
-        while waiting and self.decodes < share:
-            lead = waiting.popleft()
-            if candidates := lead.propose(self._best):
-                yield candidates[: share - self.decodes]
-                waiting.append(lead)
+        while self._leads and self.decodes < share and not self.ending:
+            self._report()
+            lead = self._leads.popleft()
+            errors = lead.propose(int(min(self.weight, self._code.num_faults + 1)))
+            self.floor = max(self.floor, lead.floor)
+            if errors:
+                self._offer(errors[: share - self.decodes])
+                self._leads.append(lead)
+                yield
 
-    def _from_general_sources(self) -> Iterator[list[Vector]]:
-        logicals = light_logicals(self._code, self._rng)
-        for round_number in range(self._budget):
-            if round_number % (1 + self._code.num_faults // _FAULTS_PER_REUSE) == 0:
-                logical = next(logicals, {})
-            half = (len(logical) + 1) // 2 if logical else 2 + round_number
-            # Without a failure yet, go past half of the logical, where any decoder must fail.
-            past = 0 if self._pool else round_number % 2
-            target = max(1, min(self._best - 1, half + past))
-            candidates = [
-                *self._subsets(logical, target),
-                *(self._cluster(target) for _ in range(_ROUND // 8)),
-                *self._nudged(),
-            ]
-            if not self._pool and round_number > 1 and logical:
-                candidates.append(logical)  # it has no syndrome, so it fails unless 0 does
-            yield candidates
+    @cached_property
+    def _landscape(self) -> Landscape:
+        operators = Errors.of(operators_to_start_from(self._code, self._seed))
+        return Landscape(self._goal, TannerGraph.of(self._code), operators)
 
-    def _failing(self, candidates: list[Vector]) -> list[tuple[Vector, Outcome]]:
-        candidates = candidates[: max(0, self._budget - self.decodes)]
-        if not candidates:
-            return []
-        self.decodes += len(candidates)
-        judged = self._judge(Errors.of(candidates))
-        self._context.report(Progress("find", self.decodes / self._budget))
-        rows = np.flatnonzero(judged.failing)
-        return [(candidates[row], Outcome(judged.outcomes[row])) for row in rows]
+    def _round(self) -> Iterator[None]:
+        self._report()
+        self._add_populations()
+        count = len(self._populations)
+        total = max(count * _FIRST_ALLOWANCE, int(self.decodes * _GROWTH))
+        total = min(total, self._limit - self.decodes)
+        allowances = [(total + count - 1 - shard) // count for shard in range(count)]
+        job = Round(
+            self._landscape, self._populations, allowances, self.floor, self._seed, self._rounds
+        )
+        is_short = total * self._seconds_per_decode < self._worth_workers
+        jobs = 1 if is_short or self._rounds < _SETTLING_ROUNDS else self._context.jobs
+        self._rounds += 1
+        # The job's own progress is that of one round, so it only keeps the display alive.
+        context = replace(self._context, jobs=jobs, listener=lambda _: self._context.tick())
+        began = time.monotonic()
+        with closing(run_shards(job, context)) as results:
+            for shard, result in enumerate(results):
+                self._take(shard, Stretch.from_json(result))
+                yield
+                self._report()
+                if self.ending:
+                    return
+        self._note_pace(total, time.monotonic() - began, jobs)
 
-    def _subsets(self, logical: Vector, size: int) -> list[Vector]:
-        faults = list(logical)
-        if comb(len(faults), size) <= 2 * _ROUND:
-            subsets = [list(subset) for subset in combinations(faults, size)]
-        else:
-            subsets = self._rng.permuted(np.tile(faults, (_ROUND, 1)), axis=1)[:, :size].tolist()
-        return [{fault: logical[fault] for fault in sorted(subset)} for subset in subsets]
+    def _add_populations(self) -> None:
+        wanted = max(_FEWEST_POPULATIONS, self.decodes // _DECODES_PER_POPULATION)
+        while len(self._populations) < min(wanted, _MOST_POPULATIONS):
+            self._populations.append(Population(Preferences.initial(self._landscape.graph)))
+        if self._seeds and not self._rounds:  # the others stay independent of the leads
+            self._populations[0].start_from(self._seeds)
+            self._populations[0].lightest = self.lightest
 
-    def _near(self, fault: int) -> int:
-        """A fault one or two shared checks away."""
-        for _ in range(self._rng.integers(1, 3)):
-            for matrix in (self._checks, self._faults):
-                first, last = matrix.starts[fault : fault + 2]
-                if first == last:
-                    return int(self._rng.integers(self._code.num_faults))
-                fault = int(matrix.places[self._rng.integers(first, last)])
-        return fault
+    def _take(self, shard: int, stretch: Stretch) -> None:
+        best = min([*stretch.retired, stretch.population], key=lambda each: each.weight)
+        if best.lightest is not None and best.weight < self.weight:
+            is_stored = self._context.checkpoint is not None and not stretch.population.hung
+            if is_stored and not self._goal(Errors.of([best.lightest.error])).sought[0]:
+                raise StaleWorkError
+            self.lightest, self.gained_at = best.lightest, self.decodes + stretch.gained_at
+        self.decodes += stretch.decodes
+        self._populations[shard] = stretch.population
+        self._retired.update(each.weight for each in stretch.retired)
+        self._has_hung = self._has_hung or stretch.population.hung
 
-    def _value(self) -> int:
-        return int(self._rng.integers(1, self._code.modulus))
-
-    def _cluster(self, largest: int) -> Vector:
-        faults = [int(self._rng.integers(self._code.num_faults))]
-        for _ in range(self._rng.integers(largest)):
-            faults.append(self._near(faults[self._rng.integers(len(faults))]))
-        return {fault: self._value() for fault in sorted(faults)}
-
-    def _nudged(self) -> list[Vector]:
-        nudged = []
-        for _ in range(_ROUND // 4 if self._pool and self._pool[0] else 0):
-            error = dict(self._pool[self._rng.integers(len(self._pool))])
-            moved, anchor = self._rng.choice(list(error), 2).tolist()
-            value = error.pop(moved)
-            error[self._near(anchor)] = value if self._rng.random() < 0.5 else self._value()
-            nudged.append(dict(sorted(error.items())))
-        return nudged
-
-    def _shrunk(self, failures: list[Vector]) -> list[Vector]:
-        """A few of the failures, each without one of its faults."""
-        return [
-            {fault: value for fault, value in error.items() if fault != spared}
-            for error in failures[: max(1, _ROUND // max(1, len(failures[0])))]
-            for spared in error
-        ]
+    def _note_pace(self, decodes: int, seconds: float, jobs: int) -> None:
+        """The clock decides only where rounds run. Each new worker may have to build a decoder."""
+        if jobs == 1:
+            self._seconds_per_decode = seconds / decodes
+        elif seconds > decodes * self._seconds_per_decode:
+            self._worth_workers = 2 * seconds

@@ -1,4 +1,4 @@
-"""What a lead is: a source of likely failures, which the heuristic tries before its own."""
+"""What a lead is: a source of likely failures, which seeds the first population."""
 
 from abc import ABC, abstractmethod
 

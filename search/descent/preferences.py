@@ -1,0 +1,126 @@
+"""Learns from a population's own moves which kinds of move and of fault keep an error failing."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from .moves import Move, Proposals
+from .tanner import TannerGraph
+
+_Floats = NDArray[np.float64]
+
+_LIGHTENING = {Move.DROP: 0.14, Move.MERGE: 0.06}
+"""These keep fixed shares. They nearly always miss, and yet only they make progress."""
+_PRIOR_TRIES, _PRIOR_RATE = 10.0, 0.1
+"""A move is taken to have been tried so often already, and accepted at this rate."""
+_MEMORY = 0.98
+"""Counts fade by this factor with each batch, since what pays changes as the weight falls."""
+_RARITY_EXPONENT = 1.0
+"""Decoders that use priors fail on rare faults, so a fault's odds start as 1 / prior."""
+_SHARPNESS = 2.0
+"""Odds follow the fitted strengths to this power. An error must fail by a margin to spare a fault,
+so it pays to favour strong faults by more than their chance of being accepted."""
+_PRIOR_INFORMATION = 10.0
+"""The Fisher information that a strength starts with, which keeps its first steps small."""
+_STRONGEST = 12.0
+"""A bound on the logarithm of the odds, which keeps them finite."""
+
+
+@dataclass
+class Preferences:
+    """How often to try each move, and which faults to favour.
+
+    A move's share goes with the square root of its acceptance rate, so that none dies out.
+
+    Each class of faults has a strength, fitted online by logistic regression, as in a Bradley-Terry
+    model: swapping f for g multiplies the odds of still failing by exp(strength of g - that of f).
+    A strength is a slope times the class's rarity, plus an offset of the class's own.
+
+    Attributes:
+        tried: For each move, a fading count of its proposals.
+        accepted: Likewise, of those that still failed.
+        coefficients: The offset of each class, and then the slope.
+        information: The Fisher information about each coefficient, which sets its step size.
+    """
+
+    tried: _Floats
+    accepted: _Floats
+    coefficients: _Floats
+    information: _Floats
+
+    @classmethod
+    def initial(cls, graph: TannerGraph) -> "Preferences":
+        """Before any move was tried."""
+        return cls(*np.zeros((2, len(Move))), *np.zeros((2, len(graph.rarities) + 1)))
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Preferences":
+        return cls(**{name: np.array(values, np.float64) for name, values in data.items()})
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: values.tolist() for name, values in vars(self).items()}
+
+    def _rates(self) -> _Floats:
+        return (self.accepted + _PRIOR_RATE * _PRIOR_TRIES) / (self.tried + _PRIOR_TRIES)
+
+    def _strengths(self, graph: TannerGraph) -> _Floats:
+        strengths: _Floats = self.coefficients[:-1] + self.coefficients[-1] * graph.rarities
+        return strengths
+
+    def draw_moves(self, count: int, rng: Generator) -> NDArray[np.int64]:
+        """That many moves, each kind with its present share."""
+        shares = np.sqrt(self._rates())
+        shares *= (1 - sum(_LIGHTENING.values())) / shares[len(_LIGHTENING) :].sum()
+        shares[: len(_LIGHTENING)] = list(_LIGHTENING.values())
+        return np.cumsum(shares[:-1]).searchsorted(rng.random(count))
+
+    def odds(self, graph: TannerGraph) -> _Floats:
+        """For each class of faults, how much the moves should favour it."""
+        logarithms = _SHARPNESS * self._strengths(graph) + _RARITY_EXPONENT * graph.rarities
+        odds: _Floats = np.exp(logarithms.clip(-_STRONGEST, _STRONGEST))
+        return odds
+
+    def learn(
+        self,
+        graph: TannerGraph,
+        moves: NDArray[np.int64],
+        proposals: Proposals,
+        accepted: NDArray[np.bool_],
+    ) -> None:
+        """Take in one batch of moves, and whether each was accepted."""
+        swaps = np.flatnonzero(proposals.added >= 0)
+        if len(swaps):
+            old, new = (
+                graph.classes[proposals.removed[swaps]],
+                graph.classes[proposals.added[swaps]],
+            )
+            self._fit_strengths(graph, old, new, self._rates()[moves[swaps]], accepted[swaps])
+        self.tried = _MEMORY * self.tried + np.bincount(moves, minlength=len(Move))
+        self.accepted = _MEMORY * self.accepted + np.bincount(moves, accepted, len(Move))
+
+    def _fit_strengths(
+        self,
+        graph: TannerGraph,
+        old: NDArray[np.int32],
+        new: NDArray[np.int32],
+        rates: _Floats,
+        accepted: NDArray[np.bool_],
+    ) -> None:
+        """One Newton step with a diagonal Hessian. `rates` are those of the swaps' moves."""
+        strengths, size = self._strengths(graph), len(self.coefficients)
+        factors = np.exp((strengths[new] - strengths[old]).clip(-_STRONGEST, _STRONGEST))
+        raised = rates * factors * (len(factors) / factors.sum())  # the rates cover the mean factor
+        expected = raised / (1 - rates + raised)
+        surprise, variance = accepted - expected, expected * (1 - expected) * (old != new)
+        rarer = graph.rarities[new] - graph.rarities[old]
+
+        # A swap moves two offsets, so each takes half of the step.
+        gradient = (np.bincount(new, surprise, size) - np.bincount(old, surprise, size)) / 2
+        gradient[-1] = (surprise * rarer).sum()
+        information = np.bincount(new, variance, size) + np.bincount(old, variance, size)
+        information[-1] = (variance * rarer * rarer).sum()
+        self.information = _MEMORY * self.information + information
+        self.coefficients += gradient / (self.information + _PRIOR_INFORMATION)

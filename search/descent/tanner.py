@@ -1,0 +1,82 @@
+"""The Tanner graph of a code, in the arrays that the moves read."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codes import Code
+from ...codes.compressed import CompressedRows
+from ...codes.weights import log_probabilities
+from ...logic.jit import compiled
+from ..judging.columns import columns
+
+_LANDMARKS = 8
+"""Enough to tell apart the directions of a lattice in three dimensions."""
+_BANDS_PER_E_FOLD = 3
+"""Priors within a factor of 1.4 count as alike, which leaves a circuit a few dozen classes."""
+_RAREST = 6.0
+"""Rarities are cut off here, so that a fault that is all but impossible does not get every draw."""
+
+
+class TannerGraph(NamedTuple):
+    """Which faults are near each other, and which are alike.
+
+    Attributes:
+        checks: For each fault, the checks that it trips.
+        faults: For each check, the faults that trip it.
+        modulus: The q of Z_q.
+        positions: For each fault, its distances from a few random faults, the landmarks. By the
+            triangle inequality, two faults are at least as far apart as their positions differ.
+        classes: For each fault, a number that it shares with the faults that trip as many checks
+            and have about the same prior.
+        rarities: For each class, how far the logarithm of its prior is below that of the median
+            fault.
+    """
+
+    checks: CompressedRows
+    faults: CompressedRows
+    modulus: int
+    positions: NDArray[np.int16]
+    classes: NDArray[np.int32]
+    rarities: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, code: Code) -> "TannerGraph":
+        """The graph of a code. It is the same on every machine."""
+        checks = CompressedRows(*columns(code)[0])
+        faults = checks.transposed(code.num_checks)
+        landmarks = np.random.default_rng(0).integers(code.num_faults, size=_LANDMARKS)
+        positions = np.column_stack([_distances(checks, faults, start) for start in landmarks])
+
+        priors = np.ones(code.num_faults) if code.priors is None else code.priors
+        logarithms = log_probabilities(priors)[1]
+        rarities = np.clip(np.median(logarithms) - logarithms, -_RAREST, _RAREST)
+        bands = np.round(_BANDS_PER_E_FOLD * rarities).astype(np.int64)
+        names = bands * (code.num_checks + 1) + np.diff(checks.starts)
+        _, examples, classes = np.unique(names, return_index=True, return_inverse=True)
+        by_class = bands[examples] / _BANDS_PER_E_FOLD
+        return cls(checks, faults, code.modulus, positions, classes.astype(np.int32), by_class)
+
+
+@compiled
+def _distances(checks: CompressedRows, faults: CompressedRows, start: int) -> NDArray[np.int16]:
+    """Breadth-first search from one fault, which is at 1. A fault that is never reached gets 0."""
+    distances = np.zeros(len(checks.starts) - 1, np.int16)
+    crossed = np.zeros(len(faults.starts) - 1, np.int16)
+    queue = np.zeros(len(distances), np.int64)
+    queue[0], distances[start], head, tail = start, 1, 0, 1
+    while head < tail:
+        fault = queue[head]
+        head += 1
+        for entry in range(checks.starts[fault], checks.starts[fault + 1]):
+            check = checks.indices[entry]
+            if crossed[check]:
+                continue
+            crossed[check] = 1
+            for place in range(faults.starts[check], faults.starts[check + 1]):
+                other = faults.indices[place]
+                if not distances[other]:
+                    distances[other], queue[tail] = min(distances[fault] + 1, 2**15 - 1), other
+                    tail += 1
+    return distances
