@@ -29,8 +29,8 @@ def assert_radius(
     """Assert that every error up to a weight is corrected.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         radius: The weight up to which all errors must be corrected.
         postselected: Accept that some of them are discarded instead.
         **options: The shared options.
@@ -69,7 +69,7 @@ def assert_no_regression(
     """Assert that a new decoder corrects all that an old one does.
 
     Args:
-        code: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
         old: A decoder, or the path of a baseline.
         new: The decoder under test.
         max_weight: The heaviest errors to try. A baseline supplies its own.
@@ -108,7 +108,7 @@ def assert_no_failure_found(
     It is for sizes that `assert_radius` and `assert_no_regression` cannot reach.
 
     Args:
-        code: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
         decoder: The decoder under test.
         max_weight: Only errors up to this weight count. With `against`, by default all do.
         against: An old decoder. Only errors on which that one does not fail count.

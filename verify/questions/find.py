@@ -102,8 +102,8 @@ def find(
     """Look for a light failure, or a light regression, where proof is out of reach.
 
     Args:
-        code: As for `radius`.
-        decoder: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
+        decoder: A decoder, its name, a sinter decoder, or a function of yours.
         budget: The most decodes to spend. By default it goes on until it has stopped gaining.
         target: Stop at a failure this light.
         against: An old decoder. Look only for errors on which that one does not fail.

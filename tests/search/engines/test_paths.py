@@ -12,11 +12,9 @@ from support import surface_circuit
 from qradius import InputError, check, compare, count, find, radius, verify
 from qradius.codes import as_code
 from qradius.decoders import Decoder, ExactMatcher, Matching, PyMatching, as_decoder
-from qradius.search.descent.near_ties import near_failures
 from qradius.search.engines import paths
 from qradius.search.execution import shards
 from qradius.search.judging import classify
-from qradius.search.judging.judge import Judge
 from qradius.search.paths.candidates import Candidates
 
 CORRELATED = "pymatching:enable_correlations=true"
@@ -227,7 +225,7 @@ def test_matchers_are_compared_where_enumeration_cannot_go(seven):
 def test_find_uses_the_priors(seven):
     found = find(seven, "pymatching")
     assert found.witness.weight == 3 and found.decodes < 1000
-    assert [len(e) for e in near_failures(Judge(seven, as_decoder(CORRELATED)), 0, 3, 1)][-1] == 3
+    assert find(seven, CORRELATED, target=3, budget=1000).witness.weight == 3
     assert find(seven, "sinter:pymatching", budget=1000).witness.weight == 3
 
 
