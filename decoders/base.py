@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from ..codes import Code, InputError, Torus, Vector
 from ..codes.spec import Spec, build, format_value
 from ..logic import Bit, Circuit, Int
+from ..runtime.aliases import with_former_attributes
 from ..runtime.spelling import spelled
 from .fingerprint import fingerprint
 from .parts import Parts
@@ -67,7 +68,7 @@ class Decoding:
     Attributes:
         correction: Its estimate of the error, so that the residue is error - correction.
         prediction: Its estimate of the logical class alone.
-        fault: Why there is no answer.
+        fault: Why there is no answer: the decoder crashed, hung or did not meet the syndrome.
         detail: What happened, in words.
         stages: Its state along the way, for `decode` and pictures.
         events: Things worth counting, such as a fallback.
@@ -130,6 +131,7 @@ class Symmetry:
         return self.colours if len(self.colours) else None
 
 
+@with_former_attributes
 class Decoder(ABC):
     """A decoder with its options, tied to no code.
 
@@ -150,9 +152,11 @@ class Decoder(ABC):
     """Whether it runs a library's or a user's code. Such a decoder is probed before a proof, and
     a certificate alone never starts it."""
     floating_point: ClassVar[bool] = False
+    """Whether rounding may decide an answer, so that its forms may differ on a near tie."""
 
     @classmethod
     def from_spec(cls, spec: Spec) -> Decoder:
+        """The decoder with the options that the command line gives."""
         return build(cls, spec)
 
     @property
@@ -274,8 +278,8 @@ class Decoder(ABC):
         return ""
 
     @property
-    def by_user(self) -> bool:
-        """Whether it is a user's subclass, whose forms no test has held equal to its reference."""
+    def has_untested_forms(self) -> bool:
+        """Whether its forms must be probed against its reference, since no test of ours has."""
         return False
 
     def probe(self, code: Code) -> str | None:
@@ -304,6 +308,7 @@ def require_torus(
 
 
 def require_binary(decoder: Decoder, code: Code) -> None:
+    """Raise `InputError` unless the code is over Z_2."""
     if code.modulus != 2:
         raise InputError(
             f"{decoder.spec} decodes binary codes, but {code.name} has q = {code.modulus}. "

@@ -43,8 +43,8 @@ class WithOwnModel(Decoder):
         return f"{self.inner.spec} built for {self.believed.name}"
 
     @property
-    def by_user(self) -> bool:
-        return self.inner.by_user
+    def has_untested_forms(self) -> bool:
+        return self.inner.has_untested_forms
 
     def validate(self, code: Code) -> None:
         own, given = (
@@ -145,14 +145,14 @@ class _Predicting(BatchKernel):
         self._checks, self._logicals = code.checks.astype(np.int64), code.logicals.astype(np.int64)
 
     def decode(self, syndromes: NDArray[Any]) -> Answers:
-        answers = self._corrections(syndromes)
+        answers = self._corrections(syndromes.copy())  # a user's kernel may change its input
         met, classes = (
             (matrix @ answers.rows.T).T % self._modulus for matrix in (self._checks, self._logicals)
         )
-        faults = (met != syndromes).any(axis=1) * np.uint8(Outcome.UNMATCHED)
-        if answers.faults is not None:
-            faults = np.maximum(faults, answers.faults)
-        return Answers(classes.astype(np.int16), faults, answers.events)
+        outcomes = (met != syndromes).any(axis=1) * np.uint8(Outcome.UNMATCHED)
+        if answers.outcomes is not None:
+            outcomes = np.maximum(outcomes, answers.outcomes)
+        return Answers(classes.astype(np.int16), outcomes, answers.events)
 
     def _corrections(self, syndromes: NDArray[Any]) -> Answers:
         """The inner kernel's answers, with one value for each fault."""

@@ -7,11 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ..runtime.aliases import with_former_attributes
+
 if TYPE_CHECKING:
     from ..codes import Code
     from .base import Reference
 
 
+@with_former_attributes
 @dataclass(frozen=True)
 class Parts:
     """Where to look for whatever decides a decoder's answers. See `provenance_of`.

@@ -16,6 +16,7 @@ from .simd import Scratch, aligned_zeros, bit_and, bit_xor, load8, splat, store
 Words = NDArray[np.uint64]
 
 LANES = 512
+"""The bits of a cache line, and of the widest vector registers."""
 
 
 class Program:

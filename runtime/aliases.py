@@ -1,14 +1,19 @@
-"""The import paths of earlier releases, which programs and pickles may still use.
+"""The import paths and names of earlier releases, which programs and pickles may still use.
 
 Every alias in the project is listed here. Nothing inside the project uses one.
 """
 
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import is_dataclass
+from functools import wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from operator import attrgetter
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 MOVED_MODULES = {
     "decoders.foreign": "decoders.external",
@@ -37,6 +42,31 @@ MOVED_NAMES = {
 }
 """Names that a module no longer has, and where each is now. The module sets its `__getattr__`
 to `former_names(__name__)`."""
+
+RENAMED_ATTRIBUTES = {
+    "Answers": {"faults": "outcomes"},
+    "Decoder": {"by_user": "has_untested_forms"},
+    "Parts": {"words": "strings"},
+}
+"""By class, old and new names. The class is decorated with `with_former_attributes`."""
+
+
+def with_former_attributes(kind: type[T]) -> type[T]:
+    """Let a class's old attributes be read, and if it is a dataclass be passed as keywords."""
+    renamed = RENAMED_ATTRIBUTES[kind.__name__]
+    for old, new in renamed.items():
+        setattr(kind, old, property(attrgetter(new), doc=f"The former name of `{new}`."))
+    if is_dataclass(kind):
+        initialise = kind.__init__
+
+        @wraps(initialise)
+        def with_old_keywords(self: T, *values: Any, **keywords: Any) -> None:
+            for old in renamed.keys() & keywords.keys():
+                keywords[renamed[old]] = keywords.pop(old)
+            initialise(self, *values, **keywords)
+
+        kind.__init__ = with_old_keywords  # type: ignore[method-assign]
+    return kind
 
 
 def former_names(module: str) -> Callable[[str], Any]:

@@ -18,6 +18,8 @@ from .propagation import Legs, Propagation, rounded_ratios
 
 MAX_BITS = 16
 MAX_RESOLUTION = 2**MAX_BITS
+"""Wider than hardware uses, and the kernel goes through every magnitude to plan its scaling."""
+
 SCHEDULES = ("flooded", "layered")
 
 _GATES_PER_MESSAGE_BIT, _SECONDS_PER_MESSAGE = 45.0, 3e-10

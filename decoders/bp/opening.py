@@ -1,7 +1,7 @@
-"""The first two flooded iterations, run on all syndromes in step.
+"""The opening of a decoding: its first two flooded iterations, run on all syndromes in lockstep.
 
-They settle most light errors, and cost little more than one iteration of the stream. No lane has to
-be refilled, and the first messages are known beforehand but for their signs.
+They settle most light errors, at little more than the cost of one iteration in `stream`. No lane
+has to be refilled, and the first messages are known beforehand but for their signs.
 """
 
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ _NONE = np.uint64(0)
 
 class FirstMessages(NamedTuple):
     """The edges of fault f are entries `starts[f]` to `starts[f + 1]` of the other arrays.
-    `values` has what each carries in the first iteration if its check is dark."""
+    `values` has what each carries in the first iteration if its check is not lit."""
 
     starts: _Indices
     edges: _Indices

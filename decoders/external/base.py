@@ -83,11 +83,11 @@ class Foreign(Decoder):
 
         def decode(syndrome: Vector) -> Decoding:
             answers = sandbox.decode(as_rows(code, [syndrome]), singly=True)
-            if sandbox.details and answers.faults is not None:
-                hung = answers.faults[0] == Outcome.HANG
+            if sandbox.details and answers.outcomes is not None:
+                hung = answers.outcomes[0] == Outcome.HANG
                 return Decoding(fault="hang" if hung else "crash", detail=sandbox.details[0])
             events = tuple(name for name, happened in answers.events.items() if happened[0])
-            if answers.faults is not None and answers.faults[0] == Outcome.DISCARDED:
+            if answers.outcomes is not None and answers.outcomes[0] == Outcome.DISCARDED:
                 return Decoding(discarded=True, events=events)
             answer = as_decoding(code, answers.rows[0], sandbox.predicts)
             known = sandbox.explain() if self.explains and syndrome else {}

@@ -86,7 +86,7 @@ def _steps(total: int) -> list[range]:
 
 def _comparable(answers: Answers) -> NDArray[Any]:
     flags = [flag for _, flag in sorted(answers.events.items())]
-    return np.column_stack([np.asarray(answers.faults), *flags, answers.rows])
+    return np.column_stack([np.asarray(answers.outcomes), *flags, answers.rows])
 
 
 def _first_pass(code: Code, sandbox: Sandbox, errors: float) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -100,7 +100,7 @@ def _first_pass(code: Code, sandbox: Sandbox, errors: float) -> tuple[NDArray[An
     for step in _steps(_PROBES):
         rows = as_rows(code, [code.syndrome(error) for error in islice(probes, len(step))])
         try:
-            answer = _comparable(sandbox.decode(rows, until_fault=True, deadline=deadline))
+            answer = _comparable(sandbox.decode(rows, stop_early=True, deadline=deadline))
         except TimeoutError:
             break
         good = min(sandbox.details, default=len(rows))

@@ -1,6 +1,7 @@
 """A reference that a user wrote in a subclass. It runs in the search's own process."""
 
 from dataclasses import dataclass, replace
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,17 @@ def guarded_reference(name: str, decode: Reference, code: Code) -> Reference:
                 f"the reference of {name} returned {problem}. Return a Decoding whose correction "
                 f"maps faults below {code.num_faults} to values, as in Decoding({{0: 1}})."
             )
-        if answer.prediction:  # it is compared as it stands, so it must hold no zeros
-            return replace(answer, prediction=vector(answer.prediction.items(), code.modulus))
-        return answer
+        # Copies, since it may use its dictionaries again, and with no zeros, as they are compared.
+        correction, prediction = (_copy(v, code) for v in (answer.correction, answer.prediction))
+        return replace(answer, correction=correction, prediction=prediction)
 
     return guarded
+
+
+def _copy(entries: Vector | None, code: Code) -> Vector | None:
+    if entries is None:
+        return None
+    return vector(((int(index), int(value)) for index, value in entries.items()), code.modulus)
 
 
 def _malformed(answer: object, code: Code) -> str:
@@ -49,9 +56,11 @@ def _malformed(answer: object, code: Code) -> str:
             continue
         if not hasattr(entries, "items"):
             return f"a {type(entries).__name__} as its {what}"
-        for index in entries:
-            if not 0 <= index < size:
+        for index, value in entries.items():
+            if not isinstance(index, Integral) or not 0 <= int(index) < size:
                 return f"a {what} with the index {index}"
+            if not isinstance(value, Real | np.bool_) or value % 1:
+                return f"a {what} with the value {value}"
     return ""
 
 

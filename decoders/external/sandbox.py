@@ -25,8 +25,13 @@ BUILD_ALLOWANCE = 12
 """Building a decoder may take this many times the limit for one call. So may the calls that warm
 it up, since many decoders put off their building or compiling until they are first used."""
 
+_LARGEST_BATCH = 2**15
+"""The rows in one message. It is cut down if a batched decoder cannot answer so many in time."""
 
-class _FaultError(Exception):
+
+class _NoAnswerError(Exception):
+    """The decoder crashed or hung."""
+
     def __init__(self, kind: Outcome, detail: str):
         self.kind, self.detail = kind, detail
 
@@ -76,7 +81,7 @@ class Sandbox(BatchKernel):
         hang_after: The seconds that one call may take.
 
     Attributes:
-        details: After `decode`, what went wrong with each row at fault.
+        details: After `decode`, what happened on each row that crashed or hung.
 
     Raises:
         InputError: Building raised an exception.
@@ -94,19 +99,24 @@ class Sandbox(BatchKernel):
     def __init__(self, name: str, code: Code, start: Callable[[Code], Runner], hang_after: float):
         self._name, self._code, self._limit = name, code, hang_after
         self._host = partial(Host, name, code, start)
-        self._owner, self._event, self._chunk = 0, "", 2**15
-        self._unbuildable: _FaultError | None = None
+        self._owner = 0  # the process that the child belongs to, or 0 while there is none
+        self._event, self._chunk = "", _LARGEST_BATCH
+        self._unbuildable: _NoAnswerError | None = None
         self.packed = code.modulus == 2
         self.details: dict[int, str] = {}
         self.changed_input, self.cpu_seconds = False, 0.0
-        self._cold, self._deadline = True, math.inf
+        self._cold = True  # until the child has answered a syndrome that is not empty
+        self._deadline = math.inf
         self._slow_start = _SLOW_STARTS.setdefault(code, {}).setdefault(start, _SlowStart())
         try:
             self._running()
-        except _FaultError as fault:
-            self._unbuildable = _FaultError(fault.kind, f"{fault.detail} while it was being built")
+        except _NoAnswerError as failure:
+            self._unbuildable = _NoAnswerError(
+                failure.kind, f"{failure.detail} while it was being built"
+            )
 
     def _running(self) -> Child:
+        """The child, which is started and builds the decoder if this process has none."""
         if self._owner != os.getpid():
             self._child, self._owner = Child(self._host), os.getpid()
             self._finalize = weakref.finalize(self, _close, self._child, self._owner)
@@ -125,25 +135,26 @@ class Sandbox(BatchKernel):
         try:
             while not self._next(BUILD_ALLOWANCE * self._limit)[0]:
                 continue
-        except _FaultError:  # so this is no slow start, and the search will come to it
+        except _NoAnswerError:  # so this is no slow start, and the search will come to it
             self._slow_start.ruled_out = True
             self._running()
 
     def _next(self, limit: float) -> tuple[bool, Any]:
+        """The child's next message, and whether it is the call's result or only a notification."""
         left = self._deadline - time.monotonic()
         try:
             if left < limit and (left <= 0 or not ready([self._child], left)):
                 raise TimeoutError
             if self._child.speaks_within(limit):
                 return self._child.receive()
-            fault = _FaultError(Outcome.HANG, f"no answer within {limit:g} s")
+            failure = _NoAnswerError(Outcome.HANG, f"no answer within {limit:g} s")
         except ChildDiedError as death:
-            fault = _FaultError(Outcome.CRASH, f"its process died ({death})")
+            failure = _NoAnswerError(Outcome.CRASH, f"its process died ({death})")
         except BaseException:
             self.close()
             raise
         self.close()
-        raise fault
+        raise failure
 
     def close(self) -> None:
         if self._owner:
@@ -155,64 +166,64 @@ class Sandbox(BatchKernel):
         syndromes: NDArray[Any],
         *,
         singly: bool = False,
-        until_fault: bool = False,
+        stop_early: bool = False,
         deadline: float = math.inf,
     ) -> Answers:
-        """With `until_fault`, the rows after the first death or hang are left unanswered.
+        """With `stop_early`, the rows after the first death or hang are left unanswered.
 
         At the `deadline`, on the monotonic clock, it raises `TimeoutError`.
         """
         self._deadline = deadline
         size = self._code.num_logicals if self.predicts else self._code.num_faults
         shape = len(syndromes), -(-size // 8) if self.packed else size
-        events = np.zeros(len(syndromes), np.bool_)
-        self._answers = Answers(
-            np.zeros(shape, syndromes.dtype), np.zeros(len(syndromes), np.uint8)
-        )
-        self._events, self.details, self._has_room = events, {}, False
+        self._rows = np.zeros(shape, syndromes.dtype)
+        self._outcomes = np.zeros(len(syndromes), np.uint8)
+        self._events = np.zeros(len(syndromes), np.bool_)
+        self.details, self._has_room = {}, False
         done = 0
         while done < len(syndromes) and not self._unbuildable:
             part = syndromes[done : done + self._chunk]
-            fault = None if singly else self._at_once(part, done)
-            if singly or fault:
-                blamed = self._one_by_one(part, done, until_fault)
-                if fault and not blamed and fault.kind == Outcome.CRASH:
+            failure = None if singly else self._at_once(part, done)
+            if singly or failure:
+                blamed = self._one_by_one(part, done, stop_early)
+                if failure and not blamed and failure.kind == Outcome.CRASH:
                     require_room()
                     raise NotReproducedError(
-                        f"{self._name} died on a batch ({fault.detail}) but on none of its "
+                        f"{self._name} died on a batch ({failure.detail}) but on none of its "
                         "syndromes alone, so it may corrupt its memory; nothing can be proved"
                     )
-                if fault and not blamed:  # the batch was merely too long for the limit
+                if failure and not blamed:  # the batch was merely too long for the limit
                     self._chunk = max(1, len(part) // 8)
             done += len(part)
-        for row in range(len(syndromes) if self._unbuildable else 0):
-            self._blame(row, self._unbuildable)
-        return Answers(
-            self._answers.rows, self._answers.faults, {self._event: events} if self._event else {}
-        )
+        if self._unbuildable:
+            for row in range(len(syndromes)):
+                self._blame(row, self._unbuildable)
+        events = {self._event: self._events} if self._event else {}
+        return Answers(self._rows, self._outcomes, events)
 
     def explain(self) -> dict[str, Any]:
         """More fields for the `Decoding` of the last syndrome."""
         self._child.send("explain")
         try:
             return dict(self._next(self._limit)[1])
-        except _FaultError:  # the answer stands without them
+        except _NoAnswerError:  # the answer stands without them
             return {}
 
-    def _at_once(self, syndromes: NDArray[Any], offset: int) -> _FaultError | None:
+    def _at_once(self, syndromes: NDArray[Any], offset: int) -> _NoAnswerError | None:
+        """Decode a whole batch. Return the crash or the hang, if that ends it."""
         try:
             self._running().send("decode", syndromes)
             while not (message := self._next(self._limit))[0]:
                 continue  # a heartbeat between two calls
-        except _FaultError as fault:
-            return fault
+        except _NoAnswerError as failure:
+            return failure
         self._accept(syndromes, message[1], offset)
         return None
 
-    def _one_by_one(self, syndromes: NDArray[Any], offset: int, until_fault: bool) -> bool:
+    def _one_by_one(self, syndromes: NDArray[Any], offset: int, stop_early: bool) -> bool:
         """Whether any syndrome was to blame. A crash counts once a fresh process repeats it."""
         row, blamed, suspect = 0, False, None
-        while row < len(syndromes) and not (blamed and until_fault):
+        while row < len(syndromes) and not (blamed and stop_early):
             first, fresh = row, self._owner != os.getpid()
             try:
                 self._running().send("stream", syndromes[row:])
@@ -227,13 +238,13 @@ class Sandbox(BatchKernel):
                         )
                     self._accept(syndromes[row], message[1], offset + row)
                     row += 1
-            except _FaultError as fault:
-                if fault.kind == Outcome.HANG and self._cold and not self._slow_start.suspected:
+            except _NoAnswerError as failure:
+                if failure.kind == Outcome.HANG and self._cold and not self._slow_start.suspected:
                     self._slow_start.suspected = True  # try again, after warming up
                 elif row < len(syndromes) and (
-                    fault.kind == Outcome.HANG or (fresh and row == first)
+                    failure.kind == Outcome.HANG or (fresh and row == first)
                 ):
-                    self._blame(offset + row, fault)
+                    self._blame(offset + row, failure)
                     row, blamed = row + 1, True
                 else:
                     suspect = row
@@ -241,18 +252,16 @@ class Sandbox(BatchKernel):
 
     def _accept(self, syndromes: NDArray[Any], reply: Reply, offset: int) -> None:
         self._cold = self._cold and not syndromes.any()
-        self._answers.rows[offset : offset + len(reply.rows)] = reply.rows
+        self._rows[offset : offset + len(reply.rows)] = reply.rows
         self._events[offset : offset + len(reply.rows)] = reply.events
-        assert self._answers.faults is not None
-        self._answers.faults[offset + np.flatnonzero(reply.discarded)] = Outcome.DISCARDED
+        self._outcomes[offset + np.flatnonzero(reply.discarded)] = Outcome.DISCARDED
         self.changed_input |= reply.changed_input
         self.cpu_seconds += reply.cpu_seconds
         for row, detail in reply.raised.items():
-            self._blame(offset + row, _FaultError(Outcome.CRASH, detail))
+            self._blame(offset + row, _NoAnswerError(Outcome.CRASH, detail))
 
-    def _blame(self, row: int, fault: Any) -> None:
-        assert self._answers.faults is not None
-        if fault.kind == Outcome.CRASH and not self._has_room:
+    def _blame(self, row: int, failure: _NoAnswerError) -> None:
+        if failure.kind == Outcome.CRASH and not self._has_room:
             require_room()  # a full disk shows as any kind of crash
             self._has_room = True
-        self._answers.faults[row], self.details[row] = fault.kind, fault.detail
+        self._outcomes[row], self.details[row] = failure.kind, failure.detail

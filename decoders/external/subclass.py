@@ -37,7 +37,7 @@ _FORMS_AGREE = "The decoder's forms agree with its reference. That was probed, n
 
 
 def vetted(decoder: Decoder) -> Decoder:
-    """The decoder as a search may use it."""
+    """The decoder as a search may use it: a subclass of a user's is wrapped in `UsersDecoder`."""
     if _is_ours(type(decoder)):
         return decoder
     return UsersDecoder(decoder)
@@ -48,6 +48,7 @@ def _is_ours(kind: type) -> bool:
 
 
 def _definer(kind: type, name: str) -> type:
+    """The class from which `kind` inherits an attribute, which may be `kind` itself."""
     return next(parent for parent in kind.__mro__ if name in vars(parent))
 
 
@@ -75,7 +76,7 @@ def _decodes_by_itself(kind: type) -> bool:
 
 
 class UsersDecoder(Decoder):
-    """Passes everything on to the user's decoder, except forms that it has outgrown."""
+    """Passes everything on to the user's decoder, except inherited forms that may not hold."""
 
     foreign = True
 
@@ -90,12 +91,12 @@ class UsersDecoder(Decoder):
         passed_on = ("erratum", "floating_point", "validate", "model_size", "behaviour_parts")
         for name in (*self._forms, *passed_on):
             setattr(self, name, getattr(inner, name))
-        self._outgrown = [
+        self._dropped_forms = [
             noun for form, noun in FORMS.items() if kind.offers(form) and form not in self._forms
         ]
 
     @property
-    def by_user(self) -> bool:
+    def has_untested_forms(self) -> bool:
         return True
 
     @property
@@ -137,29 +138,30 @@ class UsersDecoder(Decoder):
         return identity
 
     def seconds_per_error(self, code: Code) -> float:
-        if self._outgrown:
+        if self._dropped_forms:
             return super().seconds_per_error(code)
         return self._inner.seconds_per_error(code)
 
     def assumptions(self) -> tuple[str, ...]:
         kind = type(self._inner)
-        written_apart = self._forms - {"symmetry", "correction_edges"}
+        beside_the_reference = self._forms - {"symmetry", "correction_edges"}
         if _definer(kind, "reference") is ModelDecoder:
-            written_apart -= {"model"}  # that reference evaluates the model
+            beside_the_reference -= {"model"}  # that reference evaluates the model
         listed = list(self._inner.assumptions())
         if self._decodes_by_itself and DETERMINISTIC not in listed:
             listed.append(DETERMINISTIC)
-        if not all(_is_ours(_definer(kind, form)) for form in written_apart):
+        if not all(_is_ours(_definer(kind, form)) for form in beside_the_reference):
             listed.append(_FORMS_AGREE)
         return tuple(listed)
 
     def notes(self, code: Code) -> tuple[str, ...]:
         # A class from before there were notes may have an attribute of its own by that name.
         own = self._inner.notes(code) if inspect.ismethod(self._inner.notes) else ()
-        if not self._outgrown:
+        if not self._dropped_forms:
             return own
         dropped = (
             f"{self.spec} changes how its parent class decodes, so these of the parent's are not "
-            f"used: {', '.join(self._outgrown)}. Define any that still holds in the class itself."
+            f"used: {', '.join(self._dropped_forms)}. Define any that still holds in the class "
+            "itself."
         )
         return *own, dropped

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...runtime.aliases import with_former_attributes
+
 Words = NDArray[np.uint64]
 
 
@@ -39,15 +41,19 @@ class SlicedKernel(ABC):
         return np.full((len(syndromes), 8), ~np.uint64(0))
 
 
+@with_former_attributes
 @dataclass(frozen=True)
 class Answers:
     """What a `BatchKernel` returns, one row per syndrome.
 
-    `faults` holds 0, `Outcome.CRASH` or `Outcome.HANG`. `events` holds a flag per row by name.
+    Attributes:
+        rows: The corrections, or the predicted logical classes.
+        outcomes: 0 for a row that is to be judged, or else its `Outcome`, such as a crash.
+        events: By name, a flag for each row.
     """
 
     rows: NDArray[Any]
-    faults: NDArray[np.uint8] | None = None
+    outcomes: NDArray[np.uint8] | None = None
     events: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
 
 

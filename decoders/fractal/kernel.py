@@ -1,4 +1,4 @@
-"""A plan run on 512 syndromes at once, one per bit. A ring is treated as a torus one row high."""
+"""`LevelRules` run on 512 syndromes at once, one per bit. A ring is a torus one row high."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ Table = NDArray[np.int64]
 
 
 class PlanKernel(SlicedKernel):
+    """The rules of a level as a table of integers, which one compiled loop runs on every level."""
+
     def __init__(self, code: Torus, plan: LevelRules):
         self._code, self._block = code, plan.block
         rules = []

@@ -1,4 +1,4 @@
-"""A plan as a circuit."""
+"""`LevelRules` as a circuit."""
 
 from collections.abc import Sequence
 from itertools import product

@@ -15,6 +15,7 @@ Paths = list[range]
 """Runs of edges from left to right. Edge x joins site x to site x + 1."""
 
 MAX_WEIGHT = 1 << 22
+"""A longer list of edges takes hundreds of megabytes."""
 
 
 def rg_fractal(k: int) -> list[int]:

@@ -1,4 +1,4 @@
-"""A plan run on a set of lit sites, so that any size replays."""
+"""`LevelRules` run on the set of lit sites, so that a huge lattice costs little."""
 
 from collections import defaultdict
 
@@ -9,6 +9,7 @@ from .rules import LevelRules, Rule
 
 
 def decode(code: Torus, plan: LevelRules, syndrome: Vector) -> Decoding:
+    """Run the rules level by level, until no site is lit."""
     lit = {code.point(site) for site in syndrome}
     correction: set[int] = set()
     stages: list[Stage] = []

@@ -36,6 +36,7 @@ MAX_BLOCK = 16
 """A block of side b has of the order of b^4 rules."""
 
 MAX_DEPTH = 16
+"""A depth m has of the order of m^2 rules, each of up to 2m + 1 edges."""
 
 
 @dataclass(frozen=True)

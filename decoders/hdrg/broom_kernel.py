@@ -13,6 +13,8 @@ _Longs = NDArray[np.int64]
 
 
 class BroomKernel(BatchKernel):
+    """Predicts the two logicals, by counting the charge that each sweep carries round the torus."""
+
     predicts = True
 
     def __init__(self, code: Torus):

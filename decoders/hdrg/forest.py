@@ -1,7 +1,8 @@
-"""Compiled clustering: a union-find forest that also counts crossings of the torus's two seams.
+"""Compiled clustering: a union-find forest that also tracks winding numbers.
 
-Each site knows how often the tree's path from its root crosses each seam. Annihilating a neutral
-cluster then changes the logical class by the sum of charge times crossings.
+The torus has two cuts, where x and where y wraps round to 0. Each site knows how often the tree's
+path from its root crosses each cut, with sign. Annihilating a neutral cluster then changes the
+logical class by the sum of charge times crossings.
 
 `charges` has an entry per site, and `live[:count]` lists the charged sites in ascending order.
 """
@@ -22,12 +23,13 @@ COLUMNS = 8  # rounded up, so that a row takes half a cache line
 
 @inlined
 def laps(coordinate: int, side: int) -> int:
-    """The seams crossed to reach a coordinate that is less than one lap outside the torus."""
+    """The signed crossings of a cut, for a coordinate less than one lap outside the torus."""
     return (coordinate >= side) - (coordinate < 0)
 
 
 @inlined
 def site_at(x: int, y: int, side: int) -> int:
+    """The index of a point that is less than one lap outside the torus."""
     return (y - laps(y, side) * side) * side + x - laps(x, side) * side
 
 
@@ -66,7 +68,7 @@ def _join(forest: Ints, tail: int, head: int, laps_x: int, laps_y: int, q: int) 
 
 
 @inlined
-def plant(forest: Ints, charges: Charges, live: Longs, count: int) -> None:
+def make_singletons(forest: Ints, charges: Charges, live: Longs, count: int) -> None:
     """Make each charged site a cluster of its own."""
     for slot in range(count):
         site = live[slot]

@@ -25,7 +25,7 @@ from .forest import (
     join_nearby,
     laps,
     list_links,
-    plant,
+    make_singletons,
     site_at,
 )
 from .geometry import init_levels, search_paths
@@ -37,9 +37,12 @@ FEW_SITES = 1024
 """Up to this many charged sites, comparing all pairs may replace looking round each site."""
 
 _LONGEST_PATH = 4
+"""The sites on a search path of the deepest initialisation step, I(2,1)."""
 
 
 class ClusteringKernel(BatchKernel):
+    """Predicts the two logicals, and flags the syndromes in which a neutral cluster winds."""
+
     predicts = True
 
     def __init__(self, code: Torus, schedule: str, init: int):
@@ -186,15 +189,17 @@ def _decode_rows(
                 class_x, class_y = class_x + change_x, class_y + change_y
 
         if only_percolation:
-            plant(forest, charges, live, count)
+            make_singletons(forest, charges, live, count)
             join_nearby(forest, charges, live, count, side, q, one, one)
             for slot in range(count):
                 flags[row] |= forest[live[slot], WINDS] != 0
 
         r = one
         while count and not only_percolation:
+            # Listing compares count / 2 pairs for each site, and looking round it visits 2 r^2
+            # sites, each of which costs somewhat more.
             reach, listed = min(r, half), r > 1 and count <= min(few_sites, 6 * r * r)
-            plant(forest, charges, live, count)
+            make_singletons(forest, charges, live, count)
             size = next_r = taken = length = one - 1
             if listed:
                 size, next_r = list_links(forest, live, count, side, reach, keys)

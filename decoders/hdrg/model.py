@@ -62,6 +62,7 @@ class Move:
 def correction(
     code: Torus, schedule: str, init: int, circuit: Circuit, syndrome: Sequence[Charge]
 ) -> list[Charge]:
+    """The correction, as a charge on each edge."""
     field = ChargeArithmetic(circuit, code.modulus)
     moves, _ = _moves(code, schedule, init, field, syndrome)
     return [field.combine(row) for row in _terms(field, moves, code.num_faults, dict)]
@@ -70,7 +71,7 @@ def correction(
 def windings(
     code: Torus, schedule: str, init: int, circuit: Circuit, error: Sequence[Charge]
 ) -> list[Bit]:
-    """Whether the residue winds round each axis. Only moves across the seams are added up.
+    """Whether the residue winds round each axis. Only moves that wrap round are added up.
 
     A residue that winds carries charge through every wall between two columns (or rows), so the
     error or a link must touch each. Saying so changes no value, but lets a solver refute most

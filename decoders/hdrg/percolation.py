@@ -13,6 +13,7 @@ from .geometry import Level
 from .reference import initialise, partition
 
 _BATCH_FAULTS = 1 << 20
+"""Errors are drawn as dense arrays of about this many entries, which take 8 MB."""
 
 
 class Percolation(NamedTuple):

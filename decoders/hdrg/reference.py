@@ -35,6 +35,7 @@ class Cluster:
 
 
 def decode(code: Torus, schedule: str, init: int, syndrome: Vector) -> Decoding:
+    """Run the initialisation, and then annihilate the neutral clusters of each level in turn."""
     charges, correction = dict(syndrome), Vector()
     stages = initialise(code, init, charges, correction)
     winds = False

@@ -15,6 +15,7 @@ TIE = 1e-9
 
 
 def check_prior(name: str, prior: float | None) -> None:
+    """Raise `InputError` unless the option `prior` is unset or a probability."""
     if prior is not None and not 0 < prior < 1:
         raise InputError(f"{name}: prior must lie between 0 and 1, but it is {prior}.")
 

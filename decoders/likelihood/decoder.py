@@ -10,6 +10,7 @@ from . import reference, trellis
 from .classes import check_prior
 
 MAX_FAULTS = 1024
+"""Larger codes are refused before their trellis is built, which would take long itself."""
 
 MAX_TERMS = 2**24
 """The reference takes some tens of seconds for a sum this long."""

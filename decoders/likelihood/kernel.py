@@ -17,6 +17,7 @@ SAFE = 1e-250
 """All terms are probabilities, so a class this likely has lost nothing to underflow."""
 
 _BATCH_ENTRIES = 2**20
+"""The classes' probabilities are held for this many pairs of class and syndrome, in 8 MB."""
 
 Indices = NDArray[np.int64]
 
@@ -78,6 +79,8 @@ def _sources(step: Step, q: int) -> NDArray[np.int32]:
 
 
 class LikelihoodKernel(BatchKernel):
+    """The forward pass over the trellis. A syndrome that may underflow goes to the reference."""
+
     predicts = True
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The order of work for summing over all errors: one fault at a time.
+"""The syndrome trellis of a code, on which all errors are summed one fault at a time.
 
 Rows are the checks followed by the logicals. A row is open from its first fault on. A check closes
 after its last fault, when it must show its syndrome. A state gives a value to each open row.
@@ -21,6 +21,7 @@ class Step:
 
 
 def steps(code: Code) -> list[Step]:
+    """The sections of the trellis, one for each fault in order."""
     effects = []
     for fault in range(code.num_faults):
         syndrome, flips = code.effect(fault)

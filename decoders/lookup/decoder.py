@@ -11,7 +11,10 @@ from ..base import Decoder, Decoding, Reference
 from ..forms.kernels import BatchKernel
 
 MAX_FAULTS = 2000
+"""The table is filled by trying every fault on every syndrome, so the time grows with this."""
+
 MAX_TABLE = 2**26
+"""The table has a byte for each syndrome, and every worker holds one."""
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,8 @@ EARLY_LIMIT = 2
 errors stop at once, so it pays to retire those first and regroup the rest."""
 
 MIDDLE_LIMIT = 14
-"""Likewise, where machine words give out early and many more iterations may follow."""
+"""The iterations of a second short pass, in limbs. It is added where machine words overflow within
+half as many, and at least twice as many may follow."""
 
 MAX_LANE_BYTES = 2**27
 """Where 64 lanes of a type would take more than this, the 8 lanes of `limbs` do its work."""

@@ -19,6 +19,7 @@ from .precision import EXACT, ROUNDED, LimbTables, limb_tables
 from .schedule import MinSumOptions, TannerGraph
 
 LANES = 8
+"""One vector of 64-bit words fills a cache line."""
 
 _ALL_LANES = np.uint64(2**LANES - 1)
 _SIZE, _LEAST, _SECOND = range(3)

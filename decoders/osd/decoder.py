@@ -1,4 +1,4 @@
-"""Message passing, finished by ordered statistics where they do not converge."""
+"""Message passing, finished by ordered statistics where it does not converge."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction

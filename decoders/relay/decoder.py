@@ -11,12 +11,15 @@ from ..bp import BeliefPropagation
 from ..bp.propagation import Legs, nearest
 from ..minsum.decoder import MAX_ITERATIONS
 
-MAX_LEGS = 10_000
+MAX_LEGS = MAX_ITERATIONS
 MAX_GAMMA_BITS = 6
+"""A gamma of 1 must fit in a signed byte."""
+
 MAX_STRENGTHS = 2**27
 """The most values of gamma, one byte each, that are drawn for a code."""
 
 _FLOAT_BITS = 53
+"""The top bits of a random word that make a uniform double."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from ...codes.files.text import decode, read_bytes
 from .rules import RuleTable
 
 MAX_BYTES = 2**20
+"""Far more than `MAX_POINTS` points take, so a larger file is something else."""
 
 
 def read_rules(path: str | os.PathLike[str]) -> RuleTable:

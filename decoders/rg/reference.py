@@ -1,4 +1,4 @@
-"""Algorithms 1 and 2 of Rozendaal and Zemor, on sets of lit sites so that any size replays."""
+"""Algorithms 1 and 2 of Rozendaal and Zemor, on sets, so that a huge lattice costs little."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,6 +9,7 @@ from .rules import Path, RuleTable, path_edges
 
 
 def decode(code: Torus, table: RuleTable, syndrome: Vector) -> Decoding:
+    """Run the pairing steps and the shifts level by level, until no site is lit."""
     lit = {code.point(site) for site in syndrome}
     correction: set[int] = set()
     stages: list[Stage] = []

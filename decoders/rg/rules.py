@@ -13,8 +13,8 @@ Path = tuple[Point, ...]
 """Neighbouring lattice points, relative to the corner of a block of side 2."""
 
 VERSION = 1
-MAX_COORDINATE = 64
-MAX_POINTS = 10_000
+MAX_COORDINATE, MAX_POINTS = 64, 10_000
+"""Far beyond any local rule. They keep a mistaken table from building a huge model."""
 
 
 def parity(point: Point) -> Point:

@@ -26,6 +26,8 @@ class CellEdge(NamedTuple):
 
 
 class Check(NamedTuple):
+    """The check of one kind that is filed under a site."""
+
     site: Point
     kind: int
 
@@ -47,6 +49,7 @@ def points(extent: Sequence[int]) -> Iterator[Point]:
 
 
 def moved(point: Point, axis: int, distance: int) -> Point:
+    """The point at that distance along one axis."""
     return (*point[:axis], point[axis] + distance, *point[axis + 1 :])
 
 

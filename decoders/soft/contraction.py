@@ -1,8 +1,8 @@
-"""Sums of products under linear constraints, turned into short lists of dot products.
+"""Tensor network contraction under linear constraints, recorded as a list of dot products.
 
 The factors are merged two at a time. A merged factor is a table over what it adds to the
-constraints that are still open, so its size depends on its boundary and not on its digits. Walking
-the tree of merges backwards gives the derivative by every factor at once: those are the messages.
+constraints that are still open, so its size depends on its boundary and not on its digits. The
+messages are the derivatives by each factor, which reverse-mode differentiation gives all at once.
 """
 
 from __future__ import annotations

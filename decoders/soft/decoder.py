@@ -26,6 +26,7 @@ SHAPES = {
 """The first cell of each dimension is its default."""
 
 MAX_ROUNDS = 100
+"""The papers use up to 5, and the kernel keeps the arguments of every round."""
 
 MAX_CELL_ERRORS = 2**20
 """The reference lists every error of a cell."""

@@ -72,6 +72,8 @@ def _targets(extent: Point, stride: Point, offset: Point) -> NDArray[np.int64]:
 
 
 class SoftKernel(BatchKernel):
+    """Predicts the most likely class. All levels of a batch share one array, laid out here."""
+
     predicts = True
 
     def __init__(self, plan: SoftPlan):

@@ -101,6 +101,7 @@ def _saves(store: Store, tables: Sequence[Registers]) -> list[Transfer]:
 
 @lru_cache(maxsize=64)
 def passes(cell: Cell, groups: tuple[Point, ...], q: int) -> Passes:
+    """Contract the cell's tensor network symbolically, and split the result into the programs."""
     tape, loads, kinds = Tape(), [], range(cell.kinds)
 
     def load(store: Store, slot: int, offset: Point, variables: Sequence[Hashable]) -> Factor:

@@ -52,6 +52,7 @@ class CellErrors:
 
 @lru_cache(maxsize=8)
 def errors(cell: Cell, groups: tuple[Point, ...], q: int, charges: tuple[int, ...]) -> CellErrors:
+    """List every value of the free digits, and complete each to an error with these charges."""
     digits = [Digit(edge, kind) for edge in cell.edges for kind in range(cell.kinds)]
     free = [digit for digit in digits if digit not in cell.drains.values()]
     every = np.indices((q,) * len(free), np.int32).reshape(len(free), -1)
@@ -120,7 +121,7 @@ class Lattice:
         return {point: _scaled(point, cell.shape) for point in points(extent)}
 
     def renormalise(self, cell: Cell) -> None:
-        """CellPass messages, and then replace each cell by one site."""
+        """Pass messages, and then replace each cell by one site."""
         corners = self.corners(cell)
         uniform = (0.0,) * self.plan.modulus**self.plan.kinds
         sent = {corner: dict.fromkeys(cell.shared, uniform) for corner in corners.values()}
@@ -205,6 +206,7 @@ def _with_y(plan: SoftPlan, error: Mapping[int, int]) -> Vector:
 
 
 def decode(plan: SoftPlan, syndrome: Vector) -> Decoding:
+    """Renormalise to a single site, and add the most likely logical to the pure errors."""
     q, lattice = plan.modulus, Lattice(plan, syndrome)
     correction: Vector = {}
     stages = []

@@ -1,4 +1,9 @@
-"""Checking the chain argument for a renormalisation decoder. docs/chain-proof.md has the proof."""
+"""Checks the chain argument for a renormalisation decoder. docs/chain-proof.md has the proof.
+
+`relations` reads from the rules which lit sites can annihilate, and checks the argument's premises.
+`evidence` reads the tables, `inequalities` checks each level of them, and `bounds` draws the
+conclusion, for one size or by induction for all. `checkers` does so for a certificate.
+"""
 
 from .bounds import GrowthBound, check_chain, check_induction
 from .relations import check_premises

@@ -14,9 +14,8 @@ Integers = NDArray[np.int64]
 FORMAT = 1
 MAX_ENTRY = 2**50
 """Entries meet only in short sums, times coordinates below 2^7, so nothing overflows 64 bits."""
-MAX_LEVELS = 40
-MAX_COST_RADIUS = 16
-MAX_POTENTIAL_RADIUS = 40
+MAX_LEVELS, MAX_COST_RADIUS, MAX_POTENTIAL_RADIUS = 40, 16, 40
+"""More than the search ever writes. They bound the time and memory of checking any certificate."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ class Tables:
 def read_array(
     evidence: Mapping[str, object], name: str, shape: tuple[int, ...], least: int = 0
 ) -> Integers:
+    """A copy of one array, or `Rejected` if its type, its shape or an entry is wrong."""
     array = evidence.get(name)
     if not isinstance(array, np.ndarray | np.generic) or array.dtype.kind not in "iu":
         raise Rejected(f"the chain evidence needs an array of integers called {name!r}.")
@@ -76,6 +76,7 @@ def _length(evidence: Mapping[str, object], name: str, allowed: range) -> int:
 
 
 def read_tables(relations: Relations, evidence: Mapping[str, object]) -> Tables:
+    """The tables, with shapes that fit each other and the rules. No inequality is checked yet."""
     if (version := int(read_array(evidence, "format", ()))) != FORMAT:
         raise Rejected(f"the chain evidence has format {version}, and this checker reads {FORMAT}.")
     dimension, steps = relations.dimension, relations.steps

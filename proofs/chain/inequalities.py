@@ -15,6 +15,7 @@ NEVER = 2**61
 
 
 def radius_of(window: Integers) -> int:
+    """How far a window reaches from its middle."""
     return int(window.shape[-1] // 2)
 
 
@@ -38,10 +39,8 @@ def _alike(site: Point, inner: int, outer: int, delta: Point | None = None) -> t
 
 
 def _padded(relations: Relations, windows: Integers, width: int, value: int) -> Integers:
-    widths = [(0, 0)] * (windows.ndim - relations.dimension) + [
-        (width, width)
-    ] * relations.dimension
-    return np.pad(windows, widths, constant_values=value)
+    leading = [(0, 0)] * (windows.ndim - relations.dimension)
+    return np.pad(windows, leading + [(width, width)] * relations.dimension, constant_values=value)
 
 
 def prices(relations: Relations, cost: Integers) -> Integers:

@@ -8,8 +8,7 @@ from ...codes import InputError
 from ...codes.families.points import Point, minus, plus
 from ...decoders.rg.rules import RuleTable, parity
 
-MAX_REACH = 3
-MAX_STEPS = 6
+MAX_REACH, MAX_STEPS = 3, 6
 """The tables of the argument grow with the fourth power of the reach, and the cube of the steps."""
 
 _REMEDY = "Change the table, or use another engine."

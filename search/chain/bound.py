@@ -12,7 +12,7 @@ from ...proofs.chain.relations import relations_of
 from ...proofs.errors import Rejected
 from ...runtime.errors import InternalError
 from .tables import find_tables
-from .witness import Edges, Unwinder
+from .witness import Edges, Traceback
 
 MAX_REPLAY_SIDE = 2**18
 """The reference lists every edge of its correction, which on a longer ring takes gigabytes."""
@@ -28,9 +28,9 @@ class ChainResult:
     evidence: dict[str, Integers]
 
 
-def _lightest_found(unwinder: Unwinder, code: Torus, bound: int) -> Edges:
+def _lightest_found(traceback: Traceback, code: Torus, bound: int) -> Edges:
     best = None
-    for best in unwinder.failures():
+    for best in traceback.failures():
         if len(best) <= bound:
             break
     if best is not None and len(best) <= code.side // 2:
@@ -38,7 +38,7 @@ def _lightest_found(unwinder: Unwinder, code: Torus, bound: int) -> Edges:
     # The two halves of a row have one syndrome and differ by a logical, so one of them fails.
     row = [(0, (x, 0)[: code.dimension]) for x in range(code.side)]
     left, right = frozenset(row[: code.side // 2]), frozenset(row[code.side // 2 :])
-    return left if unwinder.fails(left) else right
+    return left if traceback.fails(left) else right
 
 
 def chain_search(code: Torus, decoder: Decoder) -> ChainResult:
@@ -72,7 +72,7 @@ def chain_search(code: Torus, decoder: Decoder) -> ChainResult:
     if code.side > MAX_REPLAY_SIDE:
         return ChainResult(bound, None, evidence)
 
-    edges = _lightest_found(Unwinder(table, relations, tables), code, bound)
+    edges = _lightest_found(Traceback(table, relations, tables), code, bound)
     witness = vector(((code.edge(axis, tail), 1) for axis, tail in edges), 2)
     if replay(code, decoder, witness)[0] is Outcome.CORRECTED:
         raise InternalError(f"the reference of {decoder.spec} corrects the chain engine's witness.")

@@ -12,8 +12,9 @@ from ...proofs.chain.evidence import Integers, Tables
 from ...proofs.chain.relations import relations_of
 from .tables import find_tables
 
-LEVELS = 16
-MAX_PERIOD = 8
+LEVELS, MAX_PERIOD = 16, 8
+"""The levels that are worked out, and the longest period that is looked for among them. The paper's
+rules have period 2, so this leaves room for rules that settle later."""
 
 
 def _factor(tables: Tables, earlier: int, later: int) -> Fraction:

@@ -16,7 +16,8 @@ UNIT = 840
 
 
 def default_radius(relations: Relations) -> int:
-    """Segments beyond this radius are bounded by the slope alone."""
+    """Segments beyond this radius are bounded by the slope alone. Any radius is sound, and with
+    this one the bounds for the paper's rules are exact."""
     return 6 + 2 * relations.reach
 
 
@@ -136,6 +137,7 @@ def _steepest(relations: Relations, cost: Integers, slope: int) -> tuple[int, In
 
 
 def find_tables(relations: Relations, levels: int, radius: int | None = None) -> Tables:
+    """The tables for that many levels. Segments within `radius` each get a bound of their own."""
     radius = radius or default_radius(relations)
     graph = _Graph(relations, radius)
     lengths = abs(offsets(relations.dimension, radius))

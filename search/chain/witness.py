@@ -1,4 +1,4 @@
-"""Unwinding the shortest chains into errors that really fail.
+"""Tracing shortest chains back into errors that really fail, by randomised backtracking.
 
 The tables ignore how the segments of a chain disturb each other, so a shortest chain may not
 survive the decoder. Chains are therefore drawn at random, and each segment is decoded on its own
@@ -31,13 +31,21 @@ PLANE_SIDE = 2**48
 """A torus so large that no segment wraps onto itself."""
 
 SLACKS = (0,) * 24 + (1,) * 8 + (2,) * 4 + (3, 3, 4, 4, 6, 6, 8, 8)
-"""How far above the shortest each attempt's chain may be: in edges, or in 32nds if that is more."""
+"""For each attempt, how much heavier than the shortest its chain may be. The unit is one edge, or
+1/32 of the shortest weight if that is more. Most attempts insist on the shortest."""
 
 VARIANTS = 8
 """How many times one segment is built, so that a chain has others to try."""
 
 MAX_WORK = 150_000
-"""The search stops improving a witness after decoding this many edges, each chain counted too."""
+"""The search stops after decoding this many edges, which takes seconds. Counting work and not time
+keeps the witness the same on every machine."""
+
+_WORK_PER_CHAIN = 10
+"""Each chain is charged as this many edges, so that chains that lead nowhere end the search too."""
+
+_REBUILD_CHANCE = 0.25
+"""How often a segment that has too few variants is built anew when it is needed again."""
 
 
 def run_stages(table: RuleTable, edges: Edges, side: int, stages: int) -> tuple[set[Point], bool]:
@@ -77,7 +85,9 @@ def _moves(table: RuleTable) -> list[dict[Point, list[Point]]]:
     return moves
 
 
-class Unwinder:
+class Traceback:
+    """Follows the tables back from the last level to edges of the lattice. It is seeded."""
+
     def __init__(self, table: RuleTable, relations: Relations, tables: Tables):
         self.table, self.relations, self.tables = table, relations, tables
         self.random, self.work = random.Random(0), 0
@@ -87,7 +97,7 @@ class Unwinder:
         self.built: dict[tuple[int, Point], list[Edges]] = {}
 
     def potentials(self, level: int, start: End) -> tuple[Integers, Integers]:
-        """The potentials of arriving and of leaving, as [step, site], with the cap made endless."""
+        """The potentials of arriving and of leaving, as [step, site], and `NEVER` at the cap."""
         if (level, start) not in self.windows:
             site, step = start
             known = self.tables.potentials[level, self.relations.block.index(site), step]
@@ -106,7 +116,7 @@ class Unwinder:
         """The edges of a random chain within the budget, walked backwards from its goal."""
         arrive, leave = self.potentials(level, start)
         near, (site, step), edges = radius_of(self.tables.costs), goal, Edges()
-        self.work += 10
+        self.work += _WORK_PER_CHAIN
         while True:
             price = self.prices[level][self.relations.block.index(parity(site)), step]
             around = (slice(x - near, x + near + 1) for x in at(site, self.radius))
@@ -129,6 +139,7 @@ class Unwinder:
             )
 
     def partners(self, site: Point, step: int) -> list[Point]:
+        """The sites that `step` annihilates together with this one."""
         found = self.relations.partners[parity(site)]
         return [plus(site, delta) for delta, when in found.items() if when == step]
 
@@ -145,7 +156,7 @@ class Unwinder:
             return self.path(delta)
         key = level, delta
         if key not in self.built or (
-            0 < len(self.built[key]) < VARIANTS and self.random.random() < 0.25
+            0 < len(self.built[key]) < VARIANTS and self.random.random() < _REBUILD_CHANCE
         ):
             found = self.build(level, delta)
             variants = self.built.setdefault(key, [])
@@ -159,6 +170,7 @@ class Unwinder:
         return self.random.choice([edges for edges in variants if len(edges) == least])
 
     def path(self, delta: Point) -> Edges:
+        """A random shortest path from the origin to `delta`."""
         axes = [axis for axis, length in enumerate(delta) for _ in range(abs(length))]
         self.random.shuffle(axes)
         site, edges = (0,) * len(delta), []
@@ -169,6 +181,7 @@ class Unwinder:
         return frozenset(edges)
 
     def build(self, level: int, delta: Point) -> Edges | None:
+        """A new `segment`: the lightest of several chains that decode as they should."""
         relations, last = self.relations, self.relations.steps - 1
         ends = []
         for first, final in product(relations.block, repeat=2):
@@ -208,6 +221,7 @@ class Unwinder:
         return ends
 
     def fails(self, edges: Edges) -> bool:
+        """Whether the rules leave a logical error, on the whole torus."""
         self.work += len(edges)
         return run_stages(self.table, edges, 2**self.tables.levels, self.tables.levels)[1]
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...codes import Vector
 from ...decoders.base import require_torus
 from ...proofs.arrays import TABLES, pack_tables
 from ...proofs.chain import check_premises
@@ -31,9 +32,14 @@ class ChainEngine(Engine):
         from ..chain import chain_search
 
         self.context.report(Progress(self.name))
-        decoder = self.task.decoder
-        self._found = chain_search(require_torus(decoder, self.task.code, (1, 2)), decoder)
+        self._lattice = require_torus(self.task.decoder, self.task.code, (1, 2))
+        self._found = chain_search(self._lattice, self.task.decoder)
         return Advance(max(0, self._found.bound - 1), self._found.witness)
+
+    def hardest(self, cleared: int) -> list[Vector]:
+        from ..chain.audit import hardest_errors
+
+        return hardest_errors(self._lattice, self._found.witness, cleared)
 
     def record(self) -> Mapping[str, Any]:
         return {"kind": "chain"}

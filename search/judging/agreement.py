@@ -6,12 +6,13 @@ The built-in decoders have tests for that. A probe can miss, so results still li
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
 from ...codes import Code, Vector, format_error
 from ...decoders import Decoder, Outcome, Renormalisation
+from ...decoders.external.probe_errors import probe_errors
 from ...logic import Circuit, evaluator
 from ...runtime.spelling import spelled
 from ..symmetry.group import Group
@@ -19,11 +20,14 @@ from .batch import Errors, Judged
 from .form import ReferenceForm
 from .judge import MAX_LOWERED_GATES, Judge, form_of
 
-_SINGLES, _RANDOM, _HEAVIEST = 256, 512, 12
-_BATCH = 32
-_SECONDS = 1.5
-"""For each form. A slow decoder gets fewer probes."""
+_SINGLES, _RANDOM = 256, 512
+"""A form that is wrong on 1% of the random errors slips through with a chance under 1%."""
+_HEAVIEST = 12
+"""Errors this heavy reach the ties and fallbacks in which two forms are likeliest to differ."""
+_BATCH, _SECONDS = 32, 1.5
+"""The clock is read after each batch, and each form gets this long, so that a user hardly waits."""
 _IMAGES, _MOST_VALUES = 64, 64
+"""An error costs the product of its images and, over Z_q, its values, so both are limited."""
 
 _Outcomes = Callable[[list[Vector]], list[int]]
 
@@ -52,14 +56,10 @@ def disagreement(judge: Judge, group: Group) -> str:
 
 def _probes(code: Code) -> Iterator[list[Vector]]:
     """Batches of single faults, then of heavier errors, until the time is up."""
-    rng = np.random.default_rng(0)
-    singles = rng.choice(code.num_faults, min(code.num_faults, _SINGLES), replace=False)
-    weights = 1 + np.arange(_RANDOM) % min(code.num_faults, _HEAVIEST)
-    heavier = [rng.choice(code.num_faults, weight, replace=False) for weight in weights]
-    errors = [
-        {fault: int(rng.integers(1, code.modulus)) for fault in sorted(support.tolist())}
-        for support in (*np.sort(singles)[:, None], *heavier)
-    ]
+    errors = [{fault: 1} for fault in range(min(code.num_faults, _SINGLES))]
+    if code.num_faults > _SINGLES:
+        errors = list(islice(probe_errors(code, 1), _SINGLES))
+    errors += islice(probe_errors(code, min(code.num_faults, _HEAVIEST)), _RANDOM)
     yield [{}, *errors[:_BATCH]]  # not timed, since it may compile
     deadline = time.monotonic() + _SECONDS
     for start in range(_BATCH, len(errors), _BATCH):
@@ -68,6 +68,7 @@ def _probes(code: Code) -> Iterator[list[Vector]]:
 
 
 def _other_forms(judge: Judge) -> Iterator[tuple[str, _Outcomes]]:
+    """The name of each form beside the reference, and a function that judges errors by it."""
     from ...decoders.forms.model_kernel import lowered_kernel
 
     code, decoder = judge.code, judge.decoder

@@ -21,6 +21,7 @@ Matrix = NDArray[np.int64]
 
 _SHAPES = ("2x1", "2x2", "2x1x1", "2x2x1")
 _MAX_MODULUS = 7919
+"""The largest q of Anwar et al., which is the thousandth prime."""
 _FACTOR = re.compile(r"([XZ])(\d{1,4})(?:\^(-?\d{1,4}))?")
 
 

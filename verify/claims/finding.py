@@ -19,6 +19,7 @@ class Finding:
 
 
 def exhaustive(method: str, counterexample: str | None) -> Finding:
+    """The verdict of a method that covered every case."""
     return Finding(REFUTED if counterexample else PROVED, method, counterexample or "")
 
 
@@ -33,6 +34,7 @@ def none_among(method: str, checked: int, noun: str) -> Finding:
 
 
 def sampled(method: str, conflict: str | None) -> Finding:
+    """The verdict of a method that drew samples, and so proves nothing."""
     return Finding(INCONSISTENT if conflict else CONSISTENT, method, conflict or "", SAMPLED)
 
 

@@ -40,14 +40,14 @@ def _limits(
     return max(lows, default=-math.inf), min(highs, default=math.inf)
 
 
-def _discards(method: str) -> Finding:
+def _needs_postselection(method: str) -> Finding:
     detail = (
         "the decoder discards errors. If the claim is under postselection, add postselected = true"
     )
     return Finding(UNKNOWN, method, detail)
 
 
-def _noted(finding: Finding, result: Result) -> Finding:
+def _with_notes(finding: Finding, result: Result) -> Finding:
     """The finding, with what the result tells its reader."""
     if finding.verdict == UNKNOWN:
         return finding
@@ -65,6 +65,7 @@ def radius(
     non_degenerate: bool = False,
     postselected: bool = False,
 ) -> Finding:
+    """The decoder's radius is within the bounds. It is searched only as far as they need."""
     low, high = _limits(equals, at_least, at_most)
     if low < 0 and high == math.inf:
         return vacuous("none", "there is no error of negative weight")
@@ -75,8 +76,8 @@ def radius(
         limit = max(0, int(high) + 1)
         found = find_radius(*pair, max_weight=limit, non_degenerate=non_degenerate, **options)
     if found.discarded and not postselected:
-        return _discards(found.engine)
-    return _noted(_radius_finding(found, low, high), found)
+        return _needs_postselection(found.engine)
+    return _with_notes(_radius_finding(found, low, high), found)
 
 
 def _radius_finding(found: Bounds, low: float, high: float) -> Finding:
@@ -102,15 +103,18 @@ def count(
     non_degenerate: bool = False,
     postselected: bool = False,
 ) -> Finding:
+    """The number of failures of one weight is within the bounds."""
     low, high = _limits(equals, at_least, at_most)
     found = count_failures(code, decoder, weight, non_degenerate=non_degenerate, **options)
     if found.failures is None:
         return Finding(UNKNOWN, found.engine, found.reason)
     if found.discarded and not postselected:
-        return _discards(found.engine)
+        return _needs_postselection(found.engine)
     example = f", such as {found.witness.text}" if found.witness else ""
     holds = low <= found.failures <= high
-    return _noted(exhaustive(found.engine, None if holds else found.headline() + example), found)
+    return _with_notes(
+        exhaustive(found.engine, None if holds else found.headline() + example), found
+    )
 
 
 @asks("distance")
@@ -121,6 +125,7 @@ def distance(
     at_least: int | None = None,
     at_most: int | None = None,
 ) -> Finding:
+    """The code's distance is within the bounds."""
     low, high = _limits(equals, at_least, at_most)
     found = find_distance(code, **options)
     if not found.verdict:
@@ -129,11 +134,12 @@ def distance(
         return vacuous("exact distance", "the code has no logical operator")
     holds = low <= found.distance <= high
     lighter = None if holds else f"{found.headline()}: {found.witness}"
-    return _noted(exhaustive("exact distance", lighter), found)
+    return _with_notes(exhaustive("exact distance", lighter), found)
 
 
 @asks("decode")
 def decode(options: Options, code: str, decoder: str, error: str, outcome: str) -> Finding:
+    """Decoding one error has this outcome."""
     found = decode_one(code, decoder, error, **options)
     if found.reason:
         return Finding(UNKNOWN, "replay", found.reason)
@@ -149,13 +155,14 @@ def no_regression(
     max_weight: int | None = None,
     postselected: bool = False,
 ) -> Finding:
+    """No error up to `max_weight` is corrected by the old decoder and fails the new one."""
     found = compare(code, old, new, max_weight, **options)
     if found.verdict is Verdict.UNKNOWN:
         return Finding(UNKNOWN, found.engine, found.reason)
     if found.verdict and found.discarded and not postselected:
-        return _discards(found.engine)
+        return _needs_postselection(found.engine)
     broken = f"it breaks {found.witness}" if found.witness else None
-    return _noted(exhaustive(found.engine, broken), found)
+    return _with_notes(exhaustive(found.engine, broken), found)
 
 
 @asks("sample")
@@ -168,6 +175,7 @@ def rate(
     at_least: float | None = None,
     at_most: float | None = None,
 ) -> Finding:
+    """The confidence interval of a sampled failure rate meets the bounds."""
     low, high = _limits(None, at_least, at_most)
     found = draw_sample(code, decoder, p, shots, **options)
     if found.reason:

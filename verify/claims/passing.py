@@ -27,8 +27,11 @@ def blindness(
     blind: bool = True,
     undecodable: bool = False,
 ) -> Finding:
-    """The syndrome is a list of checks; or each pair at least `pairs_from` apart; or with
-    `slope = [a, m]` the checks where y = a x modulo m."""
+    """Min-sum's values around each lit check are as if no other check were lit.
+
+    The syndrome is a list of checks; or each pair at least `pairs_from` apart; or with
+    `slope = [a, m]` the checks where y = a x modulo m.
+    """
     lattice = load_code(code)
     if (syndrome, pairs_from, slope).count(None) != 2 or (slope and len(slope) != 2):
         raise InputError("give exactly one of syndrome, pairs_from and slope = [a, m].")
@@ -111,6 +114,15 @@ def _gaps(code: Torus, supports: NDArray[np.int32]) -> NDArray[np.int64]:
     return gaps
 
 
+def _diameters(code: Torus, errors: Errors) -> NDArray[np.int64]:
+    """For each error, the greatest distance between two of its lit checks."""
+    ends = 2 * errors.indices.shape[1]
+    gaps = _gaps(code, errors.indices).reshape(-1, ends, ends)
+    lit = (gaps == 0).sum(axis=2) % 2  # an end is lit if an odd number of ends meet there
+    diameters: NDArray[np.int64] = (gaps * lit[:, :, None] * lit[:, None]).max((1, 2), initial=0)
+    return diameters
+
+
 def _shapes(
     code: Torus,
     weight: int,
@@ -134,9 +146,8 @@ def _shapes(
             (loneliest, apart.min(axis=2).max(axis=1)),
         ):
             if limits:
-                kept &= (limits[0] <= distances) & (
-                    distances <= (limits[1] if limits[1:] else np.inf)
-                )
+                low, high = limits[0], limits[1] if len(limits) > 1 else np.inf
+                kept &= (low <= distances) & (distances <= high)
         if degenerate is not None:
             kept &= rivals.degenerate(errors) == degenerate
         yield errors.take(np.flatnonzero(kept))
@@ -169,22 +180,15 @@ def shapes(
     for errors in _shapes(code, weight, degenerate, nearest, loneliest):
         works = judge(errors).outcomes == 0
         total, successes = total + len(errors), successes + int(works.sum())
-        for row in (
-            np.flatnonzero(works != (corrected == "all")) if corrected in ("all", "none") else ()
-        ):
+        if corrected in ("all", "none") and (wrong := works != (corrected == "all")).any():
+            row = int(wrong.argmax())
             outcome = "is corrected" if works[row] else "is not corrected"
-            return exhaustive(
-                method,
-                f"{format_error(code, errors.error(int(row)))} {outcome} by iteration {iterations}",
-            )
-        gaps = _gaps(code, errors.indices).reshape(-1, 2 * weight, 2 * weight)
-        lit = (gaps == 0).sum(axis=2) % 2
-        spans = (gaps * lit[:, :, None] * lit[:, None]).max(axis=(1, 2), initial=0)
-        for row in np.flatnonzero(spans > diameter) if diameter is not None else ():
-            return exhaustive(
-                method,
-                f"{format_error(code, errors.error(int(row)))} has diameter {spans[row]} or more",
-            )
+            error = format_error(code, errors.error(row))
+            return exhaustive(method, f"{error} {outcome} by iteration {iterations}")
+        if diameter is not None and ((spans := _diameters(code, errors)) > diameter).any():
+            row = int((spans > diameter).argmax())
+            error = format_error(code, errors.error(row))
+            return exhaustive(method, f"{error} has diameter {spans[row]} or more")
     if number is not None and total != number:
         return exhaustive(method, f"there are {total} shapes")
     if not total and (corrected, diameter) != (None, None):

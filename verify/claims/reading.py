@@ -21,6 +21,7 @@ from .finding import INCONSISTENT, QUESTIONS, REFUTED
 
 FORMAT_VERSION = 1
 MAX_CASES = 10_000
+"""All cases are built before any runs, and lists under `each` multiply quickly."""
 
 _OWN_KEYS = ("name", "source", "check", "expect", "each", "cases", "full", "note")
 _CLAIMED = ("equals", "at_least", "at_most", "outcome", "blind", "undecodable", "corrected")
@@ -38,12 +39,22 @@ _CLAIMED_BY = {
     "tanner_rate": ("local_rate",),
     "cell_basis": ("stabilizers", "pure_errors", "edge_errors", "logicals", "shared"),
 }
+"""More such keys, by check."""
 _LIMITS_WITH_DEFAULTS = ("iterations",)
+"""Keys that narrow a claim even when they are left out, so the range shows their defaults."""
+_RICHER_THAN_A_FLAG = {
+    "priors": float | str | list[float],
+    "postselect": str | int | list[int | str],
+    "observable": int | str | list[int | str],
+}
+"""The shared options for which TOML's own numbers and lists are taken as well as text."""
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 @dataclass(frozen=True)
 class Case:
+    """One call of a claim's check. `label` names the values that set it apart from the others."""
+
     label: str
     arguments: Mapping[str, Any]
     options: Options
@@ -51,6 +62,8 @@ class Case:
 
 @dataclass(frozen=True)
 class WrittenClaim:
+    """A claim as its file states it. `span` is the range that its cases cover, in words."""
+
     name: str
     source: str
     note: str
@@ -61,6 +74,7 @@ class WrittenClaim:
 
 
 def read_claims(path: Path, *, full: bool) -> list[WrittenClaim]:
+    """The claims of a file, or the `InputError` that names the first mistake in it."""
     try:
         content = tomllib.loads(decode(read_bytes(path), str(path), verbatim=True))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -164,7 +178,7 @@ def _shared_keys(check: Callable[..., Any]) -> dict[str, Any]:
     """The shared options that a claim may set, with their types."""
     used = USES[QUESTIONS[check]] if check in QUESTIONS else ()
     kinds = {name: OPTIONS[name].text_type for name in (*CODE, "engine", "timeout") if name in used}
-    return kinds | ({"priors": float | str | list[float]} if "priors" in kinds else {})
+    return {name: _RICHER_THAN_A_FLAG.get(name, kind) for name, kind in kinds.items()}
 
 
 def _require(key: str, value: Any, kind: Any) -> None:
@@ -174,6 +188,7 @@ def _require(key: str, value: Any, kind: Any) -> None:
 
 
 def _fits(value: Any, kind: Any) -> bool:
+    """Whether a value from TOML has the annotated type. A bool is not taken for an int."""
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
     if origin is UnionType:
         return any(_fits(value, part) for part in parts if part is not NoneType)
@@ -218,8 +233,6 @@ def _shown(value: Any) -> str:
 def _span(values: list[Any]) -> str:
     if len(values) <= 4:
         return ", ".join(map(str, values))
-    if all(type(value) is int for value in values) and values == list(
-        range(values[0], values[0] + len(values))
-    ):
+    if _fits(values, list[int]) and values == list(range(values[0], values[0] + len(values))):
         return f"{values[0]}..{values[-1]}"
     return f"{values[0]}, {values[1]}, ..., {values[-1]} ({len(values)} values)"
