@@ -10,6 +10,7 @@ from rule_tables import failures, random_table, varied_table
 
 from qradius.codes import InputError, Torus, ring, toric
 from qradius.codes.families.points import plus
+from qradius.decoders import Decoding
 from qradius.decoders.outcome import Outcome, replay
 from qradius.decoders.rg import LINE, PLANE, Renormalisation, RuleTable
 from qradius.decoders.rg.rules import parity
@@ -17,6 +18,7 @@ from qradius.proofs.chain import bounds, check_chain, check_induction, inequalit
 from qradius.proofs.chain.relations import relations_of
 from qradius.runtime.errors import InternalError
 from qradius.search.chain import bound as engine, chain_search, find_induction, witness
+from qradius.search.chain.audit import hardest_errors
 from qradius.search.chain.tables import find_tables
 from qradius.verify import radius
 
@@ -198,3 +200,27 @@ def test_a_users_induction_stays_under_real_failures_far_beyond_its_tables(seed)
     growth = check_induction(table, find_induction(table))
     assert growth.exponent > 0.3
     assert growth.bound(15) <= weights(ring(2**15), Renormalisation(rules=table))[1]
+
+
+def test_the_audit_tries_parts_of_the_witness_and_straight_chains():
+    code = toric(64)
+    found = chain_search(code, Renormalisation())
+    errors = hardest_errors(code, found.witness, 5)
+    assert {len(error) for error in errors} == {5} and len(errors) == 64
+    assert sum(error.keys() < found.witness.keys() for error in errors) == 6
+    assert dict.fromkeys(sorted(code.edge(1, (32, y)) for y in range(30, 35)), 1) in errors
+    assert hardest_errors(ring(2**30), None, 2**15 - 1) == []
+
+
+def test_the_audit_catches_a_decoder_that_does_not_follow_its_table():
+    """It is wrong only on a long chain, which no random probe of its forms draws."""
+
+    class Overflowing(Renormalisation):
+        rule_table = Renormalisation.rule_table
+
+        def reference(self, code):
+            decode = super().reference(code)
+            return lambda lit: Decoding({}) if set(lit) == {121, 136} else decode(lit)
+
+    with pytest.raises(InternalError, match="chain engine cleared weight 15"):
+        radius(ring(256), Overflowing(), engine="chain", jobs=1)
