@@ -2,8 +2,8 @@
 
 `bounds` is the way in, and picks a method: `closed_form` for the trivial cases, `cycles` and
 `geodesics` for graphs, `spanning` for a small null space, `solving` for SAT, and otherwise
-`connected`. That is the connected-cluster search (Dumer, Kovalev and Pryadko), with the reductions
-of Cheng, Guo and Pan: a depth-first search that adds only faults which touch a lit check.
+`connected`. That is the connected-cluster method, a depth-first search that adds only faults which
+touch a lit check, with the reductions of Cheng, Guo and Pan.
 
 1. `problem` holds the matrices, and `reductions` makes smaller problems that bound it from below.
 2. `levels` finds each problem's operators, directly or by lifting those of the next smaller one.

@@ -34,30 +34,35 @@ class Reduction:
     """A smaller problem, and how the faults of the larger one map onto it.
 
     Attributes:
+        larger: The problem that was reduced.
         problem: The smaller problem. Its faults have distinct effects.
         images: For each larger fault its smaller one, or `problem.num_faults` if it has no effect.
         sums: For each larger check the smaller one that it is added to, or -1 if it is dropped.
-        unchanged: The larger faults that trip no dropped check.
     """
 
+    larger: Problem
     problem: Problem
     images: NDArray[np.int64]
     sums: NDArray[np.int64]
-    unchanged: NDArray[np.bool_]
 
     @cached_property
     def twins(self) -> NDArray[np.int64] | None:
         """For each smaller fault a larger one with the very same effect, if all have one.
 
-        Then every smaller operator is a larger one too, and the two distances are equal.
+        Then every smaller operator is a larger one too, and the two distances are equal. The
+        narrowest fault of each image is the candidate, and the two matrices must bear it out.
         """
-        if np.count_nonzero(self.sums >= 0) > self.problem.num_checks:
+        larger, smaller = self.larger, self.problem
+        kept = np.flatnonzero(self.sums >= 0)
+        if len(kept) != smaller.num_checks:
             return None
-        images, first = np.unique(self.images[self.unchanged], return_index=True)
-        size = self.problem.num_faults
-        if np.count_nonzero(images < size) < size:
+        by_size = np.argsort(larger.sizes, kind="stable")
+        twins = by_size[np.unique(self.images[by_size], return_index=True)[1][: smaller.num_faults]]
+        rows = np.append(kept, np.arange(larger.num_checks, larger.effects.shape[0]))
+        columns = larger.effects[:, twins]
+        if columns.nnz != smaller.effects.nnz or (columns[rows] != smaller.effects).nnz:
             return None
-        return np.flatnonzero(self.unchanged)[first[:size]]
+        return twins
 
     def induced(self, group: PermutationGroup) -> PermutationGroup:
         """The maps that the larger problem's group induces and that are symmetries of the smaller.
@@ -114,9 +119,8 @@ def summed(problem: Problem, sums: NDArray[np.int64], name: str) -> Reduction:
     chosen = np.sort(first[np.diff(effects.indptr)[first] > 0])
     numbers = np.full(problem.num_faults, len(chosen))
     numbers[chosen] = np.arange(len(chosen))
-    unchanged = problem.checks[np.flatnonzero(sums < 0)].getnnz(axis=0) == 0
     smaller = Problem(name, effects[:, chosen], num_checks)
-    return Reduction(smaller, numbers[first[kinds]], sums, unchanged)
+    return Reduction(problem, smaller, numbers[first[kinds]], sums)
 
 
 def sector(problem: Problem) -> Reduction | None:

@@ -19,18 +19,6 @@ from qradius.search.distance.upper_bound import LightOperators
 from qradius.verify.questions import distance as question
 
 
-def colour_circuit(size):
-    return stim.Circuit.generated(
-        "color_code:memory_xyz",
-        distance=size,
-        rounds=size,
-        after_clifford_depolarization=0.001,
-        before_round_data_depolarization=0.001,
-        before_measure_flip_probability=0.001,
-        after_reset_flip_probability=0.001,
-    )
-
-
 @pytest.mark.parametrize(
     ("code", "weight", "count"), [("bb:72", 6, 84), ("bb:144", 12, 1884), ("toric:6", 6, 12)]
 )
@@ -49,7 +37,7 @@ def test_the_largest_bicycle_code():
 def test_the_search_needs_no_luck(monkeypatch):
     monkeypatch.setattr(LightOperators, "search", lambda *_: None)
     assert distance("bb:90", jobs=1).distance == 10
-    assert distance(colour_circuit(7), jobs=1).distance == 4
+    assert distance("memory:7,task=color_code:memory_xyz", jobs=1).distance == 4
 
 
 @pytest.mark.long

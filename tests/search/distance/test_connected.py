@@ -247,6 +247,13 @@ def test_a_sector_that_lacks_its_own_faults_is_not_believed():
     assert distance(model).distance == 3
 
 
+def test_twins_are_verified_on_the_matrices():
+    code = as_code("pauli_toric:3")
+    (sector,) = reductions(Problem.of(code.checks, code.logicals[:1]), {})
+    assert sector.twins is not None
+    assert replace(sector, images=np.roll(sector.images, 3)).twins is None
+
+
 def test_the_reductions_are_found_with_coordinates_and_the_sector_without():
     noise = {"after_clifford_depolarization": 0.001, "before_measure_flip_probability": 0.001}
     task = "surface_code:rotated_memory_x"
