@@ -6,15 +6,18 @@ the published figure is for, name it in QRADIUS_BB144_CIRCUIT.
 
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import stim
-from measure import qradius, ratio
+from measure import in_turn, qradius, ratio
 
+from qradius import count
 from qradius.codes import load_code
 
 NOISE = 0.001
+COLOUR = "task=color_code:memory_xyz"
 LONG_SEARCH = "bb:288 --count --no-symmetry"
 
 # The exponents of x and y, and the block, of the qubit that a check meets in each layer of gates.
@@ -57,18 +60,6 @@ def gross_memory(rounds: int) -> stim.Circuit:
     return circuit
 
 
-def colour_memory(size: int) -> stim.Circuit:
-    return stim.Circuit.generated(
-        "color_code:memory_xyz",
-        distance=size,
-        rounds=size,
-        after_clifford_depolarization=NOISE,
-        before_round_data_depolarization=NOISE,
-        before_measure_flip_probability=NOISE,
-        after_reset_flip_probability=NOISE,
-    )
-
-
 def proved(code: object, options: str = "", runs: int = 2) -> tuple[float, int]:
     """The best time on one core, so that compiling does not count, and the distance."""
     done = [qradius(f"distance {code} {options} --jobs 1") for _ in range(runs)]
@@ -79,19 +70,29 @@ def proved(code: object, options: str = "", runs: int = 2) -> tuple[float, int]:
 def distances() -> None:
     solver, _ = proved("bb:90", "--engine sat", runs=1)
     with tempfile.TemporaryDirectory() as folder:
-        gross, colour = Path(folder, "gross.stim"), Path(folder, "colour.stim")
+        gross = Path(folder, "gross.stim")
         gross_memory(12).to_file(gross)
-        colour_memory(9).to_file(colour)
         for name, code, share, published in (
             ("[[144,12,12]] memory", os.environ.get("QRADIUS_BB144_CIRCUIT", gross), 1 / 4, 1.4),
             ("[[288,12,18]] code", "bb:288", 1 / 2, 3.1),
-            ("d = 9 colour code memory", colour, 0, 33),
+            ("d = 9 colour code memory", f"memory:9,{COLOUR}", 0, 33),
         ):
             seconds, weight = proved(code)
             detail = f"distance {weight} in {seconds:.1f} s, SAT {solver:.1f} s"
             detail += f"; published for tropidist, on another machine, {published} s"
             what = f"`distance` of the {name}, over SAT on [[90,8,10]]"
             ratio(what, seconds / solver, detail, at_most=share)
+    postselected_count()
+
+
+def postselected_count() -> None:
+    ask = partial(count, f"memory:3,{COLOUR}", "minsum", 5, postselect="all", jobs=1)
+    slow, fast = (partial(ask, engine=engine) for engine in ("enumerate", "connected"))
+    result = fast()
+    enumerated, connected = in_turn(slow, fast)
+    detail = f"{result.failures:,} of {result.total:,}; {enumerated:.1f} s, {connected:.3f} s"
+    what = "`connected` over `enumerate`, d = 3 colour code memory, all postselected, weight 5"
+    ratio(what, enumerated / connected, detail)
 
 
 def distance_on_two_cores() -> None:
