@@ -41,6 +41,7 @@ if TYPE_CHECKING:
         Verdict as Verdict,
         WeightSample as WeightSample,
         Witness as Witness,
+        assert_no_failure_found as assert_no_failure_found,
         assert_no_regression as assert_no_regression,
         assert_radius as assert_radius,
         blindness as blindness,

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..runtime.errors import InputError, InternalError, MachineError
 from ..runtime.progress import Progress
-from .assertions import assert_no_regression, assert_radius
+from .assertions import assert_no_failure_found, assert_no_regression, assert_radius
 from .by_weight import WeightSample
 from .claims import Claims, claims
 from .questions.baseline import Saved, save_baseline
@@ -50,6 +50,7 @@ __all__ = [
     "Verdict",
     "WeightSample",
     "Witness",
+    "assert_no_failure_found",
     "assert_no_regression",
     "assert_radius",
     "blindness",

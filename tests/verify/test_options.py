@@ -18,7 +18,7 @@ def test_every_question_that_takes_options_says_which():
         for function in filter(inspect.isfunction, functions)
         if "options" in inspect.signature(function).parameters
     }
-    assert taking - {"assert_radius", "assert_no_regression"} == set(USES)
+    assert {name for name in taking if not name.startswith("assert_")} == set(USES)
     assert {name for names in USES.values() for name in names} == set(OPTIONS)
 
 
