@@ -26,7 +26,7 @@ class ConnectedSearch(DistanceMethod):
         problem = Problem.of(code.checks, code.logicals)
         chain = reductions(problem, code.coordinates if isinstance(code, DetectorCode) else {})
         self._context, self._top = context, SearchLevel(problem, chain, symmetry)
-        self.light = self.scout = LightOperators(self._top, rng)
+        self.light = LightOperators(self._top, rng)
         # A sector whose faults all occur in the code has the code's distance, and decides it.
         self._twins = chain[0].twins if chain else None
         self._deciding = self._top
@@ -63,9 +63,6 @@ class ConnectedSearch(DistanceMethod):
         self._top.floor = self._deciding.floor = distance
         for some in self._top.group.members(self._top.operators(distance, self._context)):
             yield from (dict.fromkeys(faults, 1) for faults in some.tolist())
-
-
-ByConnectedSets = ConnectedSearch
 
 
 def _as_vector(faults: Sequence[int]) -> Vector | None:
