@@ -1,7 +1,7 @@
 """Seeded small models and circuits for matchers, and what any exact matcher could do on them."""
 
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import stim
@@ -71,6 +71,47 @@ def random_model(seed):
         for chance, parts in zip(chances, faults, strict=True)
     )
     return as_code(stim.DetectorErrorModel("\n".join([*lines, "logical_observable L0"])))
+
+
+def model(text, **options):
+    return as_code(stim.DetectorErrorModel(text.replace(";", "\n")), **options)
+
+
+def joined_model(seed):
+    """Two strips, faults with an edge in each, and up to three edges from one to the other.
+
+    Returns the model, and the number of detectors in the first strip.
+    """
+    rng = np.random.default_rng(seed)
+    sizes = int(rng.integers(4, 8)), int(rng.integers(2, 6))
+    strips = []
+    for first, size, flipped in (0, sizes[0], " L0"), (sizes[0], sizes[1], " L1" * (seed % 2)):
+        nodes = [f"D{first + n}" for n in range(size)]
+        strips.append([nodes[0] + flipped, *map(" ".join, pairwise(nodes)), nodes[-1]])
+    lines = [*strips[0], *strips[1]]
+    lines += [" ^ ".join(map(rng.choice, strips)) for _ in range(4)]
+    for _ in range(rng.integers(1, 4)):
+        u, v = rng.integers(sizes[0]), sizes[0] + rng.integers(sizes[1])
+        lines.append(f"D{u} D{v}" + " L0" * int(2 * u < sizes[0]) + " L1" * (seed % 6 == 1))
+    chances = _chances(rng, NOISES[seed // 2 % len(NOISES)], len(lines))
+    text = ";".join(f"error({p:.17g}) {line}" for p, line in zip(chances, lines, strict=True))
+    return model(text), sizes[0]
+
+
+def with_joins(circuit, places):
+    """A memory's model, in which some errors like `D1 ^ D9` across the bases have lost their `^`.
+
+    `places` picks them, each from 0 for the first such error to 1 for the last.
+    """
+    errors = circuit.detector_error_model(decompose_errors=True).flattened()
+    bases = {f"D{n}": (x + y) % 4 for n, (x, y, _) in errors.get_detector_coordinates().items()}
+    lines = str(errors).split("\n")
+    matches = [re.fullmatch(r"error\S+ (D\d+) \^ (D\d+)", line) for line in lines]
+    across = [n for n, m in enumerate(matches) if m and bases[m[1]] != bases[m[2]]]
+    for place in places:
+        number = across[round(place * (len(across) - 1))]
+        lines[number] = lines[number].replace("^ ", "")
+    return model(";".join(lines))
 
 
 def random_circuit(seed):

@@ -3,81 +3,80 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import cached_property, partial
-from itertools import chain
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from ...codes import DetectorCode, Vector
+from ...codes import Vector, format_error
 from ...codes.sparse import MAX_SIDE
-from ...codes.weights import errors_of_weight, log_odds
+from ...codes.weights import errors_of_weight
 from ...proofs.arrays import TABLES, pack_tables
-from ...proofs.paths.checker import PLAIN_VERSION as VERSION
+from ...proofs.paths.checker import JOINS_VERSION, PLAIN_VERSION, is_only_declared
 from ...runtime.errors import InputError
 from ...runtime.progress import Progress
 from ..execution.context import Context
 from ..execution.shards import run_shards
-from ..judging.batch import Errors
 from ..judging.classify import FAILURE, FIX, REGRESSION
 from ..judging.judge import Judge
-from ..judging.tally import Tally
-from .base import Advance, Engine, Evidence, Rounds, Task
+from ..judging.tally import Replicates, Tally
+from .base import Advance, Engine, Evidence, Task
+from .enumeration import EnumerationEngine
 
 if TYPE_CHECKING:
     from ..paths.bound import PathBound
     from ..paths.candidates import Candidates
 
-_GUESSES = ((0.0, 16), (0.1, 128), (0.5, 256))
-"""The leeway and the number of draws of each try for a witness, at one weight."""
-_WORTH_THE_TABLE = 2.0
-"""Only this engine says which gates take part in failures, which is worth so many seconds."""
+_QUICK_SECONDS = 2.0
+"""Candidates that take no longer are not worth a note, or a change of engine."""
 _WORTH_NO_PROMISE = 600.0
 """A comparison looks for what a variant broke, which may be its promise to match exactly. So a
 search that does not rest on that promise is worth so many seconds."""
+_AUDITED_DRAWS = 16
+"""The errors nearest to a tie are much alike, and drawing these costs as much as one witness."""
+_AUDITED_CHECKS = 12
+"""The built-in matcher is slow on more lit checks, and has no integers that could overflow."""
 
 
 class _Matcher:
-    """One decoder's graph on one code, kept from `why_not` for the engine.
+    """One decoder's graph on one code, kept from `why_not` for the engine. It decodes nothing.
 
     Attributes:
         obstacle: Why the argument does not apply, or "".
-        is_promised: Whether only a user's word, and a probe, say that it matches exactly.
+        is_promised: Whether only the decoder's word, and a probe, say that it matches exactly.
     """
 
     def __init__(self, judge: Judge):
+        from ...decoders.matching.kernel import MAX_OBSERVABLES
         from ..paths.bound import is_too_wide
 
-        self._code, decoder, self.obstacle = judge.code, judge.decoder, ""
-        self.is_promised = True
+        self._code, self.obstacle, self.is_promised = judge.code, "", True
         try:
-            self._graph = decoder.matching_graph(judge.code)
+            self._graph = judge.decoder.matching_graph(judge.code)
+            self._graph.require_fit(judge.code)
         except InputError as reason:
             self.obstacle = str(reason).rstrip(".")
             return
-        self.is_promised = decoder.by_user or not self._graph.tested
+        self.is_promised = is_only_declared(judge.decoder, self._graph)
         if is_too_wide(judge.code, self._graph):
             self.obstacle = "there are too many observables for a graph of this size"
-        elif self.is_promised and not isinstance(self.bound, int):
-            from ..paths.probe import broken_promise
-
-            self.obstacle = broken_promise(decoder, self.bound)
+        elif self.is_promised and judge.code.num_logicals > MAX_OBSERVABLES:
+            self.obstacle = (
+                f"a declared matcher can be probed on at most {MAX_OBSERVABLES} observables"
+            )
 
     @cached_property
-    def bound(self) -> PathBound | int:
-        """The tables, or else a fault that no set of edges can answer."""
-        from ..paths.bound import PathBound
+    def bound(self) -> PathBound | Vector:
+        """The tables, or else a single fault that no set of edges can answer."""
+        from ..paths.bound import best_bound
         from ..paths.links import UnmatchableError
 
         try:
-            return PathBound(self._code, self._graph)
+            return best_bound(self._code, self._graph)
         except UnmatchableError as unmatchable:
-            return unmatchable.fault
+            return {unmatchable.fault: 1}
 
 
 _matchers: WeakKeyDictionary[Judge, _Matcher] = WeakKeyDictionary()
@@ -97,7 +96,9 @@ class PathsEngine(Engine):
 
     def __init__(self, task: Task, context: Context):
         super().__init__(task, context)
+        self._bounds: dict[Judge, PathBound | Vector] = {}
         self._jobs: dict[int, list[Candidates]] = {}
+        self._notes: dict[str, str] = {}
         self._has_decoded = task.counting
 
     @classmethod
@@ -109,36 +110,57 @@ class PathsEngine(Engine):
         obstacles = (_matcher_of(judge).obstacle for judge in task.judges)
         return next(filter(None, obstacles), "")
 
-    def bound(self, limit: int) -> Advance:
+    def _bound_of(self, judge: Judge) -> PathBound | Vector:
+        """The tables for one decoder, or else an error that shows that they do not describe it."""
+        if judge in self._bounds:
+            return self._bounds[judge]
         self.context.report(Progress(self.name))
-        bound = _matcher_of(self.task.judge).bound
-        if isinstance(bound, int):
-            return Advance(0, self._first_failure([{bound: 1}]))
-        cleared = max(0, bound.clear(limit))
-        return Advance(cleared, self._guess(bound, cleared + 1, limit))
+        matcher = _matcher_of(judge)
+        bound = matcher.bound
+        if matcher.is_promised and not isinstance(bound, dict):
+            from ..paths.probe import broken_promise
 
-    def _guess(self, bound: PathBound, lightest: int, limit: int) -> Vector | None:
-        """A failure among the most dangerous errors, of that weight if possible."""
-        from ..paths.guesses import Guesser
+            self.context.report(Progress("probing the matcher"))
+            if (error := broken_promise(judge.decoder, bound, self.context)) is not None:
+                bound = error
+                self._notes["promise"] = (
+                    f"The paths engine is not used: {judge.spec} is declared to be an exact "
+                    f'matcher, but its answer to "{format_error(judge.code, error)}" is not that '
+                    "of a lightest matching."
+                )
+        self._bounds[judge] = bound
+        return bound
 
-        guesser, best = Guesser(bound, np.random.default_rng(0)), None
-        for weight in range(lightest, min(2 * lightest + 1, limit, bound.heaviest) + 1):
-            for leeway, draws in _GUESSES:
-                self.context.tick()
-                errors = guesser.draw(weight, leeway, draws)
-                lighter = [error for error in errors if best is None or len(error) < len(best)]
-                best = self._first_failure(lighter) or best
-                if best is not None and len(best) <= weight:
-                    return best
-        return best
+    def bound(self, limit: int) -> Advance:
+        from ..paths.guesses import failing_chain, first_failure, guess_failure
+        from ..paths.weaknesses import limit_note
 
-    def _first_failure(self, errors: list[Vector]) -> Vector | None:
-        # One weight at a time, since a test for degeneracy takes errors without padding.
-        for weight in sorted(set(map(len, errors))):
-            batch = [error for error in errors if len(error) == weight]
-            for row in self.task.classifier(Errors.of(batch))[FAILURE]:
-                return batch[int(row)]
-        return None
+        bound, classifier = self._bound_of(self.task.judge), self.task.classifier
+        if isinstance(bound, dict):
+            return Advance(0, first_failure(classifier, [bound], singly=True))
+        cleared, witness = max(0, bound.clear(limit)), None
+        if cleared == bound.in_range < min(limit, self.task.code.num_faults):
+            self._notes["limit"] = limit_note(bound, self.task.judge.spec, cleared + 1)
+            self.context.report(Progress("the longest chains"))
+            witness = failing_chain(bound, self.task.decoder, self.context, limit)
+            if witness and self.task.non_degenerate:
+                witness = first_failure(classifier, [witness], singly=True)
+        witness = witness or guess_failure(bound, classifier, self.context, cleared + 1, limit)
+        return Advance(cleared, witness)
+
+    def hardest(self, cleared: int) -> list[Vector]:
+        from ..paths.guesses import hardest_errors
+
+        bound, code = self._bound_of(self.task.judge), self.task.code
+        if isinstance(bound, dict):
+            return []
+        errors = hardest_errors(bound, cleared, _AUDITED_DRAWS)
+        if self.task.decoder.foreign or self.task.decoder.by_user:
+            return errors
+        return [error for error in errors if len(code.syndrome(error)) <= _AUDITED_CHECKS]
+
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._notes.values())
 
     def _jobs_of(self, weight: int) -> list[Candidates]:
         """The candidates of a weight for each decoder, or none if nothing can be ruled out there.
@@ -146,31 +168,46 @@ class PathsEngine(Engine):
         In a comparison, a fix is a failure of the old decoder and a regression one of the new.
         """
         from ..paths.candidates import Candidates
+        from ..paths.weaknesses import limit_note
 
         if weight in self._jobs:
             return self._jobs[weight]
         task, jobs = self.task, []
+        if not 0 < weight <= task.code.num_faults:
+            return []
         categories = [FAILURE] if task.old is None else [FIX, REGRESSION]
         for judge, category in zip(task.judges, categories, strict=True):
-            bound = _matcher_of(judge).bound
-            if isinstance(bound, int) or not 0 < weight <= bound.heaviest:
+            bound = self._bound_of(judge)
+            if isinstance(bound, dict):
                 return []
-            if bound.clear(weight) < 0:
+            if note := limit_note(bound, judge.spec, weight):
+                self._notes["limit"] = note
                 return []
             jobs.append(Candidates(bound, task.classifier, weight, not task.counting, category))
         self._jobs[weight] = jobs
         return jobs
 
     def seconds(self, weight: int) -> float:
+        """Infinite where enumeration is cheaper, so that it runs even if this engine is named."""
         jobs = self._jobs_of(weight)
         if not jobs:
             return math.inf
         task, seconds = self.task, sum(job.seconds for job in jobs)
-        if task.old is not None:
-            is_promised = any(_matcher_of(judge).is_promised for judge in task.judges)
-            return seconds + _WORTH_NO_PROMISE if is_promised else seconds
-        has_gates = task.counting and isinstance(task.code, DetectorCode)
-        return max(0, seconds - _WORTH_THE_TABLE) if has_gates else seconds
+        if seconds > _QUICK_SECONDS:
+            self._note_weaknesses(weight)
+            if seconds > EnumerationEngine(task, self.context).seconds(weight):
+                return math.inf
+        if task.old is not None and any(_matcher_of(judge).is_promised for judge in task.judges):
+            return seconds + _WORTH_NO_PROMISE
+        return seconds
+
+    def _note_weaknesses(self, weight: int) -> None:
+        from ..paths.weaknesses import weaknesses
+
+        bounds = (bound for bound in self._bounds.values() if not isinstance(bound, dict))
+        if causes := dict.fromkeys(cause for bound in bounds for cause in weaknesses(bound)):
+            note = f"Shortest paths rule out few errors of weight {weight}: {'; '.join(causes)}."
+            self._notes.setdefault("weak", note)
 
     def _tallies(self, weight: int) -> Iterator[Tally]:
         jobs, tally = self._jobs_of(weight), Tally()
@@ -194,45 +231,23 @@ class PathsEngine(Engine):
             yield tally
         yield replace(tally, covered=errors_of_weight(self.task.code, weight))
 
-    def estimate(self, weight: int, seed: int) -> Rounds | None:
-        """Above the lightest candidates, an error holds so many walks that a sample says little."""
-        from ..paths.sampling import CandidateSample, is_telling
+    def estimate(self, weight: int, seed: int) -> Replicates | None:
+        from ..paths.sampling import estimate_count
 
-        bound = _matcher_of(self.task.judge).bound
-        if isinstance(bound, int) or bound.clear(weight) != weight - 1:
+        bound, jobs = self._bound_of(self.task.judge), self._jobs_of(weight)
+        if isinstance(bound, dict) or not jobs or bound.clear(weight) != weight - 1:
             return None
-        (job,), code = self._jobs_of(weight), self.task.code
-        sample = partial(
-            CandidateSample, job.walks, job.faults_by_link, self.task.classifier, weight
-        )
-        counting = sample(np.ones(code.num_faults), "count", seed)
-        if not counting.is_affordable():
-            return None
-        counted = list(run_shards(counting, self.context))
-        if not is_telling(counted):
-            return None
-        failures, odds = [each["total"] for each in counted], log_odds(code)
-        if odds is None:
-            return Rounds(failures, [], {})
-        # The odds are taken against the greatest, so that a product of many does not underflow.
-        none, logs = odds
-        weighing = sample(np.exp(logs - logs.max()), "probability", seed)
-        weighed = list(run_shards(weighing, self.context))
-        if not is_telling(weighed):
-            return Rounds(failures, [], {})
-        factor = math.exp(none + weight * logs.max())
-        by_fault: dict[int, float] = defaultdict(float)
-        for fault, mass in chain.from_iterable(each["by_fault"] for each in weighed):
-            by_fault[fault] += mass
-        return Rounds(failures, [factor * each["total"] for each in weighed], by_fault)
+        return estimate_count(self.task.code, jobs[0], seed, self.context)
 
     def record(self) -> Mapping[str, Any]:
-        return (
-            {"kind": "candidates"} if self._has_decoded else {"kind": "paths", "version": VERSION}
-        )
+        if self._has_decoded:
+            return {"kind": "candidates"}
+        bound = self._bound_of(self.task.judge)
+        has_joins = not isinstance(bound, dict) and bound.network.joins is not None
+        return {"kind": "paths", "version": JOINS_VERSION if has_joins else PLAIN_VERSION}
 
     def prove(self, cleared: int) -> Evidence:
-        bound = _matcher_of(self.task.judge).bound
-        if self._has_decoded or isinstance(bound, int):
+        bound = self._bound_of(self.task.judge)
+        if self._has_decoded or isinstance(bound, dict):
             return Evidence(self.record())
         return Evidence(self.record(), {TABLES: pack_tables(bound.evidence(cleared).to_arrays())})

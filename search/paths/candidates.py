@@ -48,7 +48,7 @@ class Candidates(Job):
         until_failure: bool,
         failure: str = FAILURE,
     ):
-        self._classifier, self._weight, self._until_failure = classifier, weight, until_failure
+        self.classifier, self.weight, self._until_failure = classifier, weight, until_failure
         self._failure = failure
         self.faults_by_link, self._odds = bound.faults_by_link, log_odds(bound.code)
         self.walks = Walks(bound.tables, bound.unit * weight)
@@ -62,7 +62,7 @@ class Candidates(Job):
         return max(1, min(super().shards(), _MOST_SHARDS, len(self.walks.openings)))
 
     def prepare(self) -> None:
-        self._classifier(Errors.of([{}]))
+        self.classifier(Errors.of([{}]))
 
     def run(self, shard: int, shards: int) -> dict[str, Any]:
         tally = Tally()
@@ -75,7 +75,7 @@ class Candidates(Job):
     def _judge(self, faults: Integers, walks: list[Walk], tally: Tally) -> None:
         """Add the failures of one batch, each only if its walk is the first that it holds."""
         errors = Errors(faults.astype(np.int32), np.ones(faults.shape, np.int16))
-        found, chances = self._classifier(errors), self._chances(faults)
+        found, chances = self.classifier(errors), self._chances(faults)
         is_counted = np.zeros(len(errors), np.bool_)
         is_counted[found[self._failure]] = True
         if not self._until_failure:
@@ -90,11 +90,11 @@ class Candidates(Job):
             first = errors.error(int(rows[0]))
             tally.note(category, len(rows), float(chances[rows].sum()), first)
             if category == UNAVOIDABLE and self._odds:
-                shares = self._classifier.forced_shares(errors.take(rows), self._odds[1])
+                shares = self.classifier.forced_shares(errors.take(rows), self._odds[1])
                 tally.note(FORCED, len(rows), float(chances[rows] @ shares), first)
         tally.covered += int(is_counted.sum())
         if self._failure == FAILURE:
-            blame(tally, faults[is_counted], chances[is_counted])
+            tally.blame_all(faults[is_counted], chances[is_counted])
 
     def batches(self, openings: Integers) -> Iterator[tuple[Integers, list[Walk]]]:
         """The candidates as rows of faults, and the walk that each row comes from."""
@@ -104,7 +104,7 @@ class Candidates(Job):
             links = [move.link for move in walk]
             if self.walks.first_within(set(links)) != walk:
                 continue  # then it is not first in any error either
-            for block in self.faults_by_link.errors(links, self._weight):
+            for block in self.faults_by_link.errors(links, self.weight):
                 blocks.append(block)
                 walks += [walk] * len(block)
                 if len(walks) >= _BATCH:
@@ -121,11 +121,3 @@ class Candidates(Job):
             return np.zeros(len(faults))
         none, odds = self._odds
         return np.exp(none + odds[faults].sum(axis=1))
-
-
-def blame(tally: Tally, failures: Integers, chances: Any) -> None:
-    """Add the chance of each row of faults to the share of every fault in it."""
-    faults, places = np.unique(failures.ravel(), return_inverse=True)
-    sums = np.bincount(places, chances.repeat(failures.shape[1]))
-    for share in zip(faults.tolist(), sums.tolist(), strict=True):
-        tally.blame(*share)

@@ -1,10 +1,9 @@
 """Errors that come near to defeating a matcher, which are hard for any other decoder too."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ...codes import Vector
+from ...decoders import Decoder, outcome_of
 from ..execution.context import Context
 from ..judging.batch import Errors
 from ..judging.classify import FAILURE, Classifier
@@ -72,15 +71,22 @@ def guess_failure(
     return best
 
 
-def overflowing_chains(bound: PathBound, limit: int) -> Iterator[Vector]:
-    """The longest chains of each weight just beyond `bound.in_range`, the lightest first.
+def failing_chain(
+    bound: PathBound, decoder: Decoder, context: Context, limit: int
+) -> Vector | None:
+    """The first failure among the longest chains just beyond `bound.in_range`, by rising weight.
 
-    The range counts the heaviest faults, so a chain of ordinary ones may need twice as many.
+    The range counts the heaviest faults, so a chain of ordinary ones may need twice as many. The
+    reference decodes them, since a batch that hangs is tried again row by row.
     """
+    code, decode = bound.code, decoder.reference(bound.code)
     for weight in range(bound.in_range + 1, min(2 * bound.in_range + 1, limit) + 1):
-        for chain in bound.chains:
-            if weight <= len(chain):
-                yield dict.fromkeys(sorted(chain[:weight]), 1)
+        for chain in (chain for chain in bound.chains if len(chain) >= weight):
+            context.tick()
+            error = dict.fromkeys(sorted(chain[:weight]), 1)
+            if outcome_of(code, error, decode(code.syndrome(error))).fails:
+                return error
+    return None
 
 
 def first_failure(classifier: Classifier, errors: list[Vector], *, singly: bool) -> Vector | None:
@@ -92,3 +98,10 @@ def first_failure(classifier: Classifier, errors: list[Vector], *, singly: bool)
             for row in classifier(Errors.of(batch))[FAILURE]:
                 return batch[int(row)]
     return None
+
+
+def hardest_errors(bound: PathBound, weight: int, draws: int) -> list[Vector]:
+    """The longest chains, and up to `draws` errors nearest to a tie, all cut to this weight."""
+    near_ties = Guesser(bound, np.random.default_rng(0)).draw(weight, 0.0, draws)
+    supports = [*bound.chains, *map(list, near_ties)]
+    return [dict.fromkeys(sorted(faults[:weight]), 1) for faults in supports if faults]

@@ -17,10 +17,11 @@ from ...proofs.paths.network import Joins, Links, WalkNetwork, matched_checks
 from .routes import route_matrix, shortest_routes
 
 _MOST_PAIRED = 8
-"""Beyond this many checks of one fault in one region, they are paired in the order they come.
-Eight have 105 pairings, and ten have 945."""
+"""More checks of one fault in one region are paired as they come. Eight have 105 pairings."""
+_FIRST_SETTLED = 32
+"""A node of a circuit's graph has about twelve neighbours, so this reaches past all of them."""
 _FINEST_UNIT = 12
-"""A table grows with the unit. Twelve holds halves, thirds and quarters, and the rest round down."""
+"""A table grows with the unit. Twelve holds halves, thirds and quarters; others round down."""
 
 
 class UnmatchableError(Exception):
@@ -113,18 +114,27 @@ def _twos(order: tuple[int, ...]) -> Iterator[tuple[int, int]]:
 
 
 def _paired(nodes: Integers, arcs: CompressedRows, weights: Integers) -> Integers:
-    """The pairs of a lightest pairing of each row, one row after another."""
-    count, width = nodes.shape
+    """The pairs of a lightest pairing of each row, one row after another.
+
+    Some checks of a fault may be far apart in the graph, so searches are cut short. A row is done
+    once its best pairing by those lower bounds uses only distances that are exact.
+    """
+    width = nodes.shape[1]
     if width == 2 or width > _MOST_PAIRED:
         return nodes.reshape(-1, 2)
-    distances = {}
-    for places in combinations(range(width), 2):
-        pairs, used = _distinct(nodes[:, places], len(arcs.starts))
-        distances[places] = shortest_routes(arcs, weights, pairs)[0][used]
-    orders = list(_pairings(tuple(range(width))))
-    totals = np.array([[distances[pair] for pair in _twos(order)] for order in orders]).sum(axis=1)
-    best = np.array(orders)[totals.argmin(axis=0)]
-    return np.asarray(nodes[np.arange(count)[:, None], best].reshape(-1, 2))
+    orders, paired = list(_pairings(tuple(range(width)))), nodes.copy()
+    rows, most_settled = np.arange(len(nodes)), _FIRST_SETTLED
+    while len(rows):
+        distances, is_exact = {}, {}
+        for places in combinations(range(width), 2):
+            pairs, used = _distinct(nodes[rows][:, places], len(arcs.starts))
+            lengths, starts, _ = shortest_routes(arcs, weights, pairs, most_settled)
+            distances[places], is_exact[places] = lengths[used], np.diff(starts)[used] > 0
+        best = np.argmin([sum(distances[two] for two in _twos(order)) for order in orders], axis=0)
+        paired[rows] = np.take_along_axis(nodes[rows], np.array(orders)[best], axis=1)
+        exact = np.array([[is_exact[two] for two in _twos(order)] for order in orders]).all(axis=1)
+        rows, most_settled = rows[~exact[best, np.arange(len(rows))]], 4 * most_settled
+    return paired.reshape(-1, 2)
 
 
 def charge_links(network: WalkNetwork, walked: Integers) -> tuple[int, Integers]:

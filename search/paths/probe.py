@@ -1,56 +1,60 @@
 """Tests a decoder's promise to be an exact matcher, on the errors where that is hardest to keep."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...codes import Code, Vector, format_error
+from ...codes import Code, Vector
 from ...decoders import Decoder, Decoding, outcome_of
+from ...decoders.external.probe_errors import probe_errors
 from ...decoders.matching.graph import STEPS, MatchingGraph
-from ...decoders.matching.kernel import MAX_OBSERVABLES, UNDECIDED, Pairings
+from ...decoders.matching.kernel import UNDECIDED, Pairings
 from ...decoders.matching.reference import PlainMatcher
+from ...decoders.outcome import lights_postselected_check
+from ..execution.context import Context
 from .bound import PathBound
-from .guesses import Guesser
+from .guesses import Guesser, hardest_errors
 
-_DRAWS = 48
-_LEEWAYS = (0.0, 0.5, 1.5)
+_LEEWAYS, _DRAWS = (0.0, 0.5, 1.5), 48
+"""Slightly wrong weights show only at a near tie, and a wrong edge may show only further off."""
 _RANDOM_ERRORS, _HEAVIEST_RANDOM = 100, 8
+"""These reach the rest of the graph. Heavier ones have too many lit checks for `Pairings`."""
 
 
-def broken_promise(decoder: Decoder, bound: PathBound) -> str:
-    """How the decoder was seen not to match exactly on its graph, or "" if it passed."""
+def broken_promise(decoder: Decoder, bound: PathBound, context: Context) -> Vector | None:
+    """An error that the decoder does not answer with a lightest matching, if one is found.
+
+    The deadline is heeded before each decode.
+    """
     code, graph = bound.code, bound.graph
-    if code.num_logicals > MAX_OBSERVABLES:
-        return f"a declared matcher can be probed on at most {MAX_OBSERVABLES} observables"
     cleared = bound.clear(bound.heaviest)
     decode, pairings = decoder.reference(code), Pairings(code, _shifted(graph, 0))
-    for error in _hard_errors(bound, cleared):
+    for error in _errors_to_try(bound, cleared):
+        context.tick()
+        if lights_postselected_check(code, error):
+            continue
         syndrome = code.syndrome(error)
         decoding = decode(syndrome)
         if len(error) <= cleared:
-            is_wrong = bool(outcome_of(code, error, decoding))
+            is_wrong = decoding.discarded or outcome_of(code, error, decoding).fails
         else:
             lightest = int(pairings.classes(_row(code, syndrome))[0])
             differs = lightest not in (UNDECIDED, _class_of(code, syndrome, decoding))
             is_wrong = differs and _survives_rounding(code, graph, syndrome, lightest)
         if is_wrong:
-            return (
-                f"{decoder.spec} is declared to be an exact matcher, but its answer to "
-                f'"{format_error(code, error)}" is not that of a lightest matching'
-            )
-    return ""
+            return error
+    return None
 
 
-def _hard_errors(bound: PathBound, cleared: int) -> list[Vector]:
-    rng, size = np.random.default_rng(0), bound.code.num_faults
-    guesser, errors = Guesser(bound, rng), []
-    for weight in range(max(1, cleared), min(cleared + 2, bound.heaviest) + 1):
+def _errors_to_try(bound: PathBound, cleared: int) -> list[Vector]:
+    guesser, errors = Guesser(bound, np.random.default_rng(0)), []
+    for weight in range(max(1, cleared), min(cleared + 2, bound.heaviest, bound.in_range) + 1):
         for leeway in _LEEWAYS:
             errors += guesser.draw(weight, leeway, _DRAWS)
-    for weight in rng.integers(1, min(size, _HEAVIEST_RANDOM) + 1, _RANDOM_ERRORS):
-        errors.append(dict.fromkeys(sorted(rng.choice(size, weight, False).tolist()), 1))
-    return errors
+    errors += islice(probe_errors(bound.code, _HEAVIEST_RANDOM), _RANDOM_ERRORS)
+    return errors + hardest_errors(bound, max(1, cleared), draws=0)
 
 
 def _row(code: Code, syndrome: Vector) -> NDArray[np.uint8]:

@@ -19,17 +19,18 @@ def route_matrix(arcs: CompressedRows, weights: Integers, pairs: Integers) -> "c
     """A row for each pair of nodes, with a 1 for each edge of a shortest route between them."""
     from scipy.sparse import csr_matrix
 
-    _, starts, edges = shortest_routes(arcs, weights, pairs)
+    _, starts, edges = shortest_routes(arcs, weights, pairs, len(arcs.starts))
     return csr_matrix((np.ones_like(edges), edges, starts), (len(pairs), len(weights)))
 
 
 @compiled
 def shortest_routes(
-    arcs: CompressedRows, weights: Integers, pairs: Integers
+    arcs: CompressedRows, weights: Integers, pairs: Integers, most_settled: int
 ) -> tuple[Integers, Integers, Integers]:
     """Each pair's distance, and its route's edges as `edges[starts[i]:starts[i + 1]]`.
 
-    The nodes of each pair must be connected. Returns the distances, `starts` and `edges`.
+    The nodes of each pair must be connected. Returns the distances, `starts` and `edges`. A search
+    that has settled `most_settled` nodes gives up, with a lower bound and no edges.
     """
     distance = np.full(len(arcs.starts) - 1, _FAR)
     came_from, came_by = np.zeros_like(distance), np.zeros_like(distance)
@@ -39,10 +40,12 @@ def shortest_routes(
         source, target = pairs[pair, 0], pairs[pair, 1]
         distance[source] = 0
         heap, touched = [(0, source)], [source]
-        while heap and heap[0][0] < distance[target]:
+        settled = 0
+        while heap and heap[0][0] < distance[target] and settled < most_settled:
             here, node = heappop(heap)
             if here > distance[node]:
                 continue
+            settled += 1
             for arc in range(arcs.starts[node], arcs.starts[node + 1]):
                 head, there = np.int64(arcs.indices[arc]), here + weights[arcs.values[arc]]
                 if there < distance[head] and there < distance[target]:
@@ -50,6 +53,8 @@ def shortest_routes(
                     heappush(heap, (there, head))
                     touched.append(head)
         lengths[pair], node = distance[target], target
+        if heap and heap[0][0] < distance[target]:
+            lengths[pair], node = heap[0][0], source
         while node != source:
             edges.append(came_by[node])
             node = came_from[node]

@@ -5,8 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pymatching
 import pytest
-import stim
-from matching_cases import random_circuit, random_model
+from matching_cases import model, random_circuit, random_model
 from support import surface_circuit
 
 from qradius import InputError, check, compare, count, find, radius, verify
@@ -18,10 +17,6 @@ from qradius.search.judging import classify
 from qradius.search.paths.candidates import Candidates
 
 CORRELATED = "pymatching:enable_correlations=true"
-
-
-def model(text):
-    return as_code(stim.DetectorErrorModel(text.replace(";", "\n")))
 
 
 def assert_as_enumeration(code, decoder):
@@ -42,7 +37,14 @@ def unprobed(monkeypatch):
     monkeypatch.setattr(PyMatching, "probe_before", lambda *_: None)
 
 
-@pytest.mark.parametrize(("decoder", "models"), [("matching", 24), ("pymatching", 8)])
+@pytest.mark.parametrize(
+    ("decoder", "models"),
+    [
+        ("matching", 5),
+        pytest.param("matching", 24, marks=pytest.mark.long),
+        pytest.param("pymatching", 8, marks=pytest.mark.long),
+    ],
+)
 @pytest.mark.usefixtures("unprobed")
 def test_the_radius_and_the_count_are_enumerations(decoder, models):
     codes = [*map(random_model, range(models)), *map(random_circuit, range(2, 4))]
@@ -85,6 +87,7 @@ def test_the_count_at_distance_seven(seven, decoder):
     assert (result.failures, result.engine, result.covered) == (576, "paths", result.total)
 
 
+@pytest.mark.long
 def test_a_count_is_the_same_on_an_executor_and_resumes(seven, tmp_path, monkeypatch):
     whole = count(seven, "matching", 3, jobs=1)
     monkeypatch.setattr(shards, "SHARD_SECONDS", 1e-4)
@@ -112,6 +115,7 @@ def test_verify_needs_no_witness_to_prove_and_gives_one_to_refute(seven):
     assert verify(seven, "matching", 9).witness.weight == 3
 
 
+@pytest.mark.long
 def test_the_non_degenerate_radius_is_enumerations():
     results = [
         radius("planar:4", "matching", non_degenerate=True, max_weight=3, engine=engine)
@@ -181,7 +185,9 @@ def test_undecomposed_hyperedges_are_noted_with_the_remedy(decoder):
         assert (result.lower, result.notes) == (1, ())
 
 
-@pytest.mark.parametrize("decoder", ["matching", "pymatching"])
+@pytest.mark.parametrize(
+    "decoder", ["matching", pytest.param("pymatching", marks=pytest.mark.long)]
+)
 def test_a_matcher_that_was_built_for_other_noise_is_served(decoder, tmp_path):
     code, believed = random_circuit(1), random_circuit(6)
     asked = {"decoder_model": believed, "jobs": 1}
@@ -216,6 +222,7 @@ def test_taking_the_candidates_of_the_wrong_side_is_caught(monkeypatch):
     assert fast.by_weight != slow.by_weight
 
 
+@pytest.mark.long
 def test_matchers_are_compared_where_enumeration_cannot_go(seven):
     result = compare(seven, "pymatching", "matching", max_weight=3, jobs=1)
     assert (result.verdict, result.engine, result.complete_to) == ("proved", "paths", 3)
@@ -233,6 +240,7 @@ def unweighted(code):
     return pymatching.Matching(code.checks).decode
 
 
+@pytest.mark.long
 def test_a_comparison_that_can_do_without_a_promise_does():
     honest = ExactMatcher(unweighted, weights=lambda code: [1] * code.num_faults)
     assert compare("planar:7", "pymatching", honest, 3, jobs=1).engine == "enumerate"
@@ -279,8 +287,8 @@ def test_a_subclass_that_borrows_a_tested_graph_is_probed():
         def matching_graph(self, code):
             return Matching().matching_graph(code)
 
-    with pytest.raises(InputError, match="declared to be an exact matcher"):
-        radius("toric:7", Borrower(), engine="paths")
+    result = radius("toric:7", Borrower(), engine="paths", max_weight=1, jobs=1)
+    assert result.engine != "paths" and "declared to be an exact matcher" in result.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -6,16 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matching_cases import may_fail, random_model
+from matching_cases import joined_model, may_fail, random_model, with_joins
+from support import surface_circuit
 
 from qradius.codes import as_code
 from qradius.decoders import Matching
 from qradius.proofs.errors import Rejected
-from qradius.proofs.paths import check_paths
+from qradius.proofs.paths import check_paths, network
 from qradius.search.judging.classify import FAILURE, Classifier
 from qradius.search.judging.tally import Tally
-from qradius.search.paths import bound as bounds, candidates, potentials
+from qradius.search.paths import bound as bounds, candidates, links, potentials
 from qradius.search.paths.bound import PathBound
+from qradius.search.paths.joins import joins_at
 from qradius.search.paths.links import UnmatchableError
 
 HEAVIEST = 4
@@ -46,12 +48,25 @@ def counted(bound, failures, weight, shards):
     return tally
 
 
-def examine(seed, checking=True):
-    """Assert the argument on one model, and say what kind of case it was."""
+def plain_case(seed):
     code = random_model(seed)
+    return code, Matching().matching_graph(code), None
+
+
+def joined_case(seed):
+    """Every edge between the strips is cut, whether that helps or not."""
+    code, size = joined_model(seed)
     graph = Matching().matching_graph(code)
+    low, high = np.sort(graph.ends).T
+    edges = np.flatnonzero((low < size) & (size <= high) & (high < code.num_checks))
+    return code, graph, joins_at(graph, edges, code.num_checks)
+
+
+def examine(seed, case=plain_case, checking=True):
+    """Assert the argument on one model, and say what kind of case it was."""
+    code, graph, joins = case(seed)
     try:
-        bound = PathBound(code, graph)
+        bound = PathBound(code, graph, joins)
     except UnmatchableError as unmatchable:
         assert (unmatchable.fault,) in may_fail(code, graph, 1)
         return {"unmatchable"}
@@ -81,19 +96,34 @@ def examine(seed, checking=True):
             kinds.add("tight" if weight == cleared + 1 else "loose")
     if bound.unit > 1:
         kinds.add("shared charges")
+    if bound.network.slack and cleared > 0:
+        kinds.add("cleared despite slack")
     if any(len(table.sources) > 1 for table in bound.tables):
         kinds.add("shared table")
     return kinds
 
 
 def test_no_tie_break_fails_below_the_bound_or_outside_the_candidates():
-    kinds = set().union(*map(examine, range(80)))
+    assert set().union(*map(examine, range(6))) >= {"tight", "shared charges"}
+
+
+def test_the_same_where_joins_are_cut():
+    kinds = set().union(*(examine(seed, joined_case) for seed in range(6)))
+    assert "cleared despite slack" in kinds
+
+
+@pytest.mark.long
+def test_the_same_on_every_kind_of_case():
+    kinds = set().union(*map(examine, range(6, 80)))
     assert kinds >= {"tight", "loose", "shared charges", "shared table", "cleared 0", "cleared 2"}
+    kinds = set().union(*(examine(seed, joined_case) for seed in range(6, 60)))
+    assert kinds >= {"tight", "loose", "cleared despite slack", "cleared 2"}
 
 
 @pytest.mark.slow
 def test_the_same_on_many_more():
     assert "cleared 3" in set().union(*map(examine, range(80, 800)))
+    assert "cleared 2" in set().union(*(examine(seed, joined_case) for seed in range(60, 600)))
 
 
 def whole_charges(network, walked):
@@ -109,9 +139,9 @@ def ties_are_safe(self, last):
 
 
 def without_loops(code, graph, joins, cut=bounds.decompose_faults):
-    links = cut(code, graph, joins)
-    is_edge = (links.ends[:, 0] != links.ends[:, 1])[:, None]
-    return replace(links, flips=links.flips.multiply(is_edge).tocsr())
+    whole = cut(code, graph, joins)
+    is_edge = (whole.ends[:, 0] != whole.ends[:, 1])[:, None]
+    return replace(whole, flips=whole.flips.multiply(is_edge).tocsr())
 
 
 @pytest.mark.parametrize(
@@ -138,6 +168,41 @@ def test_a_planted_bug_is_caught(monkeypatch, owner, name, bug):
                     bound = PathBound(code, Matching().matching_graph(code))
                     if (cleared := bound.clear(HEAVIEST)) > 0:
                         check_paths(code, bound.graph, bound.evidence(cleared), cleared)
+
+
+def without_slack(cls, network, cover, charges, of=potentials.CoverArcs.of):
+    return of(network, cover, charges)._replace(slack=0)
+
+
+def free_routes(graph, savings, joins, boundary, with_stubs=network._with_stubs):
+    ends, wrong, flips = with_stubs(graph, savings, joins, boundary)
+    wrong[-2 * len(joins.edges) :] = np.tile(savings[joins.edges], 2)
+    return ends, wrong, flips
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "bug"),
+    [
+        (potentials.CoverArcs, "of", classmethod(without_slack)),
+        (network, "_with_stubs", free_routes),
+    ],
+    ids=["slack", "routes"],
+)
+def test_a_planted_bug_in_cutting_joins_is_caught(monkeypatch, owner, name, bug):
+    monkeypatch.setattr(owner, name, bug)
+    with pytest.raises(AssertionError, match=r"too high|count is wrong"):
+        for seed in range(100):
+            examine(seed, joined_case, checking=False)
+
+
+def test_searches_that_are_cut_short_pair_the_checks_as_whole_ones_do(monkeypatch):
+    codes = [with_joins(surface_circuit(3), [0.5]), *map(random_model, (1, 2, 3, 4, 8))]
+    found = []
+    for settled in 1, 10**6:
+        monkeypatch.setattr(links, "_FIRST_SETTLED", settled)
+        cut = [links.decompose_faults(code, Matching().matching_graph(code)) for code in codes]
+        found.append([(each.ends.tolist(), each.parts.indices.tolist()) for each in cut])
+    assert found[0] == found[1]
 
 
 def test_tables_that_do_not_fit_give_a_lower_bound_that_still_checks(monkeypatch):

@@ -23,17 +23,17 @@ from qradius.verify.questions import count as counting
 
 
 @pytest.fixture(autouse=True)
-def small_crowd(monkeypatch):
-    monkeypatch.setattr(sampling, "_CROWD", 128)
+def few_particles(monkeypatch):
+    monkeypatch.setattr(sampling, "_PARTICLES", 128)
     monkeypatch.setattr(sampling, "_LONGEST_DECODING", 100)  # however busy the machine is
 
 
-def is_near(rounds, exact):
-    error = stdev(rounds) / len(rounds) ** 0.5
-    return abs(fmean(rounds) - exact) <= 4 * error + 0.02 * exact and error < 0.2 * exact
+def is_near(replicates, exact):
+    error = stdev(replicates) / len(replicates) ** 0.5
+    return abs(fmean(replicates) - exact) <= 4 * error + 0.02 * exact and error < 0.2 * exact
 
 
-def rounds_of(code, decoder="matching", excess=0):
+def replicates_of(code, decoder="matching", excess=0):
     """The weight of the lightest failure, or a higher one, and its estimate."""
     weight = radius(code, decoder, jobs=1).lower + 1 + excess
     task = Task(Judge(code, as_decoder(decoder)), counting=True)
@@ -42,15 +42,16 @@ def rounds_of(code, decoder="matching", excess=0):
 
 def agrees(code):
     """None if no whole estimate is made."""
-    weight, rounds = rounds_of(code)
-    if rounds is None or not rounds.probabilities:
+    weight, replicates = replicates_of(code)
+    if replicates is None or not replicates.probabilities:
         return None
     exact = count(code, "matching", weight, engine="enumerate", jobs=1)
-    return is_near(rounds.failures, exact.failures) and is_near(
-        rounds.probabilities, exact.probability
+    return is_near(replicates.failures, exact.failures) and is_near(
+        replicates.probabilities, exact.probability
     )
 
 
+@pytest.mark.long
 def test_every_estimate_that_is_made_is_near_the_count():
     verdicts = [agrees(random_model(seed)) for seed in range(12)]
     assert False not in verdicts and verdicts.count(True) >= 6
@@ -58,8 +59,8 @@ def test_every_estimate_that_is_made_is_near_the_count():
 
 def test_the_same_on_a_circuit_and_a_torus(monkeypatch):
     assert agrees(random_circuit(3))
-    monkeypatch.setattr(sampling, "_CROWD", 1024)  # here an error holds many walks
-    assert is_near(rounds_of(as_code("toric:7"))[1].failures, 2 * 7 * comb(7, 4))
+    monkeypatch.setattr(sampling, "_PARTICLES", 1024)  # here an error holds many walks
+    assert is_near(replicates_of(as_code("toric:7"))[1].failures, 2 * 7 * comb(7, 4))
 
 
 def test_counting_an_error_under_each_of_its_walks_is_caught(monkeypatch):
@@ -76,12 +77,12 @@ def test_forgetting_that_a_link_has_several_faults_is_caught(monkeypatch):
 
 def test_no_estimate_is_made_where_a_sample_says_little(monkeypatch):
     code = random_circuit(3)
-    assert rounds_of(code, excess=1)[1] is None
+    assert replicates_of(code, excess=1)[1] is None
     with monkeypatch.context() as slow:
         slow.setattr(sampling, "_LONGEST_DECODING", 0)
-        assert rounds_of(code)[1] is None
-    monkeypatch.setattr(sampling, "_FEWEST_DRAWS", 10**6)
-    assert rounds_of(code)[1] is None
+        assert replicates_of(code)[1] is None
+    monkeypatch.setattr(sampling, "_LEAST_EFFECTIVE_SIZE", 10**6)
+    assert replicates_of(code)[1] is None
 
 
 def test_the_estimated_causes_are_the_counted_ones_and_give_way_to_them(monkeypatch):
@@ -96,6 +97,7 @@ def test_the_estimated_causes_are_the_counted_ones_and_give_way_to_them(monkeypa
     assert shares == pytest.approx({row.cause: row.share for row in exact.causes}, abs=0.05)
 
 
+@pytest.mark.long
 def test_a_count_that_is_refused_stays_unknown_and_draws_its_estimate(tmp_path, monkeypatch):
     monkeypatch.setattr(counting, "_WORTH_AN_ESTIMATE", -1)
     monkeypatch.setattr(planner, "HOPELESS", 0)
