@@ -4,7 +4,7 @@ Every alias in the project is listed here. Nothing inside the project uses one.
 """
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import is_dataclass
 from functools import wraps
 from importlib import import_module
@@ -26,7 +26,16 @@ MOVED_MODULES = {
 }
 """Old and new paths below `qradius`. The modules of a package move with it."""
 
+HASHED_PATHS = {
+    "decoders.external": "decoders.foreign",
+    "decoders.osd.decoder": "decoders.osd",
+    "decoders.relay.decoder": "decoders.relay",
+}
+"""New and old paths. A provenance names a class or a function of ours by its module, and stored
+files hold a hash of that, so a module that moves is still hashed by the path that was released."""
+
 MOVED_NAMES = {
+    "proofs.chain.Growth": "proofs.chain.bounds.GrowthBound",
     "search.engines.base.Rounds": "search.judging.tally.Replicates",
     "decoders.external.DISCARD": "decoders.external.host.DISCARD",
     "decoders.external.Function": "decoders.external.users.Function",
@@ -84,9 +93,18 @@ def former_names(module: str) -> Callable[[str], Any]:
 
 def current_path(module: str) -> str:
     """Where a module lives today, given its full name in any release."""
-    for old, new in MOVED_MODULES.items():
-        if f"{module}.".startswith(f"qradius.{old}."):
-            return module.replace(old, new, 1)
+    return _translated(module, MOVED_MODULES)
+
+
+def hashed_path(module: str) -> str:
+    """The name by which stored hashes know a module, given its full name today."""
+    return _translated(module, HASHED_PATHS)
+
+
+def _translated(module: str, paths: Mapping[str, str]) -> str:
+    for source, target in paths.items():
+        if f"{module}.".startswith(f"qradius.{source}."):
+            return module.replace(source, target, 1)
     return module
 
 

@@ -106,7 +106,8 @@ class Baseline(OutcomeSource):
         return Postselecting(self.code, recorded, None)
 
     def notes(self) -> tuple[str, ...]:
-        return *super().notes(), *baseline_notes(self._content["decoder"]["record"], self.spec)
+        entry = self._content["decoder"]["record"]
+        return *super().notes(), *baseline_notes(entry, self.spec, self.code)
 
     def identity(self) -> dict[str, Any]:
         return {"name": "baseline", "sha256": self._content["sha256"]}

@@ -5,10 +5,10 @@
 conclusion, for one size or by induction for all. `checkers` does so for a certificate.
 """
 
+from ...runtime.aliases import former_names
 from .bounds import GrowthBound, check_chain, check_induction
 from .relations import check_premises
 
-Growth = GrowthBound
-"""The name that it was released under."""
+__getattr__ = former_names(__name__)
 
 __all__ = ["Growth", "GrowthBound", "check_chain", "check_induction", "check_premises"]

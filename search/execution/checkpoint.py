@@ -30,7 +30,7 @@ _ADDED_IN_2 = (
 _INHERITED = ""
 """The prefix of the jobs that format 1 stored. They have no provenance until they are resumed."""
 _DISCREDITED = "[]"
-"""The provenance of work that did not come out the same again, which no decoder has."""
+"""The provenance of work that must never be used again. No decoder has it."""
 _CUT_INTO = " #"
 """Stands between a job's name and the number of pieces that each of its shards was cut into."""
 
@@ -115,15 +115,23 @@ class Checkpoint:
     def _one(self, query: str) -> Any:
         return (self._db.execute(query).fetchone() or [None])[0]
 
-    def tie_to(self, provenances: Sequence[Provenance]) -> None:
-        """Choose the stored work that was done with this provenance, or begin new work for it."""
+    def tie_to(self, provenances: Sequence[Provenance], erratum: str = "") -> None:
+        """Choose the stored work that was done with this provenance, or begin new work for it.
+
+        Work of format 1 has no provenance, and is adopted unless a decoder has an `erratum`.
+        """
         self._provenance = json.dumps([each.to_json() for each in provenances], sort_keys=True)
+        self._opaque = sorted({name for each in provenances for name in each.opaque})
         with self._explained():
             rows = self._db.execute("SELECT tie, prefix FROM ties ORDER BY rowid").fetchall()
-            prefix = dict(rows).get(self._provenance, dict(rows).get(None))
-            self._opaque = sorted({name for each in provenances for name in each.opaque})
+            prefixes = dict(rows)
+            prefix = prefixes.get(self._provenance, prefixes.get(None))
             if prefix is None:
                 self._begin(self._changes(provenances, rows[-1][0]) if rows else "")
+                return
+            if prefix == _INHERITED and erratum:
+                self._db.execute("UPDATE ties SET tie = ? WHERE prefix = ?", (_DISCREDITED, prefix))
+                self._begin(f"it was done by an earlier release, in which {erratum}")
                 return
             self._db.execute("UPDATE ties SET tie = ? WHERE prefix = ?", (self._provenance, prefix))
         self._prefix, self.keeps_work = prefix, True

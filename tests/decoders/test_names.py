@@ -20,6 +20,7 @@ from qradius.decoders import (
 from qradius.decoders.external.samplers import SINTER_NAMES
 from qradius.decoders.external.subclass import vetted
 from qradius.decoders.forms.kernels import Answers
+from qradius.decoders.rg import RuleTable
 
 SOURCE = """
 def slide(code, stride=1, *, margin=2):
@@ -101,6 +102,23 @@ def test_what_a_decoder_hands_out_is_not_what_it_decodes_with():
     plan.priors[1], plan.legs.strengths[:] = 31, 0
     plan.graph.rows[1].clear()
     assert decoder.reference(code)({1: 1, 2: 1}) == before
+
+
+@pytest.mark.parametrize("name", ["matching", "pymatching", "unionfind"])
+def test_the_arrays_of_a_decoders_graph_cannot_be_edited(name):
+    code, decoder = ring(5), load_decoder(name)
+    offers_matching = decoder.offers("matching_graph")
+    graph = decoder.matching_graph(code) if offers_matching else decoder.growth_graph(code).edges
+    for array in (graph.ends, graph.weights, graph.flips.data, graph.flips.indices):
+        with pytest.raises(ValueError, match="read-only"):
+            array[...] = 0
+
+
+def test_a_rule_table_does_not_follow_the_lists_that_it_was_made_from():
+    shifts = [[[1], [0]]]
+    table = RuleTable(1, [], shifts)
+    shifts[0][1][0] = 2
+    assert table.shifts == (((1,), (0,)),)
 
 
 def test_renamed_attributes_keep_their_old_names():

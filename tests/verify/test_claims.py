@@ -41,6 +41,35 @@ def one(tmp_path, check, body):
     return claims(path).claims[0]
 
 
+FLAGGED = """
+error(0.1) D0 L0
+error(0.1) D0 D1
+error(0.1) D1
+error(0.2) D0 D2
+error(0.1) D2 L1
+detector(0, 0, 0, 1) D2
+"""
+"""D2 is marked. Four pairs leave it dark, and all fail: any two of 0, 1 and 2, and 3 with 4."""
+
+
+@pytest.mark.parametrize("postselect", ['"marked"', '"D2"', "2", "[2]", '["D2"]'])
+def test_a_claim_may_postselect(postselect, tmp_path):
+    (tmp_path / "flagged.dem").write_text(FLAGGED)
+    body = 'code = "flagged.dem"; decoder = "lookup"; weight = 2; equals = 4'
+    assert one(tmp_path, "count", body).verdict == "refuted"
+    assert one(tmp_path, "count", f"{body}; postselect = {postselect}").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("observable", "distance"), [("0", 2), ("1", 3), ('"L1"', 3), ("[0, 1]", 2)]
+)
+def test_a_claim_may_be_about_some_observables(observable, distance, tmp_path):
+    model = "error(0.1) D0 L0; error(0.1) D0; error(0.1) D1 L1; error(0.1) D1 D2; error(0.1) D2"
+    (tmp_path / "two.dem").write_text(model.replace("; ", "\n"))
+    body = f'code = "two.dem"; observable = {observable}; equals = {distance}'
+    assert one(tmp_path, "distance", body).verdict == "proved"
+
+
 @pytest.mark.parametrize(
     ("check", "body"),
     [

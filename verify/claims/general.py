@@ -40,6 +40,10 @@ def _limits(
     return max(lows, default=-math.inf), min(highs, default=math.inf)
 
 
+def _allows_discards(options: Options, postselected: bool) -> bool:
+    return postselected or options.get("postselect") is not None
+
+
 def _needs_postselection(method: str) -> Finding:
     detail = (
         "the decoder discards errors. If the claim is under postselection, add postselected = true"
@@ -75,7 +79,7 @@ def radius(
     else:
         limit = max(0, int(high) + 1)
         found = find_radius(*pair, max_weight=limit, non_degenerate=non_degenerate, **options)
-    if found.discarded and not postselected:
+    if found.discarded and not _allows_discards(options, postselected):
         return _needs_postselection(found.engine)
     return _with_notes(_radius_finding(found, low, high), found)
 
@@ -108,7 +112,7 @@ def count(
     found = count_failures(code, decoder, weight, non_degenerate=non_degenerate, **options)
     if found.failures is None:
         return Finding(UNKNOWN, found.engine, found.reason)
-    if found.discarded and not postselected:
+    if found.discarded and not _allows_discards(options, postselected):
         return _needs_postselection(found.engine)
     example = f", such as {found.witness.text}" if found.witness else ""
     holds = low <= found.failures <= high
@@ -159,7 +163,7 @@ def no_regression(
     found = compare(code, old, new, max_weight, **options)
     if found.verdict is Verdict.UNKNOWN:
         return Finding(UNKNOWN, found.engine, found.reason)
-    if found.verdict and found.discarded and not postselected:
+    if found.verdict and found.discarded and not _allows_discards(options, postselected):
         return _needs_postselection(found.engine)
     broken = f"it breaks {found.witness}" if found.witness else None
     return _with_notes(exhaustive(found.engine, broken), found)

@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 
 from ....codes import Code
+from ....runtime.aliases import hashed_path
 from .libraries import is_library
 
 _ATOMS = (str, bytes, int, float, complex, bool, type(None), range, type(...), type(NotImplemented))
@@ -40,13 +41,6 @@ _BOOKKEEPING = {
 _NATIVE_FUNCTION_RECORDS = ("PyCapsule", "pybind11_detail_function_record")
 """What the plain functions of a pybind11 library have in place of an object."""
 _UNBOUND = "unbound"
-_RELEASED_PATHS = {
-    "qradius.decoders.external": "qradius.decoders.foreign",
-    "qradius.decoders.osd.decoder": "qradius.decoders.osd",
-    "qradius.decoders.relay.decoder": "qradius.decoders.relay",
-}
-"""A library's class or function is hashed by the path of its module. Certificates store these
-hashes, so a module of ours that moves must go on being hashed by the path that was released."""
 
 
 class State:
@@ -125,7 +119,7 @@ class State:
         name = getattr(thing, "__qualname__", "")
         if is_library(module) and (inspect.ismodule(thing) or _is_exported(thing, module)):
             self.modules.add(module)
-            return (_released_path(module), name), []
+            return (hashed_path(module), name), []
         members = [item for item in vars(thing).items() if item[0] not in _BOOKKEEPING]
         return name, [*members, getattr(thing, "__bases__", ())]
 
@@ -136,7 +130,7 @@ class State:
         if is_library(module):
             self.modules.add(module)
             made_for_the_user = "<locals>" in function.__code__.co_qualname
-            label = _released_path(module), function.__code__.co_qualname
+            label = hashed_path(module), function.__code__.co_qualname
             return label, held if made_for_the_user else []
         names = dict.fromkeys(_global_names(function.__code__))
         if "globals" in names:
@@ -185,13 +179,6 @@ def users_modules(names: Iterable[str]) -> list[types.ModuleType]:
             with suppress(Exception):  # it is optional, or the decoder will fail and say why
                 found.append(import_module(name))
     return found
-
-
-def _released_path(module: str) -> str:
-    for current, released in _RELEASED_PATHS.items():
-        if f"{module}.".startswith(f"{current}."):
-            return released + module.removeprefix(current)
-    return module
 
 
 def _wrapped(thing: Any) -> list[Any] | None:

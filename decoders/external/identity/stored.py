@@ -59,11 +59,9 @@ def predates_correction(entry: Mapping[str, Any], decoder: Decoder, code: Code) 
     return "" if _CORRECTED in entry else decoder.erratum(code)
 
 
-def baseline_notes(
-    entry: Mapping[str, Any], name: str, code: Code | None = None
-) -> tuple[str, ...]:
+def baseline_notes(entry: Mapping[str, Any], name: str, code: Code) -> tuple[str, ...]:
     """What to say of a baseline whose entry does not pin down the decoder that it was made with."""
-    if code is not None and (erratum := _erratum_of_entry(entry, code)):
+    if erratum := _erratum_of_entry(entry, code):
         reason = f"was written by an earlier release, in which {erratum}"
     elif _PROVENANCE not in entry and _FOREIGN_KEYS & set(entry):
         reason = NO_PROVENANCE
@@ -125,6 +123,3 @@ def mismatches(entry: Mapping[str, Any], decoder: Decoder, code: Code) -> str:
     if changes := now.changes(before):
         return f"was written before these changed for the decoder: {'; '.join(changes)}"
     return _cannot_identify(now.opaque) if now.opaque else ""
-
-
-doubts, WEAKER_TIE = mismatches, NO_PROVENANCE

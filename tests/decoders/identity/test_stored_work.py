@@ -26,7 +26,7 @@ from qradius.decoders.external.identity import provenance
 from qradius.decoders.external.identity.state import State
 from qradius.search.engines.enumeration import Enumeration
 from qradius.search.execution import shards
-from qradius.verify import check, compare, count, radius, resuming, save_baseline, verify
+from qradius.verify import check, compare, count, radius, save_baseline, verify
 
 SIZE = 13
 CODE = f"ring:{SIZE}"
@@ -236,7 +236,7 @@ def test_an_upgraded_library_under_a_library_gets_new_work(monkeypatch):
 
 def test_a_mended_qradius_gets_new_work(monkeypatch):
     count("toric:4", "minsum", 2, checkpoint="db")
-    monkeypatch.setattr(resuming, "own_release", lambda: "mended")
+    monkeypatch.setattr("qradius.verify.run.own_release", lambda: "mended")
     assert "then, mended now" in count("toric:4", "minsum", 2, checkpoint="db").notes[0]
 
 
