@@ -10,12 +10,14 @@ from ..codes import Code
 from ..codes.automorphisms import Automorphism
 from ..decoders import Decoder
 from ..logic.cnf import dimacs_lines
+from ..runtime.errors import InputError
 from ..runtime.files import Chunks
 from .certificate import Certificate, entry
 from .checker import RadiusChecker, Rerun, symmetry_trust
 from .claim import RadiusClaim
 from .errors import Rejected
 from .formula import FailureModel, Formula, require_version
+from .replays import RerunChecker
 
 MAX_CUBES = 4096
 MAX_GENERATORS = 64
@@ -130,6 +132,29 @@ class ClausalChecker(RadiusChecker):
             )
             self._formula = Formula(model)
         return self._formula, proofs
+
+
+class OutdatedClausalChecker(RerunChecker):
+    """For a proof from before the decoder's `erratum` was corrected.
+
+    It refutes a formula that is no longer the decoder's, so it says nothing either way.
+    """
+
+    description = "a clausal proof about the decoder as it was, so the search is run again"
+
+    def check_lower(self, certificate: Certificate, claim: RadiusClaim, symmetry: bool) -> Rerun:
+        return Rerun("sat", entry(certificate.evidence, "symmetry", bool) and symmetry)
+
+    def trusts(
+        self, record: Mapping[str, Any], code: Code, decoder: Decoder | None
+    ) -> tuple[str, ...]:
+        return super().trusts({**record, "engine": "sat"}, code, decoder)
+
+    def export(self, certificate: Certificate, claim: RadiusClaim) -> Mapping[str, Chunks]:
+        raise InputError(
+            f"this proof is about {claim.decoder.spec} as an earlier release defined it, so its "
+            "formula cannot be rebuilt. Make a new certificate, and export that."
+        )
 
 
 def generator_records(generators: Sequence[Automorphism]) -> list[dict[str, list[int]]]:

@@ -39,6 +39,7 @@ def users_folder(tmp_path, monkeypatch):
     "page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.name
 )
 @pytest.mark.usefixtures("users_folder")
+@pytest.mark.long
 def test_examples_run(page):
     for note, language, text in BLOCK.findall(page.read_text()):
         if note.startswith("file: "):

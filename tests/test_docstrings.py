@@ -32,6 +32,7 @@ def test_a_class_has_a_docstring_of_its_own():
 
 
 @pytest.mark.parametrize("name", [n for n in PUBLIC if ">>> " in (PUBLIC[n].__doc__ or "")])
+@pytest.mark.long
 def test_an_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")

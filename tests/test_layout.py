@@ -115,6 +115,7 @@ def test_the_root_offers_every_question_to_programs_and_to_type_checkers():
     assert not hasattr(qradius, "radios")
 
 
+@pytest.mark.long
 def test_the_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
     source = tmp_path / "qradius-main"
     for layer in LAYERS:

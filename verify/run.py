@@ -174,7 +174,8 @@ def _select_stored_work(checkpoint: Checkpoint, sides: Sequence[OutcomeSource]) 
     search = Provenance(libraries={"qradius": own_release()} | releases(["numba", "pysat"]))
     judges = [side for side in sides if isinstance(side, Judge)]
     decoders = [provenance_of(judge.decoder, judge.code) or Provenance() for judge in judges]
-    checkpoint.tie_to([search, *decoders])
+    errata = [judge.decoder.erratum(judge.code) for judge in judges]
+    checkpoint.tie_to([search, *decoders], next(filter(None, errata), ""))
     if not checkpoint.keeps_work:  # said now, while there is time to do something about it
         warnings.warn(checkpoint.notes[0], stacklevel=1)
 

@@ -28,5 +28,5 @@ def probe_decoders(context: Context, task: Task, heaviest: int | None = None) ->
                 f"{reason}, so nothing can be proved about it. With {spelled('one_run', True)}, "
                 "radius, verify, count and find search it all the same"
             )
-        if judge.decoder.by_user and (reason := disagreement(judge, task.group)):
+        if judge.decoder.has_untested_forms and (reason := disagreement(judge, task.group)):
             raise NotReproducedError(reason)

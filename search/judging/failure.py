@@ -37,13 +37,13 @@ class Failure:
         if outcome.fails:
             return cls(error, outcome, decoding.detail)
         text = format_error(code, error)
-        has_fast_form = decoder.has_model or (decoder.by_user and decoder.offers("kernel"))
-        if (decoder.foreign or decoder.by_user) and not has_fast_form:
+        has_own_kernel = decoder.has_untested_forms and decoder.offers("kernel")
+        if decoder.foreign and not (decoder.has_model or has_own_kernel):
             raise NotReproducedError(
                 f'{decoder.spec} failed on "{text}" during the search but corrected it afterwards, '
                 f"so it keeps state or draws random numbers. Try {spelled('one_run', True)}"
             )
-        if decoder.by_user:
+        if decoder.has_untested_forms:
             raise NotReproducedError(
                 f'a fast form of {decoder.spec} fails on "{text}", but its reference corrects it. '
                 "Make them agree"

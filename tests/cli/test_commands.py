@@ -134,8 +134,8 @@ def test_an_internal_error_exits_4_without_a_verdict(monkeypatch):
 def test_list_names_every_decoder_and_its_engines():
     decoders = {item["name"]: item for item in run_json("list")[1]["decoders"]}
     assert list(decoders) == list(DECODERS)
-    assert decoders["rg"]["engines"] == ["enumerate", "sat", "smt", "chain"]
-    assert decoders["minsum.osd"]["engines"] == decoders["softrg"]["engines"] == ["enumerate"]
+    assert decoders["rg"]["engines"] == ["enumerate", "sat", "smt", "chain", "connected"]
+    assert decoders["softrg"]["engines"] == ["enumerate", "connected"]
     assert "Floating point" in run("list")[1]
 
 

@@ -21,7 +21,8 @@ def chain(noise, heralds=0):
 @pytest.mark.long
 def test_an_erasure_is_said_to_count_twice_and_the_remedy_counts_it_once(channel):
     code = chain(f"{channel} 0 1 2 3", heralds=4)
-    (note,) = count(code, "lookup", 1).notes
+    (note,) = code.notes()
+    assert note in count(code, "lookup", 1).notes
     assert note.startswith(f"{channel.partition('(')[0]} is not one fault")
     assert "delete the heralds' detectors" in note
     assert code_from_record(code.record()).notes() == (note,)

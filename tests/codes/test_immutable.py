@@ -110,6 +110,6 @@ def test_a_subclass_that_differs_from_its_record_is_not_taken_for_its_parent():
 @pytest.mark.long
 def test_a_users_code_that_changed_gets_a_new_answer():
     code = Drifting()
-    assert radius(code, "matching", jobs=1).radius == 2
+    assert radius(code, "matching", jobs=1).claim == "radius 2"
     code.rates[3:] = 1e-5  # faults 3 and 4 now weigh 23.0, and the other three 13.8
-    assert radius(code, "matching", jobs=1).radius == 1
+    assert radius(code, "matching", jobs=1).claim == "radius 1"

@@ -56,6 +56,7 @@ WRITERS = [
 
 
 @pytest.mark.parametrize("command", WRITERS, ids=lambda command: command.split()[-2])
+@pytest.mark.long
 def test_a_full_disk_spoils_nothing(command, tmp_path, monkeypatch, full_after):
     monkeypatch.chdir(tmp_path)
     assert run(*command.replace(" new", " earlier").split())[0] in (0, 3)

@@ -107,6 +107,7 @@ def test_a_decoder_that_builds_on_its_first_call_does_not_hang():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only /proc tells who waits for a core")
+@pytest.mark.long
 def test_waiting_for_a_core_is_no_hang_but_spinning_is():
     core = {min(os.sched_getaffinity(0))}
 
@@ -144,6 +145,7 @@ def make(code):
 """
 
 
+@pytest.mark.long
 def test_ctrl_z_pauses_the_workers_and_makes_no_hang(tmp_path):
     (tmp_path / "mine.py").write_text(WAITS_FOR_A_SIGN)
     command = [*COMMAND, "verify", "ring:5", "mine.py:make:hang_after=1", "--radius", "1"]

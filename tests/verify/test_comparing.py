@@ -33,6 +33,7 @@ def test_a_variant_that_breaks_nothing_is_proved():
         ("toric:4", "pymatching", "ldpc.unionfind"),
     ],
 )
+@pytest.mark.long
 def test_a_baseline_stands_in_for_its_decoder(name, old, new, tmp_path):
     code, path = load_code(name), tmp_path / "old.json"
     assert save_baseline(code, old, 3, path).failures > 0

@@ -70,6 +70,7 @@ class AsAClass(Decoder):
 
 
 @pytest.mark.parametrize("decoder", [trusting(1), batched, lambda code: ExtraByte(code), AsAClass])
+@pytest.mark.long
 def test_each_way_to_discard_gives_the_same_claim(decoder):
     result = radius(RING, decoder)
     assert result.headline() == (
@@ -116,6 +117,7 @@ def test_comparisons_and_baselines_count_discards_apart(tmp_path):
 
 @pytest.mark.parametrize("most", [-1, 1])
 @pytest.mark.parametrize("forged", [None, 1, 3, 9, "2"])
+@pytest.mark.long
 def test_a_certificate_holds_only_with_its_condition(most, forged, tmp_path):
     result = verify(RING, trusting(most), 3, certificate=tmp_path / "c")
     checked = check(tmp_path / "c", trusting(most))
@@ -145,6 +147,7 @@ def detect(code):
 """
 
 
+@pytest.mark.long
 def test_an_assertion_or_a_claim_must_name_the_condition(tmp_path):
     (tmp_path / "detecting.py").write_text(DETECTING)
     detect = f"{tmp_path}/detecting.py:detect"

@@ -31,7 +31,7 @@ def catalogue() -> dict[str, Any]:
 
     Example:
         >>> catalogue()["decoders"][0]["engines"]
-        ['enumerate', 'sat', 'smt', 'chain']
+        ['enumerate', 'sat', 'smt', 'chain', 'connected']
     """
     engines, decoders = all_engines(), []
     for name, kind in DECODERS.items():

@@ -111,7 +111,7 @@ class GrowthQuestion(Question[Growth]):
 
     def steps(self, context: Context) -> Iterator[Growth]:
         code, decoder = self._code, self._decoder
-        if decoder.by_user:  # on the smallest lattices nearly every table behaves alike
+        if decoder.has_untested_forms:  # on the smallest lattices nearly every table behaves alike
             judge = Judge(*resolve(f"{self.start.code}:16", decoder))
             probe_decoders(context, Task(judge, symmetry=False))
         context.report(Progress("induction"))

@@ -150,7 +150,7 @@ def sweep(
         >>> sweep(["planar:3", "examples/memory.stim"], "matching").radii[2].claim
         'radius 2'
         >>> [b.lower for b in sweep("toric:8", "rg", vary={"skip": [1, 2]}).radii.values()]
-        [1, 1]
+        [1, 0]
     """
     settings = settings_for("sweep", options)
     option, values = ("", {}) if vary is None else _option_values(vary)

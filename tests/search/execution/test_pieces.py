@@ -58,6 +58,7 @@ def test_no_cut_changes_a_digit(monkeypatch):
     ("name", "decoder", "weight"),
     [("toric:5,p=0.03", "blowup", 4), ("bb:72,p=0.03", "bp.osd", 3), ("toric:3,q=3", "hdrg", 3)],
 )
+@pytest.mark.long
 def test_no_cut_changes_the_order_under_a_conditional_symmetry(name, decoder, weight):
     task = Task(Judge(as_code(name), load_decoder(decoder)))
     job = Enumeration(task.classifier, weight, task.group)

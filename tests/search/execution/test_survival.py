@@ -66,6 +66,7 @@ def test_a_timeout_gives_the_bounds_so_far_and_leaves_no_process(code, decoder, 
     ("engine", "stop"),
     [("enumerate", signal.SIGINT), ("sat", signal.SIGINT), ("enumerate", signal.SIGKILL)],
 )
+@pytest.mark.long
 def test_a_signal_ends_every_process(engine, stop):
     arguments = [
         "radius",
@@ -105,6 +106,7 @@ def test_a_hopeless_search_says_so_with_its_size():
     assert verify("toric:32", "minsum", 20).verdict == "refuted"  # a light failure still settles it
 
 
+@pytest.mark.long
 def test_workers_can_be_spawned_where_they_cannot_be_forked(monkeypatch):
     monkeypatch.setattr(child, "START_METHOD", "spawn")
     result = radius(
@@ -161,6 +163,7 @@ def test_a_finished_checkpoint_decodes_only_a_sample_again(tmp_path, monkeypatch
     assert len(calls) == 3 < stored(tmp_path / "db")
 
 
+@pytest.mark.long
 def test_kill_9_loses_nothing(tmp_path):
     path = tmp_path / "search.db"
     arguments = ["count", "toric:9", "minsum", "--weight", "4", "--json", "--jobs", "1"]
@@ -271,6 +274,7 @@ def test_a_full_disk_spoils_nothing(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "make", [lambda: ThreadPoolExecutor(3), lambda: ProcessPoolExecutor(1, get_context("spawn"))]
 )
+@pytest.mark.long
 def test_any_executor_runs_the_same_shards(make, fine_shards):
     with make() as executor:
         for decoder in ("blowup", f"{ROOT}/examples/bit_flip.py:BitFlip"):
@@ -332,6 +336,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.long
 def test_a_cluster_survives_the_death_of_a_worker(cluster, tmp_path, monkeypatch):
     address, workers = cluster
     monkeypatch.setattr(shards, "SHARD_SECONDS", 1e-3)
