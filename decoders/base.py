@@ -273,7 +273,8 @@ class Decoder(ABC):
     def erratum(self, code: Code) -> str:
         """How earlier releases decoded `code` wrongly, as a clause, or "" if they did not.
 
-        What those releases stored about this decoder on this code is then worked out again.
+        What those releases stored about this decoder on this code is then worked out again, or, for
+        a baseline, flagged.
         """
         return ""
 

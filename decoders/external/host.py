@@ -145,16 +145,16 @@ class Host:
         discarded = np.zeros(len(syndromes), np.bool_)
         raised: dict[int, str] = {}
         began = time.process_time()
-        whole = runner.batched and len(syndromes) > 1
-        if whole:
+        at_once = runner.batched and len(syndromes) > 1
+        if at_once:
             try:
                 answer = runner.call(given)
             except BaseException:  # also MemoryError, since one row needs less
-                whole, given = False, syndromes.copy()  # go one by one, to see which raise
+                at_once, given = False, syndromes.copy()  # go one by one, to see which raise
             else:
                 rows[:], discarded[:] = self._read_answer(answer, rows.shape)
         beat = time.monotonic()
-        for row in range(0 if whole else len(syndromes)):
+        for row in range(0 if at_once else len(syndromes)):
             place = slice(row, row + 1) if runner.batched else row
             try:
                 answer = runner.call(given[place])

@@ -11,11 +11,12 @@ from ...codes import FAMILIES, Code, CodeLike
 from ...codes.registry import STORED_IN_FULL
 from ...codes.selection import decoder_model_for
 from ...decoders import DecoderLike, as_decoder
-from ...decoders.external.identity.stored import OtherDecoderError, mismatches
+from ...decoders.external.identity.stored import OtherDecoderError, mismatches, predates_correction
 from ...decoders.external.subclass import vetted
 from ...proofs.certificate import Certificate, read_certificate
 from ...proofs.checker import Checker, Rerun
 from ...proofs.claim import Claim, RadiusClaim, read_decoder_model as stored_model
+from ...proofs.clausal import ClausalChecker, OutdatedClausalChecker
 from ...proofs.distance import DistanceClaim
 from ...proofs.errors import Rejected
 from ...proofs.registry import checker_for
@@ -140,6 +141,10 @@ def check(
         content = read_certificate(Path(certificate))
         checker = checker_for(content.evidence)
         claim = checker.read(content, None if decoder is None else vetted(as_decoder(decoder)))
+        if isinstance(checker, ClausalChecker) and predates_correction(
+            content.decoder, claim.decoder, claim.code
+        ):
+            checker = OutdatedClausalChecker()
         result = _described(content, checker, claim, settings["symmetry"])
         if expected is not None:
             result = _compared(result, expected)
@@ -241,17 +246,17 @@ def _provenance_notes(content: Certificate, claim: Claim) -> tuple[str, ...]:
     """Raise `Rejected` if the decoder behaves otherwise than the one that was certified."""
     decoder = getattr(claim, "decoder", None)
     try:
-        doubt = "" if decoder is None else mismatches(content.decoder, decoder, claim.code)
+        mismatch = "" if decoder is None else mismatches(content.decoder, decoder, claim.code)
     except OtherDecoderError as difference:
         raise Rejected(f"it is about another decoder: {difference}.") from None
-    if not doubt:
+    if not mismatch:
         return ()
-    return (f"The certificate {doubt}. This check is of the decoder as it is now.",)
+    return (f"The certificate {mismatch}. This check is of the decoder as it is now.",)
 
 
 def _check_by_search(claim: RadiusClaim, symmetry: bool) -> None:
     """What takes a search, so that the checkers in `proofs` cannot do it."""
-    if claim.decoder.by_user:
+    if claim.decoder.has_untested_forms:
         with closing(Judge(claim.code, claim.decoder)) as judge:
             if reason := disagreement(judge, Task(judge, symmetry=symmetry).group):
                 raise Rejected(f"{reason}.")
