@@ -33,6 +33,13 @@ _COLOURS = BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY
 _MARKERS = "osDvPXp"
 _HATCHES = "", "////", "....", "xxxx", "\\\\\\\\", "oo"
 
+_LONGEST_NAME = 30
+"""The legend does not repeat a longer name, such as a file's path, from the title."""
+
+_MOST_HEADROOM = 4
+"""A best possible radius of more than so many times the real one would flatten the real curve, and
+is left to run off the top."""
+
 
 def new_plot(title: str, across: str, up: str) -> tuple[Figure, Axes]:
     """A figure with one pair of axes, and these labels on them."""
@@ -111,7 +118,8 @@ def radius_figure(
     highest, dashes = 1.0, cycle(["--", ":", "-."])
     for (name, points), style in zip(series.items(), _styles(), strict=False):
         (line,) = axes.plot([d for d, _, _ in points], [low for _, low, _ in points], **style)
-        entries.append((line, name))
+        is_needless = len(series) == 1 and len(name) > _LONGEST_NAME and name in title
+        entries.append((line, "the decoder" if is_needless else name))
         for d, lower, upper in points:
             highest = max(highest, upper or lower + 1)
             if upper != lower:
@@ -126,6 +134,8 @@ def radius_figure(
                 entries.append((line, label))
                 highest = max(highest, bound[-1][1])
     if toric and sizes:
+        if (best := (sizes[-1] - 1) // 2) <= _MOST_HEADROOM * highest:
+            highest = max(highest, best)
         every = sorted({*sizes, *range(sizes[0], min(sizes[-1], 4 * int(highest) + 8))})
         (line,) = axes.step(every, [(d - 1) // 2 for d in every], where="post", c=GREY, lw=0.9)
         entries.append((line, "best possible, (d \N{MINUS SIGN} 1)/2 rounded down"))
