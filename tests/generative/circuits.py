@@ -143,7 +143,7 @@ class _Writer:
 
 @st.composite
 def circuits(draw, codes=CODES, repeats=(1, 2, 3, 12)):
-    """The text of a circuit. In its model, stim folds a loop of 12 rounds and unrolls the others."""
+    """The text of a circuit. Stim folds a loop of 12 rounds, and unrolls the shorter ones."""
     writer = _Writer(draw, draw(st.sampled_from(codes)))
     lines = [*writer.on_every_qubit("R"), *writer.round(is_first=True)]
     if draw(st.booleans()):

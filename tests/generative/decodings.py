@@ -5,10 +5,11 @@ PyMatching itself, and judges the answers by its own arithmetic.
 """
 
 import tempfile
+import warnings
 from collections import Counter, defaultdict
 from functools import cache
 from itertools import compress
-from math import comb
+from math import comb, fsum
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ import stim
 from hypothesis import reject
 
 import qradius
+from qradius.cli.pictures import decoding_figure
+from qradius.cli.pictures.cycles import explain
 from qradius.codes import as_code
 from qradius.decoders import as_decoder
 
@@ -129,6 +132,9 @@ class Truth:
     def failures(self, weight):
         return Counter(filter(is_failure, self.outcomes[weight]))
 
+    def chance_of_failing(self, weight):
+        return sum(compress(self.chances[weight], map(is_failure, self.outcomes[weight])))
+
     @property
     def lightest_failure(self):
         return next(filter(self.failures, range(self.heaviest + 1)), None)
@@ -161,8 +167,7 @@ class Truth:
         # An engine that sees only the errors that may fail cannot count the discarded ones.
         if result.discarded is not None or result.engine == "enumerate":
             assert result.discarded == self.outcomes[weight].count("discarded"), way
-        chance = sum(compress(self.chances[weight], map(is_failure, self.outcomes[weight])))
-        assert result.probability == _about(chance), way
+        assert result.probability == _about(self.chance_of_failing(weight)), way
         if result.failures:
             self.assert_fails(code, result.witness, way)
 
@@ -224,6 +229,31 @@ def found_failure(text, decoder):
     truth, code = Truth(source, decoder), as_code(source)
     if witness := qradius.find(code, decoder, budget=300, jobs=1).witness:
         truth.assert_fails(code, witness, "find")
+
+
+def bounds_on_the_error_rate(text, decoder):
+    """The lower bound is the chance of the counted failures. The upper adds all heavier errors."""
+    source = parsed(text)
+    truth = Truth(source, decoder)
+    failing = sum(map(truth.chance_of_failing, truth.outcomes))
+    heavier = 1 - fsum(chance for chances in truth.chances.values() for chance in chances)
+    proved = qradius.sample(source, decoder, exact=truth.heaviest, shots=10, jobs=1).proved
+    assert proved.lower == _about(failing)
+    assert proved.upper == pytest.approx(failing + heavier, rel=1e-6, abs=1e-12)
+
+
+def picture_of_a_failure(text, decoder):
+    """It can be drawn whatever the coordinates are, and its cycle is a logical operator."""
+    source = parsed(text)
+    truth, code, decoder = Truth(source, decoder), as_code(source), as_decoder(decoder)
+    witness = qradius.radius(code, decoder, max_weight=truth.heaviest, jobs=1).witness or reject()
+    error = witness.error
+    decoding = decoder.reference(code)(code.syndrome(error))
+    if cycle := explain(code, error, decoding, decoder).cycle:
+        assert not mask(detector for term in cycle for detector in term.detectors)
+        assert mask(observable for term in cycle for observable in term.observables)
+    with warnings.catch_warnings(action="error"):
+        decoding_figure(code, error, decoding, "", decoder).draw_without_rendering()
 
 
 def comparison(text, old, new, selection):

@@ -62,10 +62,12 @@ def assert_distance(way, source, expected, **options):
 @contextmanager
 def as_if_large():
     """Small inputs are settled before the reductions pay. Here the null space is never gone
-    through, and operators are always lifted from the sector and the collapse."""
+    through, and operators are always lifted from the sector and the collapse. Nothing is guessed,
+    as a lucky guess would hide a search that skips the lightest operator."""
     with (
         mock.patch("qradius.search.distance.spanning.MAX_WORDS", 0),
         mock.patch("qradius.search.distance.walks.Walk.seconds", 0.0),
+        mock.patch("qradius.search.distance.connected.ConnectedSearch.guess", return_value=None),
     ):
         yield
 

@@ -1,7 +1,7 @@
 """Which inputs each property is tried on, and the search for one that breaks it."""
 
 import json
-import time
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,10 +42,17 @@ PROPERTIES = {
         (decodings.decoder_under_postselection, SMALL, DECODERS, SELECTIONS),
         (decodings.certificate_of_a_radius, SMALL, DECODERS, st.none() | SELECTIONS),
         (decodings.found_failure, SMALL, DECODERS),
+        (decodings.bounds_on_the_error_rate, SMALL, DECODERS),
+        (decodings.picture_of_a_failure, SMALL | models(6), DECODERS),
         (decodings.comparison, SMALL, DECODERS, DECODERS, st.none() | SELECTIONS),
     ]
 }
 """By name, each property with a strategy for each of its arguments."""
+
+
+def cpu_seconds():
+    """Those of this process and its children, in which some decoders and solvers run."""
+    return sum(os.times()[:4])
 
 
 @dataclass
@@ -86,7 +93,7 @@ class Search:
     """
 
     name: str
-    shrinking_seconds: float = 60
+    shrinking_seconds: float = 15
     on_input: Callable[[Case], object] = id
     passed: int = 0
     rejected: int = 0
@@ -110,10 +117,10 @@ class Search:
             nonlocal deadline
             case = Case(self.name, arguments[0], list(arguments[1:]))
             # Hypothesis has no limit on shrinking. It stops when nothing smaller seems to fail.
-            if case not in failures and (time.process_time() > deadline or self._holds(case)):
+            if case not in failures and (cpu_seconds() > deadline or self._holds(case)):
                 return
             failures.append(case)
-            deadline = min(deadline, time.process_time() + self.shrinking_seconds)
+            deadline = min(deadline, cpu_seconds() + self.shrinking_seconds)
             raise _BrokenError
 
         try:
