@@ -145,7 +145,7 @@ def _within_steps(weights: Integers) -> bool:
 
 
 def regions_of(ends: Integers, boundary: int) -> Integers:
-    """A label for each node's connected part, once the boundary is cut off as a part of its own."""
+    """A label for each node's region: its connected component, once the boundary is removed."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 

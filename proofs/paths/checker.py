@@ -25,7 +25,7 @@ _EXACT = (
 
 def is_only_declared(decoder: Decoder, graph: MatchingGraph) -> bool:
     """Whether nothing but the decoder's own word says that it matches exactly on this graph."""
-    return decoder.by_user or not graph.tested
+    return decoder.has_untested_forms or not graph.tested
 
 
 class PathsChecker(RadiusChecker):

@@ -30,13 +30,13 @@ class PathsEvidence:
     """Nothing in here is trusted until `check_paths` has passed it.
 
     Attributes:
-        links: How the faults are cut into links.
+        links: How the faults decompose into links.
         unit: The charge of one whole fault.
         charges: The share of a fault that each link stands for, in those units.
         sides: For each observable, a side for each node. See `WalkNetwork.cover`.
         potentials: For each observable, some tables, each with a row per charge and a column per
             state.
-        joins: The edges that are cut in two, if any are.
+        joins: The edges that are replaced by stubs, if any are.
     """
 
     links: Links

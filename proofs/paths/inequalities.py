@@ -103,14 +103,14 @@ def _check_joins(graph: MatchingGraph, network: WalkNetwork, joins: Joins) -> No
     """The ends of each join lie in two regions, and each has a route to the boundary."""
     boundary, ends = network.boundary, graph.ends[joins.edges]
     if (network.regions[ends[:, 0]] == network.regions[ends[:, 1]]).any():
-        raise Rejected("some edge is cut in two, though its ends lie in one region.")
+        raise Rejected("some edge is named as a join, though its ends lie in one region.")
     stubs = np.column_stack([ends.ravel(), np.full(ends.size, boundary)])
     if _differ(joins.routes @ _checks_met(graph.ends, boundary), _checks_met(stubs, boundary)):
-        raise Rejected("some route does not lead from the end of a cut edge to the boundary.")
+        raise Rejected("some route does not lead from the end of a join to the boundary.")
 
 
 def _check_charges(network: WalkNetwork, evidence: PathsEvidence) -> None:
-    """Condition 2."""
+    """Condition 2: in any one region, the links of a fault are charged at most one fault."""
     from scipy.sparse import csr_matrix
 
     count = len(evidence.charges)

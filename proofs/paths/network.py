@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """The faults, cut into pieces that each join two nodes of the matching graph.
+    """The faults, decomposed into pieces that each join two nodes of the matching graph.
 
     Attributes:
         ends: The two nodes of each link.
@@ -34,7 +34,7 @@ class Links:
 
 @dataclass(frozen=True, eq=False)
 class Joins:
-    """Edges that are cut in two, so that the regions which they join are argued about apart.
+    """Edges between two regions, each of which is replaced by two stubs to the boundary.
 
     Attributes:
         edges: Their numbers in the matching graph.
@@ -79,8 +79,8 @@ class DoubleCover:
 
     Attributes:
         nodes: The boundary and the regions that hold an edge or link of the cut, in rising order.
-        cut: The ends, as places in `nodes`, of the edges and links of which every cycle that
-            flips the observable has one.
+        cut: The ends, as places in `nodes`, of some edges and links. Every cycle that flips the
+            observable has one of them.
         edges: The steps along edges.
         links: The steps along links.
     """
@@ -100,8 +100,9 @@ class WalkNetwork:
         ends: The ends of the edges, followed by those of the links.
         costs: The least weight that a correction saves by dropping each edge, plus its tolls.
         gains: The most that each link's route can weigh, less its tolls.
-        slack: The tolls on a cycle through the boundary. A stub may save less than nothing, so a
-            toll is charged for each end at the boundary, high enough that no cost is negative.
+        slack: Two tolls, which is the most that a simple cycle pays. Dropping a stub may make a
+            correction heavier, and Dijkstra's algorithm takes no negative cost. So every step pays
+            a toll for each end that it has at the boundary, just high enough to prevent that.
         regions: The region of each node. No simple cycle has nodes in two, the boundary aside.
         link_regions: The region of each link.
     """

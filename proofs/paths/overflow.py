@@ -1,7 +1,8 @@
 """The errors that take a matcher's integers to their limit, and the weight that stays within it.
 
-A blossom algorithm grows a region around each lit check. The radii are the variables of the dual
-linear program, so three bounds hold at every moment for the radius around any one check:
+A blossom algorithm grows a ball around each lit check, which PyMatching calls a graph fill region.
+The radii are the variables of the dual linear program, so three bounds hold at every moment for
+the radius around any one check:
 
 1. It is at most the check's distance from the boundary, or from the farthest check if no path
    leads to the boundary.
@@ -24,7 +25,7 @@ _CHAINS = 2
 
 
 def weight_in_range(code: Code, graph: MatchingGraph, links: Links) -> int:
-    """The greatest weight up to which no error grows a region beyond `graph.max_radius`."""
+    """The greatest weight up to which no error grows a ball beyond `graph.max_radius`."""
     from scipy.sparse import csr_matrix
 
     if graph.max_radius is None:
@@ -32,12 +33,13 @@ def weight_in_range(code: Code, graph: MatchingGraph, links: Links) -> int:
     boundary, weights = code.num_checks, np.minimum(graph.weights + graph.margin, STEPS)
     depths, _, origins = _shortest_paths(graph.ends, weights, boundary)
     is_open, regions = origins == boundary, regions_of(graph.ends, boundary)
-    # Without a boundary, any two checks are joined by way of their origin.
+    # Bound 1. Without a boundary, any two checks are joined by way of their origin.
     is_deep = np.isin(regions, regions[np.where(is_open, depths, 2 * depths) > graph.max_radius])
     if not is_deep.any():
         return code.num_faults
 
-    # The routes of an error's links make a matching. Floats hold these sums exactly or too large.
+    # Bounds 2 and 3, for the matching that the routes of an error's links make. The worst error has
+    # the heaviest faults. Floats are exact far beyond the radii that matter here.
     nodes = graph.ends.min(axis=1)
     radii = weights * is_deep[nodes] * np.where(is_open[nodes], 1.0, 0.5)
     entries = radii, (np.arange(len(nodes)), regions[nodes])

@@ -30,14 +30,17 @@ if TYPE_CHECKING:
     from ..paths.candidates import Candidates
 
 _QUICK_SECONDS = 2.0
-"""Candidates that take no longer are not worth a note, or a change of engine."""
-_WORTH_NO_PROMISE = 600.0
-"""A comparison looks for what a variant broke, which may be its promise to match exactly. So a
-search that does not rest on that promise is worth so many seconds."""
+"""Candidates that take no longer than this are not worth a note, or a change of engine."""
+_UNTRUSTED_PENALTY = 600.0
+"""Seconds that are added to this engine's time when a comparison involves a declared matcher. The
+change under test may have broken the exact matching that this engine assumes, so enumeration, which
+assumes nothing, is preferred unless it takes ten minutes longer."""
 _AUDITED_DRAWS = 16
-"""The errors nearest to a tie are much alike, and drawing these costs as much as one witness."""
+"""The audit's errors near a tie. They are much alike, and drawing 16 costs as much as finding one
+witness does."""
 _AUDITED_CHECKS = 12
-"""The built-in matcher is slow on more lit checks, and has no integers that could overflow."""
+"""The built-in matcher is audited only on errors that light at most this many checks. It is slow on
+more, and has no integers that long chains could overflow."""
 
 
 class _Matcher:
@@ -80,6 +83,7 @@ class _Matcher:
 
 
 _matchers: WeakKeyDictionary[Judge, _Matcher] = WeakKeyDictionary()
+"""A judge's code and decoder cannot be changed, so an entry never goes stale."""
 
 
 def _matcher_of(judge: Judge) -> _Matcher:
@@ -99,6 +103,7 @@ class PathsEngine(Engine):
         self._bounds: dict[Judge, PathBound | Vector] = {}
         self._jobs: dict[int, list[Candidates]] = {}
         self._notes: dict[str, str] = {}
+        # Once a result rests on decoded candidates, the potentials alone are no evidence for it.
         self._has_decoded = task.counting
 
     @classmethod
@@ -139,7 +144,8 @@ class PathsEngine(Engine):
         if isinstance(bound, dict):
             return Advance(0, first_failure(classifier, [bound], singly=True))
         cleared, witness = max(0, bound.clear(limit)), None
-        if cleared == bound.in_range < min(limit, self.task.code.num_faults):
+        stops_at_overflow = cleared == bound.in_range < min(limit, self.task.code.num_faults)
+        if stops_at_overflow:
             self._notes["limit"] = limit_note(bound, self.task.judge.spec, cleared + 1)
             self.context.report(Progress("the longest chains"))
             witness = failing_chain(bound, self.task.decoder, self.context, limit)
@@ -155,7 +161,7 @@ class PathsEngine(Engine):
         if isinstance(bound, dict):
             return []
         errors = hardest_errors(bound, cleared, _AUDITED_DRAWS)
-        if self.task.decoder.foreign or self.task.decoder.by_user:
+        if self.task.decoder.foreign or self.task.decoder.has_untested_forms:
             return errors
         return [error for error in errors if len(code.syndrome(error)) <= _AUDITED_CHECKS]
 
@@ -198,7 +204,7 @@ class PathsEngine(Engine):
             if seconds > EnumerationEngine(task, self.context).seconds(weight):
                 return math.inf
         if task.old is not None and any(_matcher_of(judge).is_promised for judge in task.judges):
-            return seconds + _WORTH_NO_PROMISE
+            return seconds + _UNTRUSTED_PENALTY
         return seconds
 
     def _note_weaknesses(self, weight: int) -> None:

@@ -1,4 +1,7 @@
-"""The weight up to which no walk closes, so that every exact matcher corrects every error."""
+"""The weight up to which no walk closes, so that every exact matcher corrects every error.
+
+A walk closes if it is a logical cycle whose edges cost no more than its faults gain.
+"""
 
 from functools import cached_property
 
@@ -91,8 +94,9 @@ class PathBound:
     def clear(self, limit: int) -> int:
         """The greatest weight, up to `limit`, at which no walk closes. It is -1 if there is none.
 
-        It is never above `heaviest` or `in_range`. Many roots share one table, which is split only
-        where that makes the bound worse.
+        It is never above `heaviest` or `in_range`. Many roots share one table, in which a walk from
+        one root to another also counts as closing. If such a table closes sooner than its best root
+        does alone, it is split in two, and each half is examined in turn.
         """
         cleared = min(limit, self.heaviest, self.in_range)
         for tables in self.tables_by_observable:
@@ -126,12 +130,12 @@ class PathBound:
 
 
 def best_bound(code: Code, graph: MatchingGraph) -> PathBound:
-    """The plain bound, or if a few edges join two parts of the graph, the better with them cut."""
+    """The better of the plain bound and, if a few edges join two graphs, the bound with stubs."""
     plain = PathBound(code, graph)
     if plain.unit == 1 or not (joins := find_joins(graph, plain.network.links, code.num_checks)):
         return plain
-    cut = PathBound(code, graph, joins)
-    cleared = cut.clear(code.num_faults)
+    stubbed = PathBound(code, graph, joins)
+    cleared = stubbed.clear(code.num_faults)
     # On a tie, whole charges leave fewer candidates.
-    is_better = (cleared, -cut.unit) > (plain.clear(cleared + 1), -plain.unit)
-    return cut if is_better else plain
+    is_better = (cleared, -stubbed.unit) > (plain.clear(cleared + 1), -plain.unit)
+    return stubbed if is_better else plain

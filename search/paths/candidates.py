@@ -23,7 +23,7 @@ from .walks import Walk, Walks
 _BATCH = 2**12
 """Enough errors that the cost of one call to a decoder does not count."""
 _MOST_SHARDS = 2**10
-"""Each shard's result lists the faults of its failures, so shards are kept few."""
+"""Each shard's result has a share for every fault in its failures, so many would fill memory."""
 
 
 class Candidates(Job):
@@ -79,7 +79,8 @@ class Candidates(Job):
         is_counted = np.zeros(len(errors), np.bool_)
         is_counted[found[self._failure]] = True
         if not self._until_failure:
-            # Each walk is first among its own links, so only an error with others is in doubt.
+            # `batches` has compared the walk with all others on its own links. So only an error
+            # that has further links can hold an earlier walk.
             has_more = self.faults_by_link.link_counts[faults].sum(axis=1) > list(map(len, walks))
             for row in np.flatnonzero(is_counted & has_more).tolist():
                 is_counted[row] = self._is_first(walks[row], faults[row])
@@ -103,7 +104,7 @@ class Candidates(Job):
         for walk in self.walks.closing(openings):
             links = [move.link for move in walk]
             if self.walks.first_within(set(links)) != walk:
-                continue  # then it is not first in any error either
+                continue  # every error on this walk is counted under an earlier one
             for block in self.faults_by_link.errors(links, self.weight):
                 blocks.append(block)
                 walks += [walk] * len(block)
@@ -117,7 +118,8 @@ class Candidates(Job):
         return self.walks.first_within(self.faults_by_link.all_links(faults.tolist())) == walk
 
     def _chances(self, faults: Integers) -> Any:
+        """The probability of each row's error, or 0 if the code has no priors."""
         if self._odds is None:
             return np.zeros(len(faults))
-        none, odds = self._odds
-        return np.exp(none + odds[faults].sum(axis=1))
+        log_no_fault, logs = self._odds
+        return np.exp(log_no_fault + logs[faults].sum(axis=1))

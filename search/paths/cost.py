@@ -12,11 +12,12 @@ from .particles import Particle, particles
 from .walks import Walks
 
 _PARTICLES, _CLOSED_WALKS = 64, 48
-"""These take some hundredths of a second. The result is usually good to a factor of 3."""
+"""The particles in a generation, and the closed walks that are examined. They take some hundredths
+of a second, and the result is usually good to a factor of 3."""
 _MOST_STEPS = 1000
 """A search for a first walk is followed no further, or estimating could itself stall."""
 _HOPELESS = 1e15
-"""Seconds beyond which it does not matter how many there are."""
+"""Sampling stops once the estimate passes these seconds, since any planner will refuse the job."""
 
 # Measured on stim's surface code circuits, and on small models whose faults have several links.
 _SECONDS_PER_STEP, _SECONDS_PER_INNER_STEP, _SECONDS_PER_WALK = 2e-5, 2e-5, 4e-5
@@ -55,7 +56,7 @@ def estimated_seconds(
             inner_steps, first = walks.cost_of_first_within(set(links), _MOST_STEPS)
             each = _SECONDS_PER_WALK + inner_steps * _SECONDS_PER_INNER_STEP
             if first == walk:
-                choices, errors, faults = faults_by_link.about_how_many(links, weight, rng)
+                choices, errors, faults = faults_by_link.estimate_work(links, weight, rng)
                 per_error = _SECONDS_PER_CANDIDATE + seconds_per_error
                 held = faults_by_link.all_links(faults)
                 if counts and len(held) > len(links):
@@ -63,4 +64,4 @@ def estimated_seconds(
                     per_error += _SECONDS_PER_WALK + inner_steps * _SECONDS_PER_INNER_STEP
                 each += choices * _SECONDS_PER_CHOICE + errors * per_error
             seconds += each * importance * len(alike) / len(chosen)
-    return min(seconds, 1e300)
+    return min(seconds, 1e300)  # infinity would tell the planner that this engine does not apply

@@ -15,7 +15,8 @@ _MOST_TABLES = 4
 _ERRORS_PER_WALK = 2
 """Whether a walk's errors fail depends mostly on the walk, so more walks are the better use."""
 _TRIES = ((0.0, 16), (0.1, 128), (0.5, 256))
-"""The leeway and the number of draws of each try for a witness. The first is usually enough."""
+"""The leeway and the number of draws of each try for a witness. The walks with the least total
+usually give one. Where ties fall the right way on those, the later tries look more widely."""
 
 
 class Guesser:
@@ -40,7 +41,8 @@ class Guesser:
         if not tables:
             return []
         least = min(int(table.totals(budget)[0]) for table in tables)
-        # Each step is off by two margins at most, and that should not decide among equal walks.
+        # A walk has about `weight` edges and as many links. Rounding moves each by up to two
+        # margins, which must not decide among walks that are really equal.
         rounding = 4 * weight * self._bound.graph.margin
         walks = Walks(tables, budget, least + rounding + int(leeway * self._typical_cost))
         drawn = {}
@@ -76,8 +78,8 @@ def failing_chain(
 ) -> Vector | None:
     """The first failure among the longest chains just beyond `bound.in_range`, by rising weight.
 
-    The range counts the heaviest faults, so a chain of ordinary ones may need twice as many. The
-    reference decodes them, since a batch that hangs is tried again row by row.
+    `in_range` supposes that every fault is one of the heaviest, so up to twice that is tried.
+    They are decoded one at a time, since finding the row that hung a batch means waiting again.
     """
     code, decode = bound.code, decoder.reference(bound.code)
     for weight in range(bound.in_range + 1, min(2 * bound.in_range + 1, limit) + 1):

@@ -11,9 +11,11 @@ from ...codes import Vector
 from ...decoders.matching.graph import Integers
 
 _LARGEST_PRODUCT, _MOST_AXES = 2**12, 24
-"""An array of errors is about one batch. It has an axis for each link, and NumPy 1 allows 32."""
+"""Errors are listed as one Cartesian product if that is no larger than a batch for the decoder. It
+has an axis for each link, and NumPy 1 allows 32 axes."""
 _MOST_FREE = 20
-"""With so many faults left free, a count is hopeless already, and more might overflow a float."""
+"""An estimate counts at most so many faults beyond those that a walk needs. The job is hopeless by
+then, and more might overflow a float."""
 
 
 class FaultsByLink:
@@ -59,8 +61,11 @@ class FaultsByLink:
     def _completed(
         self, chosen: tuple[int, ...], missing: list[int], spare: int, barred: frozenset[int]
     ) -> Iterator[Integers]:
-        """The fault that is chosen for a link is the first in the error to have it. So those before
-        it are barred from then on, which keeps an error from coming twice."""
+        """Every way to add `spare` faults to the chosen ones, so that no link is missing.
+
+        It branches on the lowest-numbered fault of the error that has the first missing link. The
+        faults before that one are barred from then on, so no error comes twice.
+        """
         if not missing:
             if spare:
                 yield from _padded(chosen, np.delete(np.arange(self._num_faults), [*barred]), spare)
@@ -88,7 +93,7 @@ class FaultsByLink:
             return False
         return prod(self._fault_counts[missing].tolist()) <= _LARGEST_PRODUCT
 
-    def about_how_many(
+    def estimate_work(
         self, links: Sequence[int], weight: int, rng: np.random.Generator
     ) -> tuple[float, float, list[int]]:
         """Knuth's estimate of the work of `errors`, from one random descent of its choices.
@@ -153,7 +158,7 @@ class FaultsByLink:
         return chosen, mass
 
     def random_error(self, links: Sequence[int], rng: np.random.Generator) -> Vector:
-        """An error that holds all the links, and has no fault to spare for anything else."""
+        """A random error that holds all the links, with at most one fault for each."""
         faults, missing = [], set(links)
         for link in links:
             if link in missing:

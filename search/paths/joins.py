@@ -15,7 +15,7 @@ from .routes import route_matrix
 _MOST_JOINS = 64
 """Each join adds two cheap ways to the boundary, so more would be no better than half charges."""
 _TRIES = 6
-"""A try fails if its fault lies beside a join, so faults from all over the code are tried."""
+"""A try fails if its fault lies beside a join, so six faults from all over the code are tried."""
 _REACHES = (0, 2)
 """Each side of the cut must hold the nodes within so many steps of its link. With 0 the cut may be
 just the edges around one link, and with 2 the sides may overlap on a small graph."""
@@ -37,9 +37,10 @@ def find_joins(graph: MatchingGraph, links: Links, boundary: int) -> Joins | Non
         pair = pairs[(2 * place + 1) * len(pairs) // (2 * _TRIES)]
         side = _side_of_minimum_cut(graph.ends[is_kept], pair, _REACHES[reach], boundary)
         is_cut = is_kept & (side[graph.ends[:, 0]] != side[graph.ends[:, 1]])
-        parted = side[pairs[:, 0, 0]] != side[pairs[:, 1, 0]]
-        nearby = regions[pairs[:, 0, 0]] == regions[pair[0, 0]]
-        if is_cut.sum() <= min(_MOST_JOINS, parted.sum()) and 2 * parted.sum() > nearby.sum():
+        # A cut is worth making if it is small, and parts most of the pairs in its region.
+        parted = np.count_nonzero(side[pairs[:, 0, 0]] != side[pairs[:, 1, 0]])
+        in_region = np.count_nonzero(regions[pairs[:, 0, 0]] == regions[pair[0, 0]])
+        if is_cut.sum() <= min(_MOST_JOINS, parted) and 2 * parted > in_region:
             is_kept &= ~is_cut
     edges = np.flatnonzero(is_inner & ~is_kept)
     return joins_at(graph, edges, boundary) if len(edges) else None

@@ -1,7 +1,7 @@
-"""Cuts each fault into links, and charges each link a share of a fault.
+"""Decomposes each fault into links, and charges each link a share of a fault.
 
-Any cut would be sound. This one pairs up a fault's checks as the matcher would, within each region
-of its graph, because that gives the fewest links and the lightest routes.
+Any decomposition would be sound. This one pairs up a fault's checks as the matcher would, within
+each region of its graph, because that gives the fewest links and the lightest routes.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,8 @@ from .routes import route_matrix, shortest_routes
 _MOST_PAIRED = 8
 """More checks of one fault in one region are paired as they come. Eight have 105 pairings."""
 _FIRST_SETTLED = 32
-"""A node of a circuit's graph has about twelve neighbours, so this reaches past all of them."""
+"""The nodes that a search for a distance settles at the first try. A node of a circuit's graph has
+about twelve neighbours, so this reaches past all of them."""
 _FINEST_UNIT = 12
 """A table grows with the unit. Twelve holds halves, thirds and quarters; others round down."""
 

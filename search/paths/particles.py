@@ -17,11 +17,13 @@ from .walks import Walk, WalkMove, Walks, without_links
 Masses = NDArray[np.float64]
 
 _PIECES_PER_GAIN = 10
-"""The number of walks is guessed as if their totals came in steps of a tenth of a usual gain."""
+"""`_lookahead` counts walks as if their totals came in steps of a tenth of a usual gain. This and
+the next two numbers affect only the variance, and never the mean."""
 _LEAST_LOG_LOOKAHEAD = -6.0
-"""No move gets less than e^-6 of the best one's chance, in case that guess is far off."""
+"""No move gets less than e^-6 of the best one's chance, in case the lookahead is far off."""
 _CAUTIOUS_POWER = 0.4
-"""The guess ignores that links must be distinct, which matters most on small graphs."""
+"""A cautious sample raises the lookahead to this power, which flattens it. The lookahead ignores
+that a walk's links must be distinct, and so overrates the best moves on a small graph."""
 _LEFT = WalkMove._fields.index("left")
 
 

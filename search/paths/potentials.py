@@ -1,6 +1,7 @@
 """The least total of a walk to each state, for each charge that it may spend on links.
 
 This is a resource-constrained shortest path problem, solved by one layer for each unit of charge.
+States are numbered as in `DoubleCover`, so `state ^ 1` is the other state of the same node.
 """
 
 from heapq import heappop, heappush
@@ -14,7 +15,8 @@ from ...logic.jit import compiled
 from ...proofs.paths.network import DoubleCover, WalkNetwork
 
 FAR = 2**60
-"""The potential of a state that no walk reaches. It takes part in the sums like any other."""
+"""The potential of a state that no walk reaches. Gains are taken from it as from any other, so the
+checker needs no special case."""
 
 MAX_ENTRIES = 2**25
 """The most potentials in one table, which then takes 256 MB."""
@@ -94,10 +96,10 @@ class Potentials:
 
 
 def oriented(arcs: CoverArcs, roots: Integers) -> list[Potentials]:
-    """Tables for roots, each started in the state that is nearer to the first root.
+    """Shared tables for these roots. Roots that cannot reach each other get separate ones.
 
-    The other way round, a step to a neighbouring root would look like a closed walk. Roots that
-    cannot reach each other get separate tables.
+    A root has two states, and its source is the one that is nearer to the first root's source. With
+    the other, a short step between two neighbouring roots would count as a closing walk.
     """
     tables = []
     while len(roots) > 1:
@@ -129,7 +131,7 @@ def _fill_layer(arcs: CoverArcs, sources: Integers, table: Integers, layer: int)
                     potentials[head] = min(potentials[head], total)
         lowered = np.flatnonzero(potentials < table[layer - 1])
 
-    heap = [(0, 0) for _ in range(0)]
+    heap = [(0, 0) for _ in range(0)]  # an empty list whose type numba can infer
     for start in lowered:
         heappush(heap, (potentials[start], int(start)))
     while heap:

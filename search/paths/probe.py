@@ -18,9 +18,10 @@ from .bound import PathBound
 from .guesses import Guesser, hardest_errors
 
 _LEEWAYS, _DRAWS = (0.0, 0.5, 1.5), 48
-"""Slightly wrong weights show only at a near tie, and a wrong edge may show only further off."""
+"""How far from a tie the errors are drawn, in typical edges, and how many at each. Slightly wrong
+weights show only at a near tie, and a wrong edge may show only further off."""
 _RANDOM_ERRORS, _HEAVIEST_RANDOM = 100, 8
-"""These reach the rest of the graph. Heavier ones have too many lit checks for `Pairings`."""
+"""Random errors reach the rest of the graph. Heavier ones light too many checks for `Pairings`."""
 
 
 def broken_promise(decoder: Decoder, bound: PathBound, context: Context) -> Vector | None:
@@ -72,12 +73,15 @@ def _class_of(code: Code, syndrome: Vector, decoding: Decoding) -> int | None:
 
 
 def _shifted(graph: MatchingGraph, shift: NDArray[np.int64] | int) -> MatchingGraph:
+    """The graph with `shift` added to its weights, and none below 1, as `Pairings` needs."""
     return replace(graph, weights=np.clip(graph.weights + shift, 1, STEPS))
 
 
 def _survives_rounding(code: Code, graph: MatchingGraph, syndrome: Vector, lightest: int) -> bool:
     """Whether the class stays the same when all the rounding goes against its matching."""
     matcher = PlainMatcher(graph.ends.tolist(), graph.weights.tolist(), code.num_checks)
+    # To lower the other edges by two margins is as hard on the matching as to lower them by one
+    # and raise its own edges by one.
     shift = np.full(len(graph.ends), -2 * graph.margin)
-    shift[matcher.match(syndrome) or []] = 0  # lowering the others twice as far comes to the same
+    shift[matcher.match(syndrome) or []] = 0
     return bool(Pairings(code, _shifted(graph, shift)).classes(_row(code, syndrome)) == lightest)

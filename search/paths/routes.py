@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 _FAR = 2**62
+"""The distance of a node that the search has not reached."""
 
 
 def route_matrix(arcs: CompressedRows, weights: Integers, pairs: Integers) -> "csr_matrix":
@@ -35,7 +36,7 @@ def shortest_routes(
     distance = np.full(len(arcs.starts) - 1, _FAR)
     came_from, came_by = np.zeros_like(distance), np.zeros_like(distance)
     lengths, starts = np.zeros(len(pairs), np.int64), np.zeros(len(pairs) + 1, np.int64)
-    edges = [0 for _ in range(0)]
+    edges = [0 for _ in range(0)]  # an empty list whose type numba can infer
     for pair in range(len(pairs)):
         source, target = pairs[pair, 0], pairs[pair, 1]
         distance[source] = 0

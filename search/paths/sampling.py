@@ -25,10 +25,12 @@ from .walks import Walk
 _REPLICATES, _PARTICLES = 12, 1024
 """The replicates' spread gives the interval. Together they take about 20 s at d = 25."""
 _LEAST_EFFECTIVE_SIZE = 50
-"""A sum over fewer failures, as their effective sample size counts them, may miss most of it."""
+"""Below this effective sample size a few failures carry all the weight, so the sum is erratic."""
 _TRIED, _LONGEST_DECODING = 64, 0.01
-"""So many candidates are timed. At these seconds each, the sample would take minutes."""
+"""So many candidates are timed first. If a decode takes longer than these seconds, the whole sample
+would take minutes, and is not drawn."""
 _SECONDS_PER_STEP = 3e-5
+"""The time to add a link to a particle. It only decides whether workers are worth starting."""
 
 _Drawn = tuple[Walk, list[int], float]
 """A walk, the faults of an error that holds it, and the importance weight of that error."""

@@ -15,6 +15,8 @@ from .potentials import FAR, CoverArcs, Potentials
 
 _REMEMBERED_MOVES = 2**18
 """Many walks share a move, so its successors are kept, in up to about 20 MB."""
+_ENTRY_SIZE = 4
+"""An entry in that cache takes as much memory as this many of its successors do."""
 _NO_LINK = -1
 
 
@@ -87,7 +89,7 @@ class Walks:
             if self._size > _REMEMBERED_MOVES:
                 self._remembered, self._size = {}, 0
             moves = self._remembered[move] = self._onward(move)
-            self._size += 4 if moves is None else 4 + len(moves)
+            self._size += _ENTRY_SIZE + (0 if moves is None else len(moves))
         return self._remembered[move]
 
     @cached_property
@@ -175,7 +177,7 @@ def _next_moves(
     before and after.
     """
     edges, links, costs, gains, charges, _ = arcs
-    found = [0 for _ in range(0)]
+    found = [0 for _ in range(0)]  # an empty list whose type numba can infer
     totals[move.state] = move.total
     heap, touched = [(move.total, move.state)], [move.state]
     while heap:
@@ -197,4 +199,4 @@ def _next_moves(
     closes = totals[move.goal] <= 0
     for state in touched:
         totals[state] = FAR
-    return closes, np.array(found).reshape(-1, 6)
+    return closes, np.array(found).reshape(-1, len(move))

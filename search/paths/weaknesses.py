@@ -27,8 +27,9 @@ def weaknesses(bound: PathBound) -> list[str]:
     network, found = bound.network, []
     if bound.unit > 1:
         found.append(
-            "some faults flip several edges in one connected part of the graph, as Y faults do "
-            "once the X and Z graphs are joined, so such an edge counts as only part of a fault"
+            "some faults flip several edges in one connected part of the graph (Y faults, for "
+            "instance, if the X and Z graphs are joined), so such an edge counts as only part of a "
+            "fault"
         )
     if network.joins is not None:
         found.append(

@@ -10,7 +10,7 @@ from matching_cases import joined_model, may_fail, random_model, with_joins
 from support import surface_circuit
 
 from qradius.codes import as_code
-from qradius.decoders import Matching
+from qradius.decoders import Matching, MatchingGraph
 from qradius.proofs.errors import Rejected
 from qradius.proofs.paths import check_paths, network
 from qradius.search.judging.classify import FAILURE, Classifier
@@ -101,6 +101,17 @@ def examine(seed, case=plain_case, checking=True):
     if any(len(table.sources) > 1 for table in bound.tables):
         kinds.add("shared table")
     return kinds
+
+
+def test_the_worked_example_of_the_manual():
+    code = as_code("repetition:5")
+    ends = np.array([(4, 0), (0, 1), (1, 2), (2, 3), (3, 4)])
+    graph = MatchingGraph(ends, np.array([7, 7, 2, 2, 2]), code.logicals.T, margin=0)
+    bound = PathBound(code, graph)
+    (table,) = bound.tables
+    flipped = table.up_to(2)[:, 1::2]
+    assert flipped.tolist() == [[7, 14, 16, 18, 20], [-7, 0, 2, 4, 6], [-7, -14, -12, -10, -8]]
+    assert bound.clear(5) == 1
 
 
 def test_no_tie_break_fails_below_the_bound_or_outside_the_candidates():

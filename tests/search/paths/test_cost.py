@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from matching_cases import model, random_model, with_joins
+from matching_cases import joined_model, model, random_model, with_joins
 from support import failures, surface_circuit
 
 from qradius import count, radius
@@ -14,6 +14,7 @@ from qradius.search.judging.judge import Judge
 from qradius.search.paths import bound as bounds
 from qradius.search.paths.particles import particles
 from qradius.search.paths.walks import Walks
+from qradius.search.planner import Planner
 
 
 def bound_of(code):
@@ -32,7 +33,7 @@ def test_the_numbers_of_walks_and_of_their_errors_are_estimated_without_bias(see
 
     chosen = [[move.link for move in walk] for walk in closing[:: len(closing) // 20 + 1]]
     exact = sum(len(block) for links in chosen for block in by_link.errors(links, weight))
-    descents = [by_link.about_how_many(links, weight, rng)[1] for links in chosen * 40]
+    descents = [by_link.estimate_work(links, weight, rng)[1] for links in chosen * 40]
     assert sum(descents) / 40 == pytest.approx(exact, rel=0.2)
 
 
@@ -49,6 +50,14 @@ def test_it_gives_way_to_enumeration_and_says_why():
     result = count(code, "matching", 3, engine="paths", jobs=1)
     assert (result.engine, result.failures) == ("enumerate", len(failures(code, Matching(), 3)))
     assert any("weight 3" in note and "part of a fault" in note for note in result.notes)
+
+
+def test_a_witness_with_a_fault_to_spare_leaves_no_gap_to_search(monkeypatch):
+    code = joined_model(2)[0]
+    advance = PathsEngine(Task(Judge(code, Matching())), Context()).bound(9)
+    assert (advance.cleared, len(advance.witness)) == (2, 4)
+    monkeypatch.setattr(Planner, "plan", None)
+    assert radius(code, "matching", jobs=1).claim == "radius 2"
 
 
 def test_a_bound_that_stalls_names_what_weakened_it(monkeypatch):

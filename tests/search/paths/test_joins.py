@@ -51,6 +51,12 @@ def test_the_bound_is_no_longer_halved_and_its_certificate_holds(joined, tmp_pat
     assert check(tmp_path / "proof").verdict == "proved"
 
 
+@pytest.mark.long
+def test_one_join_does_not_stall_a_large_memory():
+    result = radius(with_joins(surface_circuit(9), [0]), "pymatching", jobs=1)
+    assert (result.claim, result.engine, result.notes) == ("radius 3", "paths", ())
+
+
 def test_a_count_is_enumerations():
     code = with_joins(surface_circuit(3), [0, 0.5, 1])
     assert bound_of(code).network.joins is not None
