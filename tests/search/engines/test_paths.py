@@ -174,7 +174,9 @@ def test_a_fault_with_no_matching_is_the_witness(decoder):
     assert count(code, decoder, 1).failures == 1
 
 
-@pytest.mark.parametrize("decoder", ["matching", "pymatching"])
+@pytest.mark.parametrize(
+    "decoder", ["matching", pytest.param("pymatching", marks=pytest.mark.long)]
+)
 def test_undecomposed_hyperedges_are_noted_with_the_remedy(decoder):
     circuit = surface_circuit(3)
     result = radius(circuit.detector_error_model(), decoder)
@@ -229,6 +231,7 @@ def test_matchers_are_compared_where_enumeration_cannot_go(seven):
     assert compare("planar:3", "matching", "minsum", max_weight=1).engine == "enumerate"
 
 
+@pytest.mark.long
 def test_find_uses_the_priors(seven):
     found = find(seven, "pymatching")
     assert found.witness.weight == 3 and found.decodes < 1000
@@ -255,6 +258,7 @@ def unevenly_weighted(code):
     return pymatching.Matching(code.checks, weights=uneven(code)).decode
 
 
+@pytest.mark.long
 def test_a_declared_matcher_is_served_and_its_promise_is_listed(tmp_path):
     mine = ExactMatcher(unevenly_weighted, weights=uneven)
     result = radius("planar:7", mine, certificate=tmp_path / "proof")
@@ -275,6 +279,7 @@ def test_a_false_declaration_is_found_out(mine):
     assert any("not that of a lightest matching" in note for note in result.notes)
 
 
+@pytest.mark.long
 def test_ties_do_not_count_against_a_declaration():
     assert radius("toric:6", ExactMatcher(unweighted), engine="paths").claim == "radius 2"
 

@@ -20,7 +20,9 @@ def awkward_matrix(seed):
     return from_matrices(checks, logicals, priors=priors if seed % 3 else None)
 
 
-@pytest.mark.parametrize("decoder", ["matching", "pymatching"])
+@pytest.mark.parametrize(
+    "decoder", ["matching", pytest.param("pymatching", marks=pytest.mark.long)]
+)
 @pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 60), marks=pytest.mark.slow)])
 def test_the_radius_and_the_count_are_enumerations(decoder, seeds, monkeypatch):
     monkeypatch.setattr(PyMatching, "probe_before", lambda *_: None)

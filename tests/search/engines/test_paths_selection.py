@@ -54,8 +54,8 @@ def assert_as_brute_force(code, decoder):
 @pytest.mark.parametrize(
     ("decoder", "seeds"),
     [
-        ("matching", range(6)),
-        pytest.param("matching", range(6, 30), marks=pytest.mark.long),
+        ("matching", range(3)),
+        pytest.param("matching", range(3, 30), marks=pytest.mark.long),
         pytest.param("pymatching", range(6), marks=pytest.mark.long),
         pytest.param("matching", range(30, 200), marks=pytest.mark.slow),
     ],

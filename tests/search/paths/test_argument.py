@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matching_cases import joined_model, may_fail, random_model, with_joins
+from matching_cases import joined_model, may_fail, model, random_model, with_joins
 from support import surface_circuit
 
 from qradius.codes import as_code
@@ -104,7 +104,7 @@ def examine(seed, case=plain_case, checking=True):
 
 
 def test_the_worked_example_of_the_manual():
-    code = as_code("repetition:5")
+    code = model(";".join(f"error(0.1) {x}" for x in ("D0 L0", "D0 D1", "D1 D2", "D2 D3", "D3")))
     ends = np.array([(4, 0), (0, 1), (1, 2), (2, 3), (3, 4)])
     graph = MatchingGraph(ends, np.array([7, 7, 2, 2, 2]), code.logicals.T, margin=0)
     bound = PathBound(code, graph)

@@ -57,6 +57,7 @@ def test_every_estimate_that_is_made_is_near_the_count():
     assert False not in verdicts and verdicts.count(True) >= 6
 
 
+@pytest.mark.long
 def test_the_same_on_a_circuit_and_a_torus(monkeypatch):
     assert agrees(random_circuit(3))
     monkeypatch.setattr(sampling, "_PARTICLES", 1024)  # here an error holds many walks
