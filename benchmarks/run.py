@@ -35,9 +35,9 @@ from qradius.proofs.clausal import CubeProof, check_clausal
 from qradius.proofs.formula import FailureModel, Formula
 from qradius.search.engines import sat
 from qradius.search.engines.enumeration import Enumeration
+from qradius.search.judging.backend import ReferenceBackend
 from qradius.search.judging.batch import Errors
 from qradius.search.judging.classify import Failures
-from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
 from qradius.search.sampling.by_rate import draw
 from qradius.search.symmetry.group import Group
@@ -92,9 +92,9 @@ def enumeration() -> None:
         per_error("count toric:16 rg --weight 3 --no-symmetry"),
         uniform_errors(512, 3, 2000),
     )
-    reference = seconds(partial(ReferenceForm(toric(16), load_decoder("rg")).judge, errors)) / len(
-        errors
-    )
+    reference = seconds(
+        partial(ReferenceBackend(toric(16), load_decoder("rg")).judge, errors)
+    ) / len(errors)
     detail = f"{ours * 1e9:.0f} ns, {reference * 1e6:.0f} us an error"
     ratio("`rg` over its reference, `toric:16`, weight 3", reference / ours, detail, at_least=500)
     two_cores(
@@ -170,7 +170,7 @@ KERNELS = (
 def kernels() -> None:
     for name, spec, p in KERNELS:
         pair = load_code(name), load_decoder(spec)
-        plain = ReferenceForm(*pair).judge
+        plain = ReferenceBackend(*pair).judge
         shots = max(2, min(500, int(0.5 / sampled_seconds(plain, name, p, 2))))
         slow, fast = (
             sampled_seconds(plain, name, p, shots),

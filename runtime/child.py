@@ -148,7 +148,7 @@ def notify(message: Any) -> None:
         _parent.send(("note", message))
 
 
-def own_up_to_kills() -> None:
+def report_self_kills() -> None:
     """From now on, tell the parent before this process sends itself SIGKILL.
 
     The parent could not otherwise tell that crash from a kill for lack of memory.

@@ -1,4 +1,4 @@
-"""Names an option as the reader would type it: a flag in a shell, and a keyword in Python."""
+"""Words for messages: an option as the reader would type it, and a number with its noun."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,3 +36,10 @@ def spelled(keyword: str, value: object = None) -> str:
     if value is None or isinstance(value, bool):
         return flag(keyword)
     return f"{flag(keyword)} {value}"
+
+
+def counted(number: int, noun: str) -> str:
+    """As in `1 fault`, `1,200 faults` and `2 fixes`."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {noun}{'es' if noun.endswith('x') else 's'}"

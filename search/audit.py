@@ -14,9 +14,9 @@ from ..runtime.errors import InternalError
 from ..runtime.progress import Progress
 from ..runtime.spelling import spelled
 from .engines.base import Engine
+from .judging.backend import ReferenceBackend
 from .judging.batch import Errors, Judged
 from .judging.classify import FAILURE
-from .judging.form import ReferenceForm
 from .judging.judge import Judge
 
 
@@ -51,5 +51,5 @@ def _decoded(judge: Judge, errors: Errors) -> Judged:
     if judge.decoder.offers("kernel"):
         return judge(errors)
     # Lowering the model of a large lattice would cost far more than these few decodes.
-    with closing(ReferenceForm(judge.code, judge.decoder)) as reference:
+    with closing(ReferenceBackend(judge.code, judge.decoder)) as reference:
         return reference.judge(errors)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from ..codes import Code, InputError, Vector
 from ..decoders import Decoder, Outcome
 from ..decoders.external.identity.stored import baseline_notes, entry_for
+from ..search.judging.backend import Backend
 from ..search.judging.batch import Errors, Judged
-from ..search.judging.form import Form
 from ..search.judging.judge import OutcomeSource
 
 FORMAT = "qradius-baseline"
@@ -97,7 +97,7 @@ class Baseline(OutcomeSource):
         return 2e-7
 
     @cached_property
-    def form(self) -> Form:
+    def backend(self) -> Backend:
         recorded = _Recorded(self._content["failures"])
         if not self.code.postselected:
             return recorded
@@ -116,7 +116,7 @@ class Baseline(OutcomeSource):
         return Outcome(self(Errors.of([error])).outcomes[0])
 
 
-class _Recorded(Form):
+class _Recorded(Backend):
     batch = 4096
 
     def __init__(self, texts_by_kind: Mapping[str, list[str]]):

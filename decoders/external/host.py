@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes import Code, InputError
-from ...runtime.child import notify, own_up_to_kills
+from ...runtime.child import notify, report_self_kills
 from ...runtime.machine import machine_trouble
 from .identity.libraries import is_library
 
@@ -106,7 +106,7 @@ class Host:
 
     def build(self) -> tuple[bool, str]:
         """Whether the decoder predicts logical classes, and the name of its event."""
-        own_up_to_kills()
+        report_self_kills()
         try:
             self._runner = self._start(self._code)
         except InputError:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...codes import InputError
-from ...runtime.child import Child, ChildDiedError, own_up_to_kills
+from ...runtime.child import Child, ChildDiedError, report_self_kills
 from ..base import Decoder
 from ..parts import Parts
 from .identity.libraries import is_library
@@ -43,7 +43,7 @@ class FileFunction(NamedDecoder):
 
 class _Inspector:
     def is_decoder(self, sources: Sources, name: str) -> bool:
-        own_up_to_kills()
+        report_self_kills()
         return is_decoder_subclass(sources.load(name), f"{name} in {sources.main}")
 
 

@@ -118,7 +118,7 @@ class Enumeration(Job):
 
     def batches(self, start: int, stop: int) -> Iterator[tuple[Errors, _Sizes]]:
         """Errors on the supports with ranks in [start, stop), and the size of each one's orbit."""
-        batch = max(judge.form.batch for judge in self.classifier.judges)
+        batch = max(judge.backend.batch for judge in self.classifier.judges)
         size = max(1, batch // (self.code.modulus - 1) ** (self.weight - self._scaled))
         for found, sizes in self._unconditional(self._supports(start, stop, size), size):
             for errors in self._with_values(found, batch):
@@ -156,7 +156,7 @@ class Enumeration(Job):
     ) -> Iterator[tuple[NDArray[np.int32], _Sizes]]:
         """Replace each representative that cannot stand for its orbit by the orbit's members."""
         conditional = [
-            judge.form
+            judge.backend
             for judge in self.classifier.judges
             if self.group.order > 1 and judge.symmetry.conditional
         ]

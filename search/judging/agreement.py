@@ -16,9 +16,9 @@ from ...decoders.external.probe_errors import probe_errors
 from ...logic import Circuit, evaluator
 from ...runtime.spelling import spelled
 from ..symmetry.group import Group
+from .backend import ReferenceBackend
 from .batch import Errors, Judged
-from .form import ReferenceForm
-from .judge import MAX_LOWERED_GATES, Judge, form_of
+from .judge import MAX_LOWERED_GATES, Judge, backend_for
 
 _SINGLES, _RANDOM = 256, 512
 """A form that is wrong on 1% of the random errors slips through with a chance under 1%."""
@@ -35,7 +35,7 @@ _Outcomes = Callable[[list[Vector]], list[int]]
 def disagreement(judge: Judge, group: Group) -> str:
     """How a form that a search would use, or `group`, contradicts the reference, or ""."""
     code, decoder = judge.code, judge.decoder
-    reference = ReferenceForm(code, decoder)
+    reference = ReferenceBackend(code, decoder)
     for noun, outcomes in _other_forms(judge):
         for errors in _probes(code):
             expected = reference.judge(Errors.of(errors)).outcomes.tolist()
@@ -79,13 +79,13 @@ def _other_forms(judge: Judge) -> Iterator[tuple[str, _Outcomes]]:
     if decoder.offers("kernel"):
         yield "kernel", by(judge)
     if decoder.has_model and decoder.model_size(code) <= MAX_LOWERED_GATES:
-        with closing(form_of(code, lowered_kernel(code, decoder))) as model:
+        with closing(backend_for(code, lowered_kernel(code, decoder))) as model:
             yield "model", by(model.judge)
         if residue := _by_residue(code, decoder):
             yield "residue model", residue
     if decoder.offers("rule_table"):
         rules = Renormalisation(rules=decoder.rule_table(code))
-        yield "rule table", by(ReferenceForm(code, rules).judge)
+        yield "rule table", by(ReferenceBackend(code, rules).judge)
 
 
 def _by_residue(code: Code, decoder: Decoder) -> _Outcomes | None:
@@ -130,7 +130,7 @@ def _unlike(judge: Judge, support: list[int], images: list[list[int]]) -> list[i
     supports = np.array([support, *images], np.int32)
     errors = Errors(supports.repeat(len(values), axis=0), np.tile(values, (len(supports), 1)))
     own = errors.take(slice(len(values)))
-    if judge.symmetry.conditional and judge.form.asymmetric(own).any():
+    if judge.symmetry.conditional and judge.backend.asymmetric(own).any():
         return None
     outcomes = np.sort(judge(errors).outcomes.reshape(len(supports), -1), axis=1)
     unlike = np.flatnonzero((outcomes[1:] != outcomes[0]).any(axis=1))

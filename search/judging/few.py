@@ -6,14 +6,14 @@ from ...codes import Code
 from ...decoders import outcome_of
 from ...decoders.external.sandbox import as_decoding, as_rows
 from ...decoders.forms.kernels import BatchKernel
+from .backend import Backend
 from .batch import Errors, Judged
-from .form import Form
 
 FEW_ERRORS = 5000
 """Python judges about this many errors in the time that it takes to load compiled code."""
 
 
-class FewRowsForm(Form):
+class FewRowsBackend(Backend):
     """For a kernel that takes packed rows. It still gets whole batches."""
 
     batch = 256

@@ -11,9 +11,9 @@ from ...codes import Code, Vector
 from ...decoders import Decoder, Outcome, Symmetry, replay
 from ...decoders.forms.kernels import BatchKernel, Kernel
 from ...decoders.outcome import is_postselected
+from .backend import Backend, ReferenceBackend
 from .batch import Errors, Judged
-from .few import FEW_ERRORS, FewRowsForm
-from .form import Form, ReferenceForm
+from .few import FEW_ERRORS, FewRowsBackend
 
 MAX_LOWERED_GATES = 4e6
 """Beyond this, building a model costs more memory than its speed is worth."""
@@ -36,7 +36,7 @@ class OutcomeSource(ABC):
 
     @cached_property
     @abstractmethod
-    def form(self) -> Form:
+    def backend(self) -> Backend:
         """What does the work."""
 
     @abstractmethod
@@ -61,11 +61,11 @@ class OutcomeSource(ABC):
         return False
 
     def __call__(self, errors: Errors) -> Judged:
-        size = self.form.batch
+        size = self.backend.batch
         if len(errors) <= size:
-            return self.form.judge(errors)
+            return self.backend.judge(errors)
         starts = range(0, len(errors), size)
-        parts = [self.form.judge(errors.take(slice(start, start + size))) for start in starts]
+        parts = [self.backend.judge(errors.take(slice(start, start + size))) for start in starts]
         events = {}
         for name in sorted({name for part in parts for name in part.events}):
             flags = [part.events.get(name, np.zeros_like(part.outcomes, bool)) for part in parts]
@@ -73,12 +73,12 @@ class OutcomeSource(ABC):
         return Judged(np.concatenate([part.outcomes for part in parts]), events)
 
     def close(self) -> None:
-        if form := self.__dict__.pop("form", None):
-            form.close()
+        if backend := self.__dict__.pop("backend", None):
+            backend.close()
 
 
 class Judge(OutcomeSource):
-    """A code and a decoder. The fast form is built on first use, and again after pickling."""
+    """A code and a decoder. The back end is built on first use, and again after pickling."""
 
     def __init__(self, code: Code, decoder: Decoder):
         self.code, self.decoder = code, decoder
@@ -112,14 +112,14 @@ class Judge(OutcomeSource):
         return replay(self.code, self.decoder, error)[0]
 
     @cached_property
-    def form(self) -> Form:
+    def backend(self) -> Backend:
         if not is_postselected(self.code):
-            return self._fastest_form()
+            return self._fastest_backend()
         from .postselection import Postselecting
 
-        return Postselecting(self.code, self._fastest_form(), self.decoder)
+        return Postselecting(self.code, self._fastest_backend(), self.decoder)
 
-    def _fastest_form(self) -> Form:
+    def _fastest_backend(self) -> Backend:
         code, decoder = self.code, self.decoder
         kernel = decoder.kernel(code)
         if kernel is None and decoder.has_model and decoder.model_size(code) <= MAX_LOWERED_GATES:
@@ -128,20 +128,20 @@ class Judge(OutcomeSource):
             kernel = lowered_kernel(code, decoder)
         few = decoder.foreign and self.expected_errors <= FEW_ERRORS
         if few and isinstance(kernel, BatchKernel) and kernel.packed:
-            return FewRowsForm(code, kernel)
-        return ReferenceForm(code, decoder) if kernel is None else form_of(code, kernel)
+            return FewRowsBackend(code, kernel)
+        return ReferenceBackend(code, decoder) if kernel is None else backend_for(code, kernel)
 
     def warm_up(self) -> None:
         """Build and compile everything now, so that forked workers need not each do it."""
         self(Errors.of([{}]))
 
 
-def form_of(code: Code, kernel: Kernel) -> Form:
+def backend_for(code: Code, kernel: Kernel) -> Backend:
     """What judges the answers of this shape of kernel."""
     if isinstance(kernel, BatchKernel):
-        from .rows import RowForm
+        from .rows import RowBackend
 
-        return RowForm(code, kernel)
-    from .sliced import SlicedForm
+        return RowBackend(code, kernel)
+    from .sliced import SlicedBackend
 
-    return SlicedForm(code, kernel)
+    return SlicedBackend(code, kernel)

@@ -6,8 +6,8 @@ from scipy.sparse import csr_matrix
 
 from ...codes import Code
 from ...decoders import Decoder, Outcome
+from .backend import Backend, ReferenceBackend
 from .batch import Errors, Judged
-from .form import Form, ReferenceForm
 
 
 def lights_any(checks: csr_matrix, modulus: int, errors: Errors) -> NDArray[np.bool_]:
@@ -21,7 +21,7 @@ def lights_any(checks: csr_matrix, modulus: int, errors: Errors) -> NDArray[np.b
     return np.asarray(np.diff(syndromes.indptr) > 0)
 
 
-class Postselecting(Form):
+class Postselecting(Backend):
     """Passes on only the errors that light no postselected check, so the rest cost no decode.
 
     Args:
@@ -30,12 +30,12 @@ class Postselecting(Form):
         decoder: The decoder behind `inner`, or None if that already tells discards from failures.
     """
 
-    def __init__(self, code: Code, inner: Form, decoder: Decoder | None):
+    def __init__(self, code: Code, inner: Backend, decoder: Decoder | None):
         self._inner, self.batch, self._modulus = inner, inner.batch, code.modulus
         self._checks = code.checks[list(code.postselected)].tocsc().astype(np.int64)
         self._reference = None
         if decoder is not None and code.postselected_observables:
-            self._reference = ReferenceForm(code, decoder)
+            self._reference = ReferenceBackend(code, decoder)
 
     def judge(self, errors: Errors) -> Judged:
         outcomes = np.full(len(errors), Outcome.DISCARDED, np.uint8)
@@ -45,7 +45,7 @@ class Postselecting(Form):
         judged = self._inner.judge(errors.take(kept))
         outcomes[kept] = judged.outcomes
         if self._reference is not None:
-            # The fast forms do not say which observable is wrong, and the reference does.
+            # The fast back ends do not say which observable is wrong, and the reference does.
             wrong = np.flatnonzero(outcomes == Outcome.LOGICAL)
             outcomes[wrong[self._reference.judge(errors.take(wrong)).discarded]] = Outcome.DISCARDED
         events = {name: np.zeros(len(errors), np.bool_) for name in judged.events}

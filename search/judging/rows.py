@@ -10,16 +10,16 @@ from ...codes.compressed import CompressedRows
 from ...decoders import Outcome
 from ...decoders.forms.kernels import BatchKernel
 from ...logic.jit import compiled, inlined
+from .backend import Backend
 from .batch import Errors, Judged
 from .columns import columns
-from .form import Form
 
 _BATCH_BYTES = 2**21
 """A batch of syndromes and answers should fit in a core's cache."""
 _LOGICAL, _UNMATCHED = int(Outcome.LOGICAL), int(Outcome.UNMATCHED)
 
 
-class RowForm(Form):
+class RowBackend(Backend):
     """Turns errors into rows of syndromes, and judges the rows that the kernel answers."""
 
     def __init__(self, code: Code, kernel: BatchKernel):

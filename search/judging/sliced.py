@@ -11,9 +11,9 @@ from ...decoders.forms.kernels import SlicedKernel, Words
 from ...logic import simd
 from ...logic.jit import compiled, inlined
 from ...logic.sliced import LANES, unslice_mask
+from .backend import Backend
 from .batch import Errors, Judged
 from .columns import columns
-from .form import Form
 
 _Indices = NDArray[np.uint32]
 _CACHE_BYTES = 2**20
@@ -21,7 +21,7 @@ _CACHE_BYTES = 2**20
 _LOGICAL, _UNMATCHED = int(Outcome.LOGICAL), int(Outcome.UNMATCHED)
 
 
-class SlicedForm(Form):
+class SlicedBackend(Backend):
     """Holds each fault and check as a vector with one bit for each error of a block.
 
     A kernel may have several efforts, such as a few iterations and then all. Only the errors that

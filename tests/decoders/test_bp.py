@@ -19,8 +19,8 @@ from qradius.decoders import (
 from qradius.decoders.bp import kernel, model, reference
 from qradius.decoders.bp.propagation import Propagation
 from qradius.logic import Circuit, evaluator
+from qradius.search.judging.backend import ReferenceBackend
 from qradius.search.judging.batch import Errors
-from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
 from qradius.search.symmetry.group import Group
 from qradius.search.symmetry.supports import supports
@@ -127,7 +127,7 @@ def test_the_kernel_and_the_reference_agree_on_osd(seed):
 def test_outcomes_and_events_are_those_of_the_reference(name, spec):
     code = as_code(surface_circuit(3)) if name == "circuit" else load_code(name)
     decoder, errors = load_decoder(spec), Errors.of(random_errors(code, 100, 6))
-    fast, plain = Judge(code, decoder)(errors), ReferenceForm(code, decoder).judge(errors)
+    fast, plain = Judge(code, decoder)(errors), ReferenceBackend(code, decoder).judge(errors)
     assert np.array_equal(fast.outcomes, plain.outcomes)
     assert plain.outcomes.any()
     assert fast.events.keys() == plain.events.keys()

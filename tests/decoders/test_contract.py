@@ -12,8 +12,8 @@ from qradius.codes import as_code, load_code
 from qradius.decoders import DECODERS, decoder_from_record, load_decoder, replay
 from qradius.search.engines.base import Task
 from qradius.search.judging import agreement
+from qradius.search.judging.backend import ReferenceBackend
 from qradius.search.judging.batch import Errors
-from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
 
 SPECS = {"sinter": "sinter:pymatching"}
@@ -78,7 +78,7 @@ def test_every_form_and_its_symmetry_agree_with_its_reference(decoder, code, mon
     monkeypatch.setattr(agreement, "_SECONDS", 0.2)
     errors = Errors.of(random_errors(code, 40, 6))
     with closing(Judge(code, decoder)) as judge:
-        expected = ReferenceForm(code, decoder).judge(errors).outcomes
+        expected = ReferenceBackend(code, decoder).judge(errors).outcomes
         assert expected.any() and not expected.all()
         assert judge(errors).outcomes.tolist() == expected.tolist()
         assert agreement.disagreement(judge, Task(judge).group) == ""

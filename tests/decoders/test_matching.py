@@ -13,8 +13,8 @@ from qradius.codes import as_code
 from qradius.decoders import Matching, MatchingGraph, PyMatching
 from qradius.decoders.matching import kernel
 from qradius.decoders.matching.reference import PlainMatcher
+from qradius.search.judging.backend import ReferenceBackend
 from qradius.search.judging.batch import Errors
-from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
 
 
@@ -49,7 +49,7 @@ def test_it_fails_only_where_an_exact_matcher_may():
 def disagreements():
     for code in [as_code("toric:4"), as_code("planar:4"), *map(random_model, range(12))]:
         errors = Errors.of(random_errors(code, 40, min(5, code.num_faults)))
-        expected = ReferenceForm(code, Matching()).judge(errors).outcomes
+        expected = ReferenceBackend(code, Matching()).judge(errors).outcomes
         yield int((Judge(code, Matching())(errors).outcomes != expected).sum())
 
 

@@ -22,8 +22,8 @@ from qradius.decoders.blowup import model as blowup_model
 from qradius.decoders.minsum import kernel, precision
 from qradius.decoders.minsum.reference import check_replies
 from qradius.decoders.minsum.schedule import TannerGraph
+from qradius.search.judging.backend import ReferenceBackend
 from qradius.search.judging.batch import Errors
-from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
 from qradius.verify import count, radius, verify
 
@@ -96,7 +96,7 @@ def test_the_passes_of_the_kernel_judge_as_the_reference_does(name, spec):
     errors = random_errors(code, 100, 10)
     fast, plain = (
         Judge(code, decoder)(Errors.of(errors)),
-        ReferenceForm(code, decoder).judge(Errors.of(errors)),
+        ReferenceBackend(code, decoder).judge(Errors.of(errors)),
     )
     assert np.array_equal(fast.outcomes, plain.outcomes)
     assert fast.events.keys() == plain.events.keys()

@@ -12,7 +12,7 @@ from ...decoders.outcome import is_postselected
 from ...proofs.registry import trusted
 from ...runtime.errors import NotReproducedError
 from ...runtime.options import Options
-from ...runtime.spelling import spelled
+from ...runtime.spelling import counted, spelled
 from ...search.engines.base import Engine, Task
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FIX, OLD_DISCARDED, REGRESSION
@@ -81,8 +81,8 @@ class Comparison(Result):
                 f"{self.fix_probability:.3g}"
             )
         return (
-            f"{self.regressions:,} regressions and {self.fixes:,} fixes against {self.old} "
-            f"up to weight {self.complete_to}{condition}"
+            f"{counted(self.regressions, 'regression')} and {counted(self.fixes, 'fix')} "
+            f"against {self.old} up to weight {self.complete_to}{condition}"
         )
 
     def rows(self) -> list[tuple[str, object]]:

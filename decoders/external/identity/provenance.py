@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ....codes import Code
-from ....runtime.child import Child, ChildDiedError, notify, own_up_to_kills
+from ....runtime.child import Child, ChildDiedError, notify, report_self_kills
 from ...base import Decoder, Decoding
 from ..probe_errors import probe_errors
 from .inputs import FileWatcher, variables
@@ -126,7 +126,7 @@ class _Observer:
     def observe(self) -> Provenance:
         """Report the provenance after each answer, since the next syndrome may end this process."""
         warnings.simplefilter("ignore")  # the search will give them
-        own_up_to_kills()
+        report_self_kills()
         parts, code, files = self._parts, self._code, FileWatcher()
         state = State(parts.objects)  # before building, which may fill caches
         decode = parts.reference(code)

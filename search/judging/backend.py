@@ -10,7 +10,7 @@ from ...decoders import Decoder, outcome_of
 from .batch import Errors, Judged
 
 
-class Form(ABC):
+class Backend(ABC):
     """One way to judge. `batch` is the number of errors that suits it."""
 
     batch: int
@@ -26,8 +26,8 @@ class Form(ABC):
         """Release any process that the decoder started."""
 
 
-class ReferenceForm(Form):
-    """The slow, obvious loop. The other forms are tested against it."""
+class ReferenceBackend(Backend):
+    """The slow, obvious loop. The other back ends are tested against it."""
 
     batch = 64
 
