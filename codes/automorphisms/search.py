@@ -1,9 +1,9 @@
 """Finds symmetries by colour refinement with backtracking (McKay, Practical graph isomorphism).
 
 Refinement recolours each node of the Tanner graph by the colours of its neighbours until no class
-splits. Marking one check and refining again splits more, and a few marks tell all checks apart.
-Two runs of marks that end in the same colours suggest a map from one to the other. Colours are
-hashes, so a suggestion may be wrong: each is verified before it is kept.
+splits. Individualising a check, which gives it a colour of its own, and refining again splits more.
+A few such steps tell all checks apart, and two paths of them that end in the same colours suggest a
+map from one to the other. Colours are hashes, so a suggestion may be wrong: each is verified.
 """
 
 from __future__ import annotations
@@ -28,10 +28,11 @@ ROUND_COST = 15_000
 """What a round of refinement costs on the smallest graph, in edges."""
 
 MAX_MISSES = 48
-"""After this many checks prove unlike a marked one, the rest are taken to be so too."""
+"""After so many checks prove to lie in other orbits, the rest of their class is passed over. In a
+regular graph with no symmetry all checks look alike, and each would cost a refinement in vain."""
 
-MAX_MARKS = 64
-"""The deepest backtracking. A graph that needs more marks has a group far too large to list."""
+MAX_DEPTH = 64
+"""The deepest backtracking. A graph that needs more steps has a group far too large to list."""
 
 _Hashes = NDArray[np.uint64]
 
@@ -131,8 +132,11 @@ def _matching(source: _Hashes, target: _Hashes) -> NDArray[np.int32]:
 
 
 class _Search:
-    """Individualisation and refinement. The first path marks the least check of the largest class
-    until all checks differ. Each other choice of a mark is then compared with that path."""
+    """Individualisation and refinement.
+
+    The first path individualises the least check of the largest class, until all checks differ.
+    Those checks are the group's *base*. Each other choice of a check is compared with that path.
+    """
 
     def __init__(self, checks: csr_matrix, test: AutomorphismTest, effort: int):
         self._by_check = checks.astype(np.uint64)
@@ -147,25 +151,25 @@ class _Search:
         try:
             self._first_path.append(self._refined(start))
             while len(alike := self._first_path[-1].largest_class()) > 1:
-                if len(self._first_path) > MAX_MARKS:
+                if len(self._first_path) > MAX_DEPTH:
                     break
-                self._first_path.append(self._marked(self._first_path[-1], alike[0]))
-            # Deepest first: what is found below a mark fixes it, and spares work above.
+                self._first_path.append(self._individualised(self._first_path[-1], alike[0]))
+            # The deepest come first: their maps join orbits, so fewer checks need trying above.
             for depth in reversed(range(len(self._first_path) - 1)):
-                self._move_mark(depth)
+                self._find_orbit(depth)
         except _EffortSpentError:
             pass
 
-    def _move_mark(self, depth: int) -> None:
-        """Find maps that fix the earlier marks and take this one to each check that it can."""
+    def _find_orbit(self, depth: int) -> None:
+        """Find maps that fix the earlier base points, and take this one to each of its orbit."""
         colouring = self._first_path[depth]
-        mark, *others = colouring.largest_class()
+        base, *others = colouring.largest_class()
         misses: list[int] = []
         leaders = self._check_leaders()
         for other in others:
-            if leaders[other] == leaders[mark] or leaders[other] in leaders[misses]:
+            if leaders[other] == leaders[base] or leaders[other] in leaders[misses]:
                 continue
-            if self._descend(self._marked(colouring, other), depth + 1):
+            if self._descend(self._individualised(colouring, other), depth + 1):
                 leaders = self._check_leaders()
             else:
                 misses.append(other)
@@ -181,7 +185,8 @@ class _Search:
         if not colouring.resembles(model):
             return False
         if depth + 1 < len(self._first_path):
-            branches = (self._marked(colouring, check) for check in colouring.largest_class())
+            choices = colouring.largest_class()
+            branches = (self._individualised(colouring, check) for check in choices)
             return any(self._descend(branch, depth + 1) for branch in branches)
         self._spend()
         candidate = Automorphism(
@@ -192,7 +197,7 @@ class _Search:
         self.found.append(candidate)
         return True
 
-    def _marked(self, colouring: _Colouring, check: int) -> _Colouring:
+    def _individualised(self, colouring: _Colouring, check: int) -> _Colouring:
         checks = colouring.checks.copy()
         checks[check] = ~checks[check]
         return self._refined(_Colouring(colouring.faults, checks))

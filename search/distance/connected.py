@@ -38,8 +38,11 @@ class ConnectedSearch(DistanceMethod):
         problem = self._deciding.problem
         return has_no_operator(problem.checks, problem.logicals, 2)
 
-    def guess(self, seconds: float, enough: int) -> Vector | None:
-        """The lightest operator so far, after looking for that much longer on each level."""
+    def light_operator(self, seconds: float, enough: int) -> Vector | None:
+        """The lightest operator so far, after looking for that much longer on each level.
+
+        It stops early at an operator of weight `enough`.
+        """
         self.light.search(seconds, enough)
         return _as_vector(next(iter(self.light.lightest()), ()))
 
@@ -51,7 +54,10 @@ class ConnectedSearch(DistanceMethod):
         return 0 if level.rules_out(weight) else level.plain(weight).seconds
 
     def search(self, weight: int) -> Vector | None:
-        """An operator of this weight, or None if there is none. None may be lighter."""
+        """An operator of this weight, or None if there is none.
+
+        The caller must already have ruled out every lower weight.
+        """
         faults = self._deciding.first(weight, self._context)
         return _as_vector(faults if self._twins is None else self._twins[faults].tolist())
 

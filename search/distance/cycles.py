@@ -22,6 +22,10 @@ BOUNDARY = -1
 _LEAST_NOISE, _MOST_NOISE = 1e-3, 3.0
 """The spread of the log of an edge's random length: from only breaking ties, to a factor of 20."""
 
+_NOISE_UP, _NOISE_DOWN = 1.2, 1.1
+"""The spread grows by the first when a cycle recurs, and shrinks by the second when one is new.
+It settles where two in three cycles are new, which keeps them varied but short."""
+
 Arc = tuple[int, int, int, Any]
 """The node it leads to, its fault, the value on that fault, and the logical class of that."""
 
@@ -102,6 +106,7 @@ class CheckGraph:
         That walk is two shortest paths and an edge on which their classes disagree, and none of
         its nodes is further from the root than half its length.
         """
+        # Dijkstra's algorithm. A settled node has its distance, class, parent, fault and value.
         settled: dict[int, tuple[float, Any, int, int, int]] = {}
         tentative: dict[int, float] = {}
         queue = [(0.0, root, self.zero, root, -1, 0)]
@@ -151,12 +156,15 @@ class CheckGraph:
                 roots.remove(root)
                 continue
             key = hash(tuple(cycle))
-            noise = min(_MOST_NOISE, 1.2 * noise) if key in seen else max(_LEAST_NOISE, noise / 1.1)
+            if key in seen:
+                noise = min(_MOST_NOISE, noise * _NOISE_UP)
+            else:
+                noise = max(_LEAST_NOISE, noise / _NOISE_DOWN)
             seen.add(key)
             yield cycle
 
 
-def _sectors(checks: csr_matrix) -> list[NDArray[np.intp]]:
+def _components(checks: csr_matrix) -> list[NDArray[np.intp]]:
     """Groups of checks joined by edges, such as the X and the Z detectors of a surface code.
 
     An edge between two checks that can each be tripped alone may be a Y error, and joins nothing.
@@ -175,20 +183,20 @@ def relaxed_distance(code: Code) -> int:
     """A lower bound on the distance of a binary code, from graphs.
 
     Ignoring checks can only lower the distance. For each logical this keeps as many checks as
-    leave every fault an edge, nearest the logical first. On a surface code circuit they are the
-    detectors of the logical's own basis, and the bound is tight.
+    leave every fault an edge, beginning with the components that share the most faults with it.
+    On a surface code circuit they are the detectors of its own basis, and the bound is tight.
     """
     checks = code.checks
-    sectors = [
-        (rows, *np.unique(checks[rows].indices, return_counts=True)) for rows in _sectors(checks)
+    components = [
+        (rows, *np.unique(checks[rows].indices, return_counts=True)) for rows in _components(checks)
     ]
     bounds = []
     for logical in code.logicals:
         flips = logical.toarray().ravel()
-        load, kept = np.zeros(code.num_faults, np.int64), [np.zeros(0, np.intp)]
-        for rows, faults, counts in sorted(sectors, key=lambda s: -int(flips[s[1]].sum())):
-            if (load[faults] + counts <= 2).all():
-                load[faults] += counts
+        degree, kept = np.zeros(code.num_faults, np.int64), [np.zeros(0, np.intp)]
+        for rows, faults, counts in sorted(components, key=lambda c: -int(flips[c[1]].sum())):
+            if (degree[faults] + counts <= 2).all():
+                degree[faults] += counts
                 kept.append(rows)
         graph = CheckGraph(checks[np.concatenate(kept)], logical, 2)
         if not graph.has_every_fault:

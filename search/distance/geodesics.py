@@ -18,8 +18,11 @@ Layer = dict[State, list[tuple[State, int, int]]]
 
 
 class ByCycles(DistanceMethod):
-    """A lightest operator of a graphlike code is a shortest walk from a root back to that root
-    with another class. Each is met at the first root on it, once in each direction."""
+    """Counts the lightest operators of a graphlike code, by dynamic programming over layers.
+
+    Such an operator is a shortest closed walk whose logical class is not zero. It is counted at
+    the first root that it passes through, where it is met twice, once in each direction.
+    """
 
     name = "cycles"
 

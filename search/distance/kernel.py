@@ -28,7 +28,9 @@ _UNIT = 2**30
 """The price 1, in fixed point. Prices are rounded down, which keeps the bound valid."""
 
 FOUND, WORK, PREFIXES, RANDOM, TARGET, ROOT, SIZE = range(7)
-"""The entries of `WalkState.counters`. The last three say where a paused search goes on."""
+"""The entries of `WalkState.counters`: the operators found, the work done, the sets of `split`
+faults met, and the state of the probes' random numbers. The last three say where a paused search
+goes on."""
 
 _NODE_WORK = 30
 """What a step costs besides its loops. A unit of work is one pass of an inner loop."""
@@ -77,8 +79,11 @@ class ProblemArrays(NamedTuple):
 
 
 class Roots(NamedTuple):
-    """The first faults. For target t, the search goes through `order[spans[t, 0] : spans[t, 1]]`.
-    It starts from those for which `is_tried` is set, and bans each one once it is past it."""
+    """The first faults of the sets that a search grows.
+
+    For target t, the search goes through `order[spans[t, 0] : spans[t, 1]]`. It starts from the
+    faults for which `is_tried` is set, and bans every fault once it is past it.
+    """
 
     targets: Operators
     spans: NDArray[np.int64]
@@ -205,7 +210,10 @@ def _add_to_list(lists: CompressedRows, index: int, values: NDArray[Any], amount
 
 @inlined
 def _toggle(graph: ProblemArrays, state: WalkState, fault: int) -> None:
-    """Switch each check of the fault, in the scores. A check is lit if it has a price."""
+    """Flip the fault's checks, and update the scores of all faults that trip them.
+
+    A price other than 0 marks a check as lit. `_price_checks` sets its true value later.
+    """
     for entry in range(graph.checks_of.starts[fault], graph.checks_of.starts[fault + 1]):
         check = graph.checks_of.indices[entry]
         was_lit = state.prices[check] != 0
@@ -293,7 +301,9 @@ def _fits_the_slack(graph: ProblemArrays, state: WalkState, slack: int, fault: i
 
 
 @inlined
-def _narrowest(graph: ProblemArrays, state: WalkState, size: int, lifting: bool) -> int:
+def _most_constrained_check(
+    graph: ProblemArrays, state: WalkState, size: int, lifting: bool
+) -> int:
     """The lit check with the fewest faults that the target needs, and then the fewest of any."""
     lists, best, fewest = graph.faults_of, 0, 2**62
     for check in state.lit[size, : state.num_lit[size]]:
@@ -333,7 +343,10 @@ def _branch(
     priced: bool,
     lifting: bool,
 ) -> bool:
-    """List the faults that may come next, and say whether there are any."""
+    """List the faults that may come next, and say whether there are any.
+
+    Pruned faults are listed first, so that the caller bans them as if they had been tried.
+    """
     slack, priced = 0, priced and state.num_lit[size] > 0
     if state.num_lit[size] == 0:
         faults = graph.restarts
@@ -344,7 +357,7 @@ def _branch(
                 return False
             _add_loads(graph, state, size)
         else:
-            check = _narrowest(graph, state, size, lifting)
+            check = _most_constrained_check(graph, state, size, lifting)
         lists = graph.faults_of
         faults = lists.indices[lists.starts[check] : lists.starts[check + 1]]
     state.counters[WORK] += 4 * len(faults)  # a lookup in the table costs about four passes
@@ -367,6 +380,7 @@ def _branch(
 def _keep_one_branch(state: WalkState, size: int) -> None:
     """Knuth's estimate of a tree: follow one branch at random, and let it stand for all."""
     choices = state.num_branches[size] - state.next_branch[size]
+    # A linear congruential generator with fixed constants gives every machine the same estimate.
     state.counters[RANDOM] = (state.counters[RANDOM] * 1103515245 + 12345) % 2**31
     state.next_branch[size] += (state.counters[RANDOM] * choices) >> 31
     state.num_branches[size] = state.next_branch[size] + 1
@@ -413,14 +427,15 @@ def _descend(
 ) -> None:
     """Search all sets that start with the root, or go on with them after a pause."""
     lifting = state.spare[0] < walk.weight
-    # Scores cost time to keep. They are of no use in a lift, or where the table decides.
+    # Only sets of up to `last_priced` faults are priced, since the scores are costly to update.
+    # The table prunes larger sets more sharply, and a lift is pruned by its target.
     last_priced = 0 if lifting else walk.weight - len(table.starts)
     size = state.counters[SIZE]
     if size < 0:
         state.branches[0, 0], state.next_branch[0], state.num_branches[0] = root, 0, 1
         size = 0
     while size >= 0 and not _must_pause(walk, state):
-        if state.next_branch[size] == state.num_branches[size]:
+        if state.next_branch[size] == state.num_branches[size]:  # backtrack, and lift the bans
             _ban(graph, state, state.branches[size, : state.num_branches[size]], -1)
             size -= 1
             if size >= 0:
@@ -428,7 +443,7 @@ def _descend(
             continue
         fault = state.faults[size] = state.branches[size, state.next_branch[size]]
         state.next_branch[size] += 1
-        state.score[fault] -= graph.widest + 1
+        state.score[fault] -= graph.widest + 1  # banned in its subtree and for later siblings
         if size + 1 == walk.split:
             state.counters[PREFIXES] += 1
             if state.counters[PREFIXES] % walk.shards != walk.shard:

@@ -35,7 +35,7 @@ from .tables import SyndromeTables, entries, fits
 from .walks import AllOperators, FirstOperator, OperatorCount, Walk
 
 _MOST_LIFT_ENTRIES = 10**7
-"""A lift's table is built without asking whether it pays, so it is kept small."""
+"""A lift's table is built without asking whether it pays, so it is kept to about 0.1 s of work."""
 
 
 class SearchLevel:
@@ -66,7 +66,10 @@ class SearchLevel:
         return weight < self.floor or self.problem.rules_out(weight)
 
     def first(self, weight: int, context: Context) -> list[int]:
-        """An operator of this weight, or no faults if there is none. None may be lighter."""
+        """An operator of this weight, or no faults if there is none.
+
+        The caller must already have ruled out every lower weight.
+        """
         for walk in self._walks(weight, context):
             with closing(run_shards(FirstOperator(walk), context)) as results:
                 for faults in filter(None, results):
@@ -92,6 +95,7 @@ class SearchLevel:
             TooManyOperatorsError: They had to be held, and do not fit in memory.
         """
         walks = [] if weight in self.known else list(self._walks(weight, context))
+        # A target of size 0 is the plain search, and one of the full weight leaves no extras.
         if len(walks) == 1 and walks[0].roots.targets.shape[1] in (0, weight):
             yield from self._count_unlisted(walks[0], context)
         else:
@@ -99,6 +103,7 @@ class SearchLevel:
             yield int(self.group.orbit_sizes(self.operators(weight, context)).sum())
 
     def _count_unlisted(self, walk: Walk, context: Context) -> Iterator[int]:
+        """Count by orbits, without keeping the operators. A lift must have no extras."""
         if walk.roots.targets.shape[1]:
             represented = partial(_represented_lifts, self._induced, self._lifting_graph.images)
             job = OperatorCount(walk, represented, f"count {self._induced.digest}")
@@ -113,7 +118,11 @@ class SearchLevel:
             raise InternalError(f"the orbits of operators add up to {total}.")
 
     def _pieces(self, weight: int, context: Context) -> Iterator[Operators]:
-        """The walks skip operators that hold two partners. Splitting lighter ones gives those."""
+        """The operators of one weight, in batches.
+
+        The walks skip operators in which two faults add up to a third. Each of those is made here
+        from an operator that is one fault lighter, by splitting that third fault.
+        """
         lighter = self.operators(weight - 1, context)
         if len(lighter):
             if self.splits.number(lighter) * weight > MAX_HELD_FAULTS:
@@ -147,7 +156,11 @@ class SearchLevel:
                 yield lift
 
     def _targets(self, below: SearchLevel, size: int, context: Context) -> Operators:
-        """One operator below for each orbit of *this* level's group, which may be the smaller."""
+        """The operators to lift: one for each orbit under the maps that this level induces.
+
+        The level below may have more symmetries than those. Its own orbits are then expanded, and
+        divided again.
+        """
         operators = below.operators(size, context)
         if not len(operators):
             return operators
@@ -167,6 +180,7 @@ class SearchLevel:
         """The search for operators of this weight whose images hold one of the targets."""
         assert self.below is not None
         graph, size = self._lifting_graph, self.below.problem.num_faults
+        # A lift starts from each preimage of the target's fault that has the fewest preimages.
         order = np.argsort(graph.images, kind="stable").astype(np.uint32)
         starts = np.searchsorted(graph.images[order], np.arange(size + 1))
         rarest = targets[np.arange(len(targets)), np.diff(starts)[targets].argmin(axis=1)]

@@ -14,10 +14,11 @@ from .cycles import CheckGraph
 from .spanning import QUICK_CELLS
 
 MAX_FAULTS = 400_000
-"""On a larger code, looking for an operator takes too long to be done unasked."""
+"""On a larger code, even building the graph takes seconds, which is too long to spend unasked."""
 
-_MOMENT = 0.1
-"""The seconds that `light_operators` spends on each level of a code that is not graphlike."""
+_HEURISTIC_SECONDS = 0.1
+"""What `light_operators` spends on each level of a code that is not graphlike. It runs before other
+searches without being asked for, so it must not be noticed."""
 
 _STREAMED = 16
 """The most operators that it takes from `light_logicals`, where each costs a pass over the code."""
@@ -26,7 +27,7 @@ _FIRST_DRAWS, _LATER_DRAWS = 8, 3
 """The stream draws this many for each that it hands on, so that it can pass over heavy ones."""
 
 _LARGEST_POOL = 4096
-"""When more operators than this are waiting, all but the lightest quarter are dropped."""
+"""An endless stream must not fill the memory. Above this, only the lightest quarter is kept."""
 
 
 def _random_lines(torus: Torus, rng: np.random.Generator) -> Iterator[Vector]:
@@ -91,7 +92,7 @@ def light_operators(code: Code, rng: np.random.Generator, most: int) -> list[Vec
     from .connected import ConnectedSearch
 
     light = ConnectedSearch(code, Context(), True, rng).light
-    light.search(_MOMENT)
+    light.search(_HEURISTIC_SECONDS)
     return [dict.fromkeys(faults, 1) for faults in light.lightest(1)[:most]]
 
 

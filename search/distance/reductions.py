@@ -50,7 +50,7 @@ class Reduction:
         """For each smaller fault a larger one with the very same effect, if all have one.
 
         Then every smaller operator is a larger one too, and the two distances are equal. The
-        narrowest fault of each image is the candidate, and the two matrices must bear it out.
+        candidate is the preimage with the fewest checks, and its column is compared in full.
         """
         larger, smaller = self.larger, self.problem
         kept = np.flatnonzero(self.sums >= 0)

@@ -15,7 +15,7 @@ from .method import DistanceMethod
 
 
 class BySolver(DistanceMethod):
-    """The solver runs in a child process, since nothing else can interrupt it."""
+    """Asks CaDiCaL for operators, in a child process, since only a kill can interrupt it."""
 
     name = "sat"
 
@@ -23,7 +23,10 @@ class BySolver(DistanceMethod):
         self._code, self._context = code, context
 
     def rising(self, weights: range) -> Iterator[Vector | None]:
-        """For each weight in turn None, until there is an operator. None may be lighter."""
+        """For each weight in turn, an operator, which ends the search, or None if there is none.
+
+        The caller must already have ruled out every weight below the first.
+        """
         self._context.report(Progress(f"weight {weights.start}, sat"))
         for weight, found in zip(weights, self._answers("rising", weights), strict=False):
             yield found
@@ -41,6 +44,8 @@ class BySolver(DistanceMethod):
 
 
 class _Solving:
+    """The child process's side: one incremental solver, with the weight as an assumption."""
+
     def __init__(self, code: Code):
         from pysat.solvers import Solver
 

@@ -14,7 +14,7 @@ from ..execution.context import Context
 from .method import DistanceMethod
 
 MAX_WORDS = 2**35
-"""The most 64-bit words that all undetected errors may fill together."""
+"""The most 64-bit words that all undetected errors may fill together: six minutes of work."""
 
 QUICK_CELLS = 2**23
 """The size of matrix up to which an elimination takes a fraction of a second."""
@@ -29,8 +29,11 @@ Words = NDArray[np.uint64]
 
 
 class ByNullSpace(DistanceMethod):
-    """Error number k is the sum of the rows of a basis that the bits of k choose. The harmless rows
-    come first, so the errors that flip a logical are those from some number on."""
+    """Lists the null space of the checks as all sums of the rows of a basis.
+
+    Error number k is the sum of the rows that the bits of k choose. The basis begins with the h
+    rows that span the harmless errors, so error k flips a logical exactly when k >= 2**h.
+    """
 
     name = "null space"
 

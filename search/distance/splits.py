@@ -34,8 +34,8 @@ class Splits:
         wrong = effects[:, whole] + effects[:, left] + effects[:, right]
         wrong.data %= 2
         wrong.eliminate_zeros()
-        true = wrong.getnnz(axis=0) == 0  # and not just a clash of hashes
-        whole, left, right = whole[true], left[true], right[true]
+        is_sum = wrong.getnnz(axis=0) == 0  # equal hashes alone might be a collision
+        whole, left, right = whole[is_sum], left[is_sum], right[is_sum]
         self._starts = np.searchsorted(whole, np.arange(size + 1))
         self._halves = np.column_stack([left, right]).astype(np.uint32)
         pairs = np.concatenate([left, right]), np.concatenate([right, left])
@@ -98,6 +98,7 @@ def _triples(
     Exactly one of the two flips any given row of c. So a is sought in the row of c that has the
     fewest faults, and b is looked up by its hash.
     """
+    most_lookups, most_splits = limits
     found = [np.int64(0) for _ in range(0)]  # an empty list whose type numba can tell
     lookups = 0
     for fault in range(len(keys)):
@@ -114,7 +115,7 @@ def _triples(
                 found.append(left)
                 found.append(order[place])
                 place += 1
-        if lookups > limits[0] or len(found) > 3 * limits[1]:
+        if lookups > most_lookups or len(found) > 3 * most_splits:
             found.clear()
             break
     return np.array(found).reshape(-1, 3)

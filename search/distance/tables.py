@@ -14,7 +14,8 @@ from ...logic.jit import inlined
 from .problem import Keys
 
 MAX_TABLE_BYTES = 2**27
-"""The limit for the largest filter of a search. Workers on one machine share it."""
+"""The limit for the largest filter of a search, which workers on one machine share. It holds the
+pairs of 16,000 faults or the triples of 900, and leaves a laptop room for three problems."""
 
 MAX_DEPTH = 3
 """Sums of four would fit only for problems of some 400 faults, which need no table."""

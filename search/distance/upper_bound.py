@@ -83,7 +83,7 @@ class LightOperators:
         problem, reduction = self._level.problem, self._level.reduction
         size = problem.num_checks
         spans = [(0, size)]
-        if reduction and reduction.sums.min() >= 0:
+        if reduction and reduction.sums.min() >= 0:  # no check is dropped, so it is a collapse
             per_round = reduction.problem.num_checks
             for length in range(per_round, min(size, _MOST_ROUNDS * per_round + 1), per_round):
                 spans += [(0, length), (size - length, size)]
@@ -98,7 +98,9 @@ class LightOperators:
         targets = below._targets()
         for extras in range(_MOST_EXTRAS + 1):
             for size, operators in targets.items():
-                if work > 0 and size + extras <= self.weight - bool(extras):
+                # Operators as heavy as the best add variety, but are not worth any extras.
+                heaviest = self.weight - 1 if extras else self.weight
+                if work > 0 and size + extras <= heaviest:
                     walk = self._level.lift(operators, size + extras)
                     lifted, spent = walk.some(_LIFTS_PER_WALK, work // _WALKS_PER_EFFORT)
                     work -= max(spent, _CALL_WORK)
@@ -125,7 +127,7 @@ class LightOperators:
 
 
 class _Window:
-    """The faults whose checks all lie in a range.
+    """Information sets among the faults whose checks all lie in a range, such as one round.
 
     Attributes:
         work: About what one draw costs.
@@ -139,6 +141,7 @@ class _Window:
         )
         self._draws = information_sets(checks, logicals, 2, rng, _PATIENCE)
         size, entries = end - first, int(checks.nnz + logicals.nnz)
+        # Up to `size` pivots each go through all rows, and each entry adds one row of words.
         self.work = _CALL_WORK + 2 * size**2 + (size // 64 + 1) * entries
 
     def draw(self) -> Faults:

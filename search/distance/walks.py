@@ -1,4 +1,4 @@
-"""One run of the kernel, a *walk*, as a job: estimated beforehand, and divided into shards."""
+"""One depth-first search of the kernel, a *walk*: its estimated time, and its shards."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _BATCH = 2**16
 """The kernel hands over this many operators at a time, which hides the cost of the call."""
 
 _WORK_PER_ENTRY = 4
-"""What it costs to put one sum of faults into a table."""
+"""What it costs to put one sum of faults into a table, which is a write at a random address."""
 
 _LEAST_SAVING = 0.4
 """A deeper table is built only if it spares this share of the work, since it misses the cache."""
@@ -158,15 +158,16 @@ class FirstOperator(WalkJob):
 
 
 class AllOperators(WalkJob):
-    """A shard's result is its operators as `thinned` leaves them, for `read`."""
+    """A shard's result is one operator of each orbit that it meets, encoded for `read`."""
 
-    def __init__(self, walk: Walk, thinned: Callable[[Operators], Operators], goal: str):
+    def __init__(self, walk: Walk, representatives: Callable[[Operators], Operators], goal: str):
         super().__init__(walk, goal)
-        self._thinned = thinned
+        self._representatives = representatives
 
     def run(self, shard: int, shards: int) -> str | None:
+        batches = map(self._representatives, self.operators(shard, shards))
         try:
-            found = gathered(map(self._thinned, self.operators(shard, shards)), self.walk.weight)
+            found = gathered(batches, self.walk.weight)
         except TooManyOperatorsError:
             return None
         return base64.b64encode(found.astype("<u4").tobytes()).decode()

@@ -12,13 +12,14 @@ from .lattice import LatticeGroup, lattice_generators
 from .permutations import PermutationGroup, digest_of
 
 _LEAST_CONDITIONAL_ORDER = 4
-"""Flagging the exceptions costs a decoding, so a smaller conditional group saves nothing."""
+"""A conditional symmetry decodes one error to learn whether its orbit is an exception, and the
+whole orbit again if so. With a smaller group that costs as much as it saves."""
 
 _ROUNDING = 1e-13
 """A circuit's priors are sums in floating point, so equal ones may differ by this ratio."""
 
 _CHUNK = 2**20
-"""The most images of faults that are held at once."""
+"""The most images of faults that are held at once, which keeps scratch arrays to megabytes."""
 
 
 @dataclass(frozen=True)

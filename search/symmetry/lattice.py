@@ -13,6 +13,7 @@ from ...codes.automorphisms import Automorphism, is_signed_automorphism
 _Indices = NDArray[np.int32]
 
 _SWAPPED = (1, 0, 2)
+"""The axes after the transposition, which swaps x and y and keeps time."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ MAX_ORDER = 2**16
 """The members are listed by a loop in Python, which takes about a second for this many."""
 
 _CHUNK = 2**22
-"""The most images of faults that are held at once."""
+"""The most images of faults that are held at once: 16 MiB."""
 
 _Table = NDArray[np.int32]
 

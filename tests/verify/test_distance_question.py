@@ -11,10 +11,10 @@ import stim
 from support import run, run_json, surface_circuit
 
 from qradius import InputError, check, distance
-from qradius.codes import as_code
+from qradius.codes import InternalError, as_code
 from qradius.codes.matrix import MatrixCode
 from qradius.search.distance import levels, problem, walks
-from qradius.search.distance.enumerator import WeightEnumerator
+from qradius.search.distance.enumerator import Total, WeightEnumerator
 from qradius.search.distance.upper_bound import LightOperators
 from qradius.verify.questions import distance as question
 
@@ -272,6 +272,14 @@ def test_only_the_chosen_observables_count(tmp_path, options, counts):
     assert check(tmp_path / "c", jobs=1).verdict == "proved"
 
 
+def test_each_observable_has_its_own_distance_on_the_command_line(tmp_path):
+    CHAINS.to_file(file := tmp_path / "chains.dem")
+    for chosen, expected in (((), 2), ((2,), 4), ((2, 1), 2)):
+        flags = [word for number in chosen for word in ("--observable", number)]
+        status, result = run_json("distance", file, *flags)
+        assert (status, result["distance"]) == (0, expected)
+
+
 def test_an_operator_that_flips_a_postselected_observable_is_no_witness(tmp_path):
     distance(CHAINS, postselect="L0", certificate=tmp_path / "c")
     file = tmp_path / "c/certificate.json"
@@ -285,3 +293,37 @@ def test_an_operator_that_flips_a_postselected_observable_is_no_witness(tmp_path
 def test_with_every_observable_postselected_there_is_no_distance():
     result = distance(CHAINS, postselect="L0,L1,L2", up_to=3, count=True)
     assert (result.verdict, result.distance, result.count) == ("proved", None, 0)
+
+
+NOISY_TWICE = stim.Circuit("""
+    R 0 1 2
+    X_ERROR(0.01) 0 1 2
+    X_ERROR(0.02) 0 1
+    M 0 1 2
+    DETECTOR rec[-3] rec[-2]
+    DETECTOR rec[-2] rec[-1]
+    OBSERVABLE_INCLUDE(0) rec[-1]
+""")
+
+
+def test_the_replayed_operator_flips_the_observable_and_no_detector(tmp_path):
+    NOISY_TWICE.to_file(file := tmp_path / "noisy.stim")
+    assert run("distance", file, "--replay", tmp_path / "replay.stim")[0] == 0
+    sampler = stim.Circuit.from_file(tmp_path / "replay.stim").compile_detector_sampler()
+    detectors, observables = sampler.sample(20, separate_observables=True)
+    assert observables.all() and not detectors.any()
+
+
+@pytest.mark.parametrize(
+    ("options", "times"),
+    [({}, 0), ({"count": True}, 1), ({"up_to": 3}, 1), ({"count": True, "up_to": 3}, 1)],
+)
+def test_a_count_says_once_that_equal_faults_are_merged(options, times):
+    notes = distance(NOISY_TWICE, jobs=1, **options).notes
+    assert sum("3 here, where stim lists 5" in note for note in notes) == times
+
+
+def test_no_error_by_weight_beside_a_witness_is_an_internal_error(monkeypatch):
+    monkeypatch.setattr(WeightEnumerator, "totals", lambda *_: [Total()])
+    with pytest.raises(InternalError, match="no operator of weight 3 is counted"):
+        distance("toric:3", up_to=3, jobs=1)

@@ -108,7 +108,7 @@ def distance(
     """The code's exact distance, with a lightest logical operator.
 
     Args:
-        code: As for `radius`.
+        code: A code, a family's name, a path, a check matrix, or a stim or sinter object.
         count: Count the lightest logical operators too.
         operators: A file for all of them, one a line, in the form that `decode` reads. They are
             counted as well.
@@ -168,7 +168,14 @@ def _require_countable(code: Code, up_to: int, limit: int | None, engine: str) -
 
 
 def search_again(claim: DistanceClaim, options: Options) -> str:
-    """Raise `Rejected` if a new search contradicts the claim. Say why if it did not finish."""
+    """Check a certificate's claim by a new search.
+
+    Returns:
+        "" if the search confirms the claim, or else why it did not finish.
+
+    Raises:
+        Rejected: The search contradicts the claim.
+    """
     is_counted, up_to = claim.count is not None, len(claim.by_weight)
     again = distance(
         claim.code,
@@ -192,7 +199,7 @@ def search_again(claim: DistanceClaim, options: Options) -> str:
 
 
 class DistanceQuestion(Question[Distance]):
-    """`distance`."""
+    """`distance`: narrow the bounds until they meet, and then make each count that is wanted."""
 
     name = "distance"
 
@@ -245,7 +252,7 @@ class DistanceQuestion(Question[Distance]):
         if not search.is_settled:
             result = result.stopped("the maximum weight was reached")
         elif self.counting and result.distance:
-            result, lines = yield from self._count(result, search.lister(), context)
+            result, lines = yield from self._count(result, search.counting_method(), context)
         elif self.counting:
             result, lines = replace(result, count=0), []
         if len(result.by_weight) < (result.up_to or 0):
@@ -254,6 +261,7 @@ class DistanceQuestion(Question[Distance]):
         yield self._with_outputs(replace(result, verdict=verdict), lines)
 
     def _so_far(self, result: Distance, search: "DistanceSearch") -> Distance:
+        """The result with the search's bounds. Each weight below the lower one has the count 0."""
         operator = search.operator
         if operator and len(operator) != result.upper:
             witness = Witness.of(self.code, operator, "logical")

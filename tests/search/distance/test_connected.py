@@ -9,7 +9,7 @@ import scipy.sparse as sp
 import stim
 
 from qradius import distance
-from qradius.codes import InternalError, as_code
+from qradius.codes import InternalError, as_code, from_matrices
 from qradius.codes.algebra import nullspace, rank
 from qradius.search.distance import levels, roots, spanning, splits, tables, walks
 from qradius.search.distance.levels import SearchLevel
@@ -103,12 +103,13 @@ def test_the_plain_search_finds_and_counts_what_brute_force_does(symmetry):
     assert symmetric > 12 if symmetry else symmetric == 0
 
 
-@pytest.mark.parametrize("symmetry", [True, False])
+@pytest.mark.parametrize("symmetry", [True, pytest.param(False, marks=pytest.mark.long)])
 def test_lifting_does_too_where_the_reductions_are_not_tight(always_lifting, symmetry):
     _, loose = compare(20, reduced=True, symmetry=symmetry)
     assert loose > 8
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("reduced", [True, False])
 @pytest.mark.parametrize("pieces", [2, 40])
 def test_shards_miss_nothing_and_repeat_nothing(always_lifting, monkeypatch, reduced, pieces):
@@ -157,6 +158,7 @@ PLANTED = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("bug", PLANTED)
 def test_a_planted_bug_is_caught(always_lifting, monkeypatch, bug):
     monkeypatch.setattr(*PLANTED[bug])
@@ -245,6 +247,15 @@ def test_a_sector_that_lacks_its_own_faults_is_not_believed():
     assert len(SearchLevel(dropped.problem, [], True).first(2, Context())) == 2
     assert not SearchLevel(problem, [dropped], True).first(2, Context())
     assert distance(model).distance == 3
+
+
+def test_the_example_in_the_manual_has_the_operators_that_it_shows():
+    faults = ["AB", "AC", "ADE", "BDE", "BF", "CF"]
+    checks = [[check in fault for fault in faults] for check in "ABCDEF"]
+    code = from_matrices(checks, [[1, 0, 0, 0, 0, 0]])
+    level = SearchLevel(Problem.of(code.checks, code.logicals), [], symmetry=False)
+    found = [listed(level, weight) for weight in (2, 3, 4)]
+    assert found == [[], [(0, 2, 3)], [(0, 1, 4, 5)]]
 
 
 def test_twins_are_verified_on_the_matrices():

@@ -107,6 +107,7 @@ def test_a_dense_code_of_low_rate_is_gone_through():
     assert (result.distance, result.count, result.engine) == (32, 63, "null space")
 
 
+@pytest.mark.long
 def test_the_relaxed_distance_is_a_lower_bound_and_often_tight():
     rng, tight = np.random.default_rng(1), 0
     for _ in range(100):
@@ -159,7 +160,7 @@ def test_the_written_down_line_is_as_light_as_the_search_finds(monkeypatch, tmp_
 
 @pytest.mark.long
 def test_surface_code_circuits_need_no_search(monkeypatch):
-    monkeypatch.setattr(bounds.DistanceSearch, "_grow", None)
+    monkeypatch.setattr(bounds.DistanceSearch, "_search_connected", None)
     assert len(lightest_logical(memory("surface_code:rotated_memory_x", 11))) == 11
     assert len(lightest_logical(load_code("pauli_toric:8"))) == 8
 

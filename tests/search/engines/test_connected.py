@@ -57,6 +57,7 @@ def loop(code):
     return lambda syndrome: np.ones(code.num_faults, np.uint8)
 
 
+@pytest.mark.long
 def test_a_decoder_that_gets_the_empty_error_wrong_is_left_to_another_engine():
     result = count("ring:5", loop, 5, postselect="all", engine="connected", jobs=1)
     assert (result.engine, result.failures) == ("enumerate", 0)

@@ -162,6 +162,7 @@ def test_the_formula_keeps_a_failure_of_every_orbit():
     assert {tuple(m) for s in kept for m in group.orbit(np.array(s), 0).tolist()} == every
 
 
+@pytest.mark.long
 def test_a_formula_refuses_generators_that_the_decoder_lacks():
     code = CODES["striped priors"]()
     of_the_checks = Group.of(code, EVERY).generators
