@@ -5,6 +5,7 @@ from .causes import causes_figure
 from .decoding import decoding_figure
 from .plots import failures_figure, radius_figure, sweep_figure, threshold_figure
 from .shares import shares_figure
+from .spectrum import spectrum_figure
 from .terminal import lattice_text
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "radius_figure",
     "save",
     "shares_figure",
+    "spectrum_figure",
     "sweep_figure",
     "threshold_figure",
 ]

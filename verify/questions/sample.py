@@ -209,7 +209,8 @@ def _judge_at(judge: Judge, p: float | None, context: Context) -> Judge:
     return context.close_at_end(Judge(with_prior(judge.code, p), judge.decoder))
 
 
-def _replacement_notes(code: Code, p: float | None) -> tuple[str, ...]:
+def replacement_notes(code: Code, p: float | None) -> tuple[str, ...]:
+    """If `p` makes other noise than the code's own, how to get what was probably meant."""
     if not replaces_priors(code, p):
         return ()
     note = f"For the code's own noise, leave out {spelled('p')}."
@@ -229,7 +230,7 @@ class SampleQuestion(Question[Sample]):
         start = Sample(
             code=judge.code.name,
             decoder=judge.spec,
-            notes=_replacement_notes(judge.code, p),
+            notes=replacement_notes(judge.code, p),
             p=p,
             replaces_priors=replaces_priors(judge.code, p),
             seed=settings["seed"],
@@ -268,7 +269,7 @@ class WeightSampleQuestion(Question[WeightSample]):
         start = WeightSample(
             code=code.name,
             decoder=judge.spec,
-            notes=_replacement_notes(code, p),
+            notes=replacement_notes(code, p),
             p=p,
             replaces_priors=replaces_priors(code, p),
             seed=settings["seed"],
