@@ -92,9 +92,8 @@ def enumeration() -> None:
         per_error("count toric:16 rg --weight 3 --no-symmetry"),
         uniform_errors(512, 3, 2000),
     )
-    reference = seconds(
-        partial(ReferenceBackend(toric(16), load_decoder("rg")).judge, errors)
-    ) / len(errors)
+    plain_rg = ReferenceBackend(toric(16), load_decoder("rg"))
+    reference = seconds(partial(plain_rg.judge, errors)) / len(errors)
     detail = f"{ours * 1e9:.0f} ns, {reference * 1e6:.0f} us an error"
     ratio("`rg` over its reference, `toric:16`, weight 3", reference / ours, detail, at_least=500)
     two_cores(

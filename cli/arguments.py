@@ -17,6 +17,7 @@ from ..search.engines.registry import engine_names
 
 _Command = TypeVar("_Command", bound=Callable[..., int])
 _MOST_DIGITS = 30
+"""No count is this large, and writing out a number such as 1e999999999 would hang."""
 
 
 def number_of(text: str | int) -> int:

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 1.0
+"""A command that ends sooner shows no progress, which would only flicker."""
 _LOG_SECONDS = 10.0
+"""Without a terminal each report is a new line, so they come this far apart."""
 
 
 def _inert(text: str) -> str:
@@ -48,6 +50,7 @@ def show(text: str) -> None:
 
 
 def show_json(data: Any) -> None:
+    """Print one line of JSON on standard output."""
     show(json.dumps(data))
 
 
@@ -76,11 +79,13 @@ def show_claims(result: Claims) -> None:
 
 
 def complain(text: str) -> None:
+    """Print on standard error."""
     with suppress(OSError):  # the exit code must still say what happened
         print(_inert(text), file=sys.stderr, flush=True)
 
 
 def duration(seconds: float) -> str:
+    """A time in the largest unit of which it has at least two."""
     for unit, size in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
             return f"{seconds / size:,.0f} {unit}"

@@ -98,6 +98,7 @@ def row_reduce(matrix: csr_matrix | ArrayLike, modulus: int = 2) -> tuple[Array,
 
 
 def rank(matrix: csr_matrix | ArrayLike, modulus: int = 2) -> int:
+    """The rank over the field with a prime number of elements."""
     return len(row_reduce(matrix, modulus)[1])
 
 

@@ -13,6 +13,7 @@ from .errors import Rejected
 
 TABLES = "tables.npz"
 MAX_TABLE_BYTES = 2**31
+"""A small archive can unpack to any size. No engine writes tables near this."""
 
 
 def pack_tables(tables: Mapping[str, NDArray[Any]]) -> bytes:

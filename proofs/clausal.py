@@ -21,6 +21,7 @@ from .replays import RerunChecker
 
 MAX_CUBES = 4096
 MAX_GENERATORS = 64
+"""Both limits are far above what the engine writes, and bound the work that a forged file makes."""
 
 
 @dataclass(frozen=True)

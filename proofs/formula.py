@@ -22,6 +22,7 @@ from .errors import Rejected
 
 FORMULA_VERSION = 1
 MAX_GATES = 2e7
+"""A larger formula takes many gigabytes to build, and no solver would finish it."""
 
 
 class FailureModel:

@@ -9,6 +9,7 @@ from ..codes import Code, DetectorCode
 
 _MOST_PLACES = 20
 _PLACES_SHOWN = 5
+"""The JSON keeps enough gates to show a pattern, and the text few enough to fit a screen."""
 
 
 @dataclass(frozen=True)

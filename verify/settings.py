@@ -17,6 +17,7 @@ from ..runtime.spelling import spelled
 from ..search.engines.registry import AUTO, engine_named
 
 MAX_JOBS = 1024
+"""More local processes than this are a slip of the keyboard, which could bring a machine down."""
 
 
 def settings_for(question: str, options: Mapping[str, Any]) -> Options:
@@ -44,10 +45,8 @@ def _is_default(name: str, value: object) -> bool:
 def _validate(settings: Options) -> None:
     if settings["engine"] != AUTO:
         engine_named(settings["engine"])
-    if (
-        settings["jobs"] is not None
-        and require_integer("jobs", settings["jobs"], least=1) > MAX_JOBS
-    ):
+    jobs = settings["jobs"]
+    if jobs is not None and require_integer("jobs", jobs, least=1) > MAX_JOBS:
         raise InputError(f"jobs must be at most {MAX_JOBS}. For more, use a scheduler.")
     timeout: object = settings["timeout"]
     if timeout is not None and not (isinstance(timeout, Real) and float(timeout) > 0):

@@ -35,6 +35,7 @@ _MAX_PARTS = 16
 
 
 def no_sector(name: str, cause: str) -> InputError:
+    """The error that refuses `--sector`."""
     return InputError(f"{name} has no sector: {cause}. Leave out {spelled('sector', True)}.")
 
 

@@ -9,6 +9,7 @@ from .naming import check_size
 
 DEFAULT_TASK = "surface_code:rotated_memory_z"
 DEFAULT_RATE = 0.001
+"""The rate at which surface code papers usually quote their results."""
 TASKS = (
     DEFAULT_TASK,
     "surface_code:rotated_memory_x",

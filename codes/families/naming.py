@@ -24,6 +24,7 @@ def family_name(
 
 
 def check_size(family: str, key: str, size: int, largest: int) -> None:
+    """Refuse a size that is not from 2 to `largest`."""
     if not 2 <= size <= largest:
         raise InputError(
             f"{family}:{key} needs a size {key} from 2 to {largest}, but {key} is {size}."

@@ -17,6 +17,7 @@ MAX_UNPACKED_BYTES = 2**30
 
 
 def looks_like_arrays(data: bytes) -> bool:
+    """Whether it begins as a .npy file or a zip archive does."""
     return data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06"))
 
 

@@ -37,6 +37,7 @@ Lines = list[tuple[int, list[int]]]
 
 
 def looks_like_market(text: str) -> bool:
+    """Whether it has the banner of a MatrixMarket file."""
     return _BANNER.search(text[:4096]) is not None  # a few stray lines may precede it
 
 

@@ -121,6 +121,7 @@ def content_lines(text: str) -> list[tuple[int, str]]:
 
 
 def is_number(word: str) -> bool:
+    """Whether the whole word is a numeral."""
     return _NUMBER.fullmatch(word) is not None
 
 
