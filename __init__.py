@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         Result as Result,
         Sample as Sample,
         Saved as Saved,
+        Spectrum as Spectrum,
         Sweep as Sweep,
         Threshold as Threshold,
         Trace as Trace,
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
         radius as radius,
         sample as sample,
         save_baseline as save_baseline,
+        spectrum as spectrum,
         sweep as sweep,
         threshold as threshold,
     )

@@ -28,6 +28,7 @@ from .commands import (
     growth,
     radius,
     sample,
+    spectrum,
     sweep,
     threshold,
 )
@@ -76,6 +77,7 @@ for _command in (
     growth.growth,
     check.check,
     sample.sample,
+    spectrum.spectrum,
     threshold.threshold,
     export.export,
     sweep.sweep,

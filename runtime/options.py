@@ -137,6 +137,7 @@ USES: dict[str, tuple[str, ...]] = {
     "growth": _WATCH,
     "check": (*CODE, "decoder_model", "symmetry", *_SHARDS, *_WATCH),
     "sample": (*CODE, "decoder_model", "seed", *_SHARDS, *_WATCH),
+    "spectrum": (*CODE, "decoder_model", "seed", *_SHARDS, *_WATCH),
     "threshold": (*_ON_FAMILIES, "seed", *_SHARDS, *_WATCH),
     "sweep": (*CODE, "decoder_model", "engine", "symmetry", "seed", *_SPREAD, *_WATCH),
     "claims": ("symmetry", "seed", *_SPREAD, *_WATCH),

@@ -23,6 +23,7 @@ from .questions.find import Found, find
 from .questions.growth import Growth, growth
 from .questions.radius import Bounds, radius, verify
 from .questions.sample import Sample, sample
+from .questions.spectrum import Spectrum, spectrum
 from .questions.sweep import Sweep, sweep
 from .questions.threshold import Threshold, hashing_bound, threshold
 from .results import Result, Verdict, Witness
@@ -44,6 +45,7 @@ __all__ = [
     "Result",
     "Sample",
     "Saved",
+    "Spectrum",
     "Sweep",
     "Threshold",
     "Trace",
@@ -68,6 +70,7 @@ __all__ = [
     "radius",
     "sample",
     "save_baseline",
+    "spectrum",
     "sweep",
     "threshold",
     "verify",
