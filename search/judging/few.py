@@ -28,8 +28,8 @@ class FewRowsBackend(Backend):
         decodings = (as_decoding(code, row, kernel.predicts) for row in answers.rows)
         pairs = zip(vectors, decodings, strict=True)
         outcomes = np.array([outcome_of(code, *pair) for pair in pairs], np.uint8)
-        if answers.faults is not None:
-            outcomes = np.maximum(outcomes, answers.faults)
+        if answers.outcomes is not None:
+            outcomes = np.maximum(outcomes, answers.outcomes)
         return Judged(outcomes, answers.events)
 
     def close(self) -> None:

@@ -59,8 +59,8 @@ class RowBackend(Backend):
                 self._checks, self._logicals, code.num_checks, code.num_logicals, code.modulus,
                 errors.indices, errors.values, corrections, kernel.packed,
             )  # fmt: skip
-        if answers.faults is not None:
-            outcomes = np.maximum(outcomes, answers.faults)
+        if answers.outcomes is not None:
+            outcomes = np.maximum(outcomes, answers.outcomes)
         return Judged(outcomes, answers.events)
 
     def asymmetric(self, errors: Errors) -> NDArray[np.bool_]:
