@@ -29,6 +29,7 @@ def single_faults(code):
     return shots(code, [{fault: 1} for fault in range(code.num_faults)])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("file", "function", "options"),
     [("window.py", "sliding", {"buffer": 9}), ("predecoder.py", "pairs", {"rule": "off"})],
@@ -41,6 +42,7 @@ def test_one_window_and_no_predecoder_are_plain_matching(file, function, options
     assert np.array_equal(decode(syndromes), plain.decode_batch(syndromes))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("commit", [1, 2])
 def test_a_window_needs_a_buffer_to_correct_single_faults(commit):
     code, sliding = as_code("memory:3,rounds=8"), recipe("window.py", "sliding")
@@ -49,6 +51,7 @@ def test_a_window_needs_a_buffer_to_correct_single_faults(commit):
     assert not np.array_equal(sliding(code, commit, buffer=0)(syndromes), flipped)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("rule", "flips"), [("off", 0), ("isolated", 0), ("greedy", 1)])
 def test_only_the_greedy_rule_clears_the_middle_of_four_lit_detectors(rule, flips):
     model = """

@@ -42,11 +42,6 @@ def wrapped(text: str, columns: int, lines: int = 3) -> str:
     return textwrap.fill(printable, columns, max_lines=lines, placeholder=" ...")
 
 
-def counted(number: int, noun: str) -> str:
-    """A number and its noun, as in "1 check" or "2 checks"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def check_plot_path(path: str | os.PathLike[str]) -> Path:
     """Refuse a path that `save` could not write, before a long search rather than after it.
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ...codes import DetectorCode, Vector
 from ...decoders import Decoder, Decoding
-from .canvas import counted
+from ...runtime.spelling import counted
 from .cycles import BOUNDARY, Explanation, explain, flipped_by, total_weight
 from .frames import logical_names, verdict
 from .page import CAPTION, MARGIN, Page
@@ -75,6 +75,8 @@ def _summary(
 ) -> str:
     if decoding.correction is None and explanation.has_correction and not explanation.cycle:
         return "Corrected: the error and the correction flip the same observables."
+    if explanation.cycle and decoding.prediction == {} and not code.syndrome(error):
+        return verdict(code, error, Decoding(correction={}))
     if not explanation.cycle or not explanation.side(in_error=False):
         return verdict(code, error, decoding, has_edges=explanation.has_correction)
     shape = "a path between boundaries" if BOUNDARY in explanation.nodes else "a cycle"

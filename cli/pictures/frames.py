@@ -11,7 +11,7 @@ from ...codes import Code, Torus, Vector, vector
 from ...codes.families.pauli import PauliTorus
 from ...decoders.base import Decoding, Stage
 from ...decoders.outcome import Outcome, outcome_of
-from .canvas import counted
+from ...runtime.spelling import counted
 
 MAX_STAGES = 6
 """With the error and the residue, these fill two rows of four panels."""

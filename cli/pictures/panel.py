@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from math import hypot, inf
+from math import hypot, inf, isclose
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,17 +67,26 @@ def draw_band(axes: Axes, strokes: list[Stroke], width: float, label: str) -> No
         draw_lines(axes, strokes, fill, width - 1.8, **style)
 
 
-def _spanning_tree(layout: Layout, points: list[Point]) -> Iterator[Stroke]:
-    """A shortest spanning tree, each link drawn from both ends so that it can wrap around."""
+def _links(layout: Layout, points: list[Point]) -> Iterator[tuple[Point, Point]]:
+    """A shortest spanning tree. On a lattice all neighbours are linked as well, so that a
+    correction within a cluster stays within its band."""
     nearest = {point: (0.0 if point == points[0] else inf, point) for point in points}
     while nearest:
         point = min(nearest, key=nearest.__getitem__)
-        parent = nearest.pop(point)[1]
-        for start, end in ((point, parent), (parent, point)):
+        yield point, nearest.pop(point)[1]
+        for other, known in nearest.items():
+            gap = hypot(*layout.step(point, other))
+            nearest[other] = min(known, (gap, point))
+            if isclose(gap, 1) and not layout.marks_faults:
+                yield point, other
+
+
+def _band(layout: Layout, points: list[Point]) -> Iterator[Stroke]:
+    """The lines of a cluster. Each link is drawn from both ends, so that it can wrap around."""
+    for link in _links(layout, points):
+        for start, end in (link, link[::-1]):
             dx, dy = layout.step(start, end)
             yield start, (start[0] + dx + 0.02 * (start == end), start[1] + dy)
-        for other, known in nearest.items():
-            nearest[other] = min(known, (hypot(*layout.step(point, other)), point))
 
 
 class Panel:
@@ -161,7 +170,7 @@ class Panel:
 
     def _clusters(self, clusters: Sequence[Sequence[int]], label: str) -> None:
         groups = [[p for check in group for p in self._layout.points(check)] for group in clusters]
-        links = [link for points in groups for link in _spanning_tree(self._layout, points)]
+        links = [link for points in groups for link in _band(self._layout, points)]
         draw_band(self._axes, links, min(17, max(7, 0.75 * self._unit)), label)
 
     def _suspicion(self, frame: Frame) -> None:

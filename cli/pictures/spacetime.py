@@ -28,6 +28,10 @@ _MAX_NAMES = 30
 _STUB = 0.8
 """How far an edge to the boundary reaches beyond the last detector, in steps of the lattice."""
 
+_NEAR, _BEND = 0.25, 0.6
+"""An edge that passes this near to a detector of the cycle, as one that wraps round a torus does,
+would seem to end there. It is bent aside by this much. Both are in steps of the lattice."""
+
 _ROUNDS_AROUND = 2
 """How many steps of time are shown before and after the terms. A memory may have thousands."""
 
@@ -39,6 +43,10 @@ class Wall:
     normal: Floats
     level: float
     points: Floats
+
+    def is_edge_on(self, view: tuple[int, int]) -> bool:
+        """Whether a view shows it as a line."""
+        return bool(np.isclose(np.linalg.norm(self.normal[list(view)]), 1))
 
 
 class Spacetime:
@@ -78,8 +86,8 @@ class Spacetime:
         # A patch may move or merge, so only the rounds near the cycle say where its boundaries are.
         nearby = self._during(region, _ROUNDS_AROUND)
         self._lattice, meanwhile = self._at([*nearby, *self._named]), set(self._during(region, 0))
+        self._walls = self._flat_walls(boundaries, set(nearby), meanwhile)
         boundaries = [[each for each in exits if each[0] in meanwhile] for exits in boundaries]
-        self._walls = self._flat_walls(boundaries)
         used = {
             (term.detectors[0], term.observables) for term in self._main if len(term.detectors) == 1
         }
@@ -117,7 +125,9 @@ class Spacetime:
         first, last = times.min() - margin, times.max() + margin
         return [detector for detector in detectors if first <= self._points[detector][-1] <= last]
 
-    def _flat_walls(self, boundaries: Sequence[Sequence[Exit]]) -> dict[Exit, Wall]:
+    def _flat_walls(
+        self, boundaries: Sequence[Sequence[Exit]], nearby: set[int], meanwhile: set[int]
+    ) -> dict[Exit, Wall]:
         """The wall of each boundary that lies along a straight or diagonal face of the lattice."""
         axes = np.eye(self._size)
         normals = list(axes)
@@ -126,38 +136,64 @@ class Spacetime:
         normals += [-normal for normal in normals]
         walls = {}
         for exits in boundaries:
-            if len(points := self._at(detector for detector, _ in exits)):
-                # How far into the lattice the boundary's detectors reach, as a share of its depth.
-                depths = [
-                    ((self._lattice @ n).max() - (points @ n).min()) / np.ptp(self._lattice @ n)
-                    if np.ptp(self._lattice @ n) > 1e-9
-                    else 1.0
-                    for n in normals
-                ]
+            if len(points := self._at(d for d, _ in exits if d in meanwhile)):
+                # Within one round, every boundary would seem flat in time.
+                longer = self._at(d for d, _ in exits if d in nearby)
+                depths = [self._depth(longer if n[-1] else points, n) for n in normals]
                 if min(depths) < 1 / 4:
                     normal = normals[int(np.argmin(depths))]
                     wall = Wall(normal, (self._lattice @ normal).max() + _STUB, points)
-                    walls |= dict.fromkeys(exits, wall)
+                    walls |= {each: wall for each in exits if each[0] in meanwhile}
         return walls
 
+    def _depth(self, points: Floats, normal: Floats) -> float:
+        """How far into the lattice some points reach from one face, as a share of its thickness."""
+        heights = self._lattice @ normal
+        if np.ptp(heights) < 1e-9:
+            return 1.0
+        return float((heights.max() - (points @ normal).min()) / np.ptp(heights))
+
     def _lines(self, term: Term) -> list[tuple[Floats, Floats]]:
-        """An edge is one line, and a hyperedge is a line from its centre to each detector."""
+        """An edge is one line. A hyperedge or a bent edge is one from its centre to each end."""
         points = self._at(term.detectors)
         if len(points) < len(term.detectors) or not len(points):
             return []
         if len(points) > 2:
             return [(points.mean(axis=0), point) for point in points]
-        if len(points) == 2:
-            return [(points[0], points[1])]
-        if wall := self._walls.get((term.detectors[0], term.observables)):
-            return [(points[0], points[0] + wall.normal * (wall.level - points[0] @ wall.normal))]
+        if len(points) == 1:
+            return [(points[0], self._loose_end(term))]
+        start, along = points[0], points[1] - points[0]
+        others = self._at(self._named) - start
+        shares = others @ along / max(along @ along, 1e-9)
+        is_near = np.linalg.norm(others - np.outer(shares, along), axis=1) < _NEAR
+        if (is_near & (shares > 0.01) & (shares < 0.99)).any():
+            aside = _BEND * (np.arange(self._size) != np.argmax(abs(along)))
+            return [(points.mean(axis=0) + aside, point) for point in points]
+        return [(points[0], points[1])]
+
+    def _loose_end(self, term: Term) -> Floats:
+        """Where an edge to the boundary is drawn to."""
+        (detector,) = term.detectors
+        point = self._points[detector]
+        if wall := self._walls.get((detector, term.observables)):
+            return np.asarray(point + wall.normal * (wall.level - point @ wall.normal))
         # With no wall to reach, it points away from the nearest places: itself and six neighbours.
-        away = points[0, :-1] - np.unique(self._lattice[:, :-1], axis=0)
+        away = point[:-1] - np.unique(self._lattice[:, :-1], axis=0)
         outwards = away[np.argsort((away**2).sum(axis=1), kind="stable")[:7]].sum(axis=0)
-        axis = int(np.argmax(abs(outwards)))
-        return [
-            (points[0], points[0] + np.copysign(_STUB, outwards[axis]) * np.eye(self._size)[axis])
-        ]
+        # It keeps out of the directions that other lines from this detector take, to within 25°.
+        joined = (d for each in self._main if detector in each.detectors for d in each.detectors)
+        lines = (self._at(joined) - point)[:, :-1]
+
+        def merit(way: Floats) -> tuple[bool, float]:
+            is_taken = lines @ way[:-1] > 0.9 * np.linalg.norm(lines, axis=1)
+            return not is_taken.any(), float(outwards @ way[:-1])
+
+        ways = np.eye(self._size)[:-1]
+        return np.asarray(point + _STUB * max([*ways, *-ways], key=merit))
+
+    def _centre(self, term: Term) -> Floats:
+        lines = self._lines(term)
+        return lines[0][0] if len(lines) > 1 else np.mean(lines[0], axis=0)
 
     def _ends_of(self, terms: Iterable[Term]) -> Floats:
         return np.reshape([line for term in terms for line in self._lines(term)], (-1, self._size))
@@ -203,8 +239,9 @@ class Spacetime:
                 if strokes := self._strokes((t for t in terms if t.in_error == in_error), view):
                     style = {"linestyle": pen.dashes, "zorder": pen.layer * alpha, "alpha": alpha}
                     draw_lines(axes, strokes, pen.colour, width, label=label, **style)
+        self._draw_loose_ends(axes, view)
         flipping = [term for term in self._main if term.observables and term.detectors]
-        middles = [self._ends_of([term]).mean(axis=0) for term in flipping]
+        middles = [self._centre(term) for term in flipping]
         stars = self._flat(np.reshape(middles, (-1, self._size)), view)
         draw_stars(axes, stars, 11, "flips an observable")
         dark = self._flat(self._at(d for d in self._named if d not in self._lit), view)
@@ -242,10 +279,20 @@ class Spacetime:
             style = {"c": "none", "ec": WALL, "lw": 1.2, "zorder": 0.5}
             scatter(axes, ringed, 9, "o", label="detector at a boundary", **style)
         for wall in self._walls_once():
-            if np.isclose(np.linalg.norm(wall.normal[list(view)]), 1):  # it is seen edge on
+            if wall.is_edge_on(view):
                 points = self._flat(self._on_wall(wall), view)
                 style = {"zorder": 0.6, "capstyle": "projecting", "label": "boundary"}
                 draw_lines(axes, [(min(points), max(points))], WALL, 4, **style)
+
+    def _draw_loose_ends(self, axes: Axes, view: tuple[int, int]) -> None:
+        """Mark the edges to a boundary that this view has no bar for."""
+        ends = []
+        for term in self._main:
+            if len(term.detectors) == 1:
+                wall = self._walls.get((term.detectors[0], term.observables))
+                if wall is None or not wall.is_edge_on(view):
+                    ends += self._flat(self._loose_end(term)[None], view)
+        scatter(axes, ends, 7, "o", c=WALL, lw=0, zorder=4.5, label="end at a boundary")
 
     def _draw_names(self, axes: Axes, view: tuple[int, int], stars: Sequence[Point]) -> None:
         """Detectors that coincide in this view share a label."""

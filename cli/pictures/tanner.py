@@ -10,7 +10,8 @@ import numpy as np
 
 from ...codes import Code, DetectorCode
 from ...codes.families.css import SurfaceCode
-from .canvas import FAINT, GREY, INK, counted
+from ...runtime.spelling import counted
+from .canvas import FAINT, GREY, INK
 from .frames import Frame
 from .layout import Layout, Point, Stroke, draw_lines, write_label
 from .placement import place_labels, place_nodes

@@ -249,7 +249,9 @@ def assert_labels_are_apart(figure):
         assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
 
-@pytest.mark.parametrize("decoder", ["matching", "pymatching", "lookup"])
+@pytest.mark.parametrize(
+    "decoder", ["matching", pytest.param("pymatching", marks=pytest.mark.long), "lookup"]
+)
 def test_a_failure_on_a_model_shows_both_sides_their_weights_and_the_boundaries(decoder):
     figure = figure_of(chain(0.01, 0.01, 0.01, 0.1), decoder, {0: 1, 1: 1, 2: 1})
     assert f"the error weighs {3 * log(99):.2f} and the correction {log(9):.2f}" in words(figure)
@@ -263,6 +265,30 @@ def test_a_failure_on_a_model_shows_both_sides_their_weights_and_the_boundaries(
     assert [text.get_text() for text in view.texts] == ["D0", "D1", "D2"]
     names = [text.get_text() for text in unrolled.texts][-5:]
     assert names == ["boundary", "D0", "D1", "D2", "boundary"]
+
+
+def test_an_edge_that_wraps_round_is_bent_past_the_detectors_between_its_ends():
+    lines = [f"error(0.01) D{n} D{(n + 1) % 5} {'L0' * (n == 4)}" for n in range(5)]
+    lines += [f"detector({n}, 0) D{n}" for n in range(5)]
+    code = as_code(stim.DetectorErrorModel("\n".join(lines)))
+    view, _ = figure_of(code, "lookup", {0: 1, 1: 1, 4: 1}).axes
+    ((time, x),) = drawn(view, "flips an observable").get_offsets().tolist()
+    assert x == 2 and time > 0.25
+    assert [[time, x], [0, 0]] in segments(view, "error")
+
+
+def test_a_ragged_boundary_is_not_taken_for_the_start_of_time():
+    """One boundary has two of the three sites, and the cycle lies in the first round."""
+    lines = ["error(0.01) D0 D1 L0", "error(0.01) D1 D2"]
+    lines += [f"error(0.01) D{n}\ndetector({n % 3}, {n // 3}) D{n}" for n in range(9)]
+    lines += [f"error(0.01) D{n} D{n + 3}" for n in range(6)]
+    code = as_code(stim.DetectorErrorModel("\n".join(lines)))
+    error = {f: 1 for f in range(code.num_faults) if set(code.effect(f)[0]) <= {0, 1}}
+    figure = figure_of(code, "matching", error)
+    assert "A logical operator" in words(figure)
+    view = figure.axes[0]
+    assert [x for line in segments(view, "boundary") for _, x in line] == pytest.approx([-0.8] * 2)
+    assert drawn(view, "end at a boundary").get_offsets().tolist() == [[0, 1.8]]
 
 
 def test_a_decoder_with_its_own_model_is_shown_with_its_own_weights():
@@ -341,6 +367,13 @@ def test_on_a_torus_only_the_cluster_that_spans_is_marked():
     assert band and not any([2, 4] in line for line in band)
 
 
+def test_the_band_of_a_cluster_holds_its_correction():
+    code = load_code("toric:7")
+    figure = figure_of(code, "unionfind", as_error(code, "v(3,0) v(3,1) v(3,2) v(3,5)"))
+    band = segments(figure.axes[-1], "cluster that spans")
+    assert all([[3, y], [3, y + 1]] in band for y in range(7))
+
+
 def test_a_failure_of_message_passing_shows_few_nodes_and_none_overlap():
     code, error, decoding = decoded("bb:72", "bp", "40 55 56")
     figure = pictures.decoding_figure(code, error, decoding)
@@ -373,6 +406,7 @@ def test_nodes_are_apart_and_no_edge_passes_through_one(seed):
             assert np.linalg.norm(line - places[node], axis=1).min() > 0.3
 
 
+@pytest.mark.long
 def test_a_sweep_shows_the_best_possible_radius_or_the_values_of_its_option():
     by_size = qradius.sweep("repetition", "lookup", [3, 5], best_possible=True, jobs=1)
     figure = pictures.sweep_figure(by_size)
@@ -442,6 +476,7 @@ def test_plots_of_nothing_are_empty_figures():
     assert all(figure._repr_png_().startswith(b"\x89PNG") for figure in empty)
 
 
+@pytest.mark.long
 def test_matplotlib_loads_late_and_pyplot_never():
     probe = (
         "import sys; from qradius.cli import pictures; assert 'matplotlib' not in sys.modules;"
