@@ -1,12 +1,13 @@
 """Seeded small graphs for union-find, and every answer that a decoder of its family could give."""
 
 import random
+from dataclasses import replace
 from itertools import combinations
 
 import stim
 
 from qradius.codes import as_code
-from qradius.decoders import GrowthGraph
+from qradius.decoders import GrowthGraph, UnionFind
 
 ORDERS = ("together", "one at random", "one until it merges", "smallest first", "some at random")
 """The first is simultaneous. The last may grow an edge by 1 past its length, whatever that is."""
@@ -109,3 +110,15 @@ def may_fail(code, graph, error, order, rng, *, any_inner_edge=False):
             return True
         basis.append(vector)
     return False
+
+
+def decoder_on(graph):
+    """The built-in decoder, with all its forms, on another graph."""
+    return type("OnGraph", (UnionFind,), {"growth_graph": lambda self, code: graph})()
+
+
+def even_case(seed):
+    """A `random_case` with the even lengths and the order of growth of the built-in decoder."""
+    code, graph = random_case(seed)
+    edges = replace(graph.edges, weights=graph.lengths * (1 + graph.overshoot))
+    return code, GrowthGraph(edges, simultaneous=True)

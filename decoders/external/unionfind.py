@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...codes import Code, InputError
 from ..base import require_binary
 from ..matching.building import fault_graph
-from ..unionfind.graph import GrowthGraph, prior_lengths, require_resolution
+from ..unionfind.graph import GrowthGraph, prior_lengths, require_promise, require_resolution
 from .fingerprint import fingerprint
 from .users import Function
 
@@ -24,12 +24,11 @@ class ClusterGrower(Function):
 
     Attributes:
         factory: As for `Function`.
-        lengths: Takes the code, and returns a length for each fault or a whole `GrowthGraph`,
-            which carries its own `simultaneous` and `overshoot`. By default the graph is that of
-            the built-in `unionfind`.
+        lengths: Takes the code, and returns a length for each fault or a whole `GrowthGraph`. By
+            default the graph is that of the built-in `unionfind`.
         resolution: That of the default graph. At 0 it has no weights.
-        simultaneous: Whether every step grows all the active clusters by the same amount.
-        overshoot: How far a step may grow an edge between two clusters past its length.
+        simultaneous: As for `GrowthGraph`. It may be set here or in a graph that `lengths` returns.
+        overshoot: Likewise. The greater of the two holds.
 
     Example:
         >>> from qradius import radius
@@ -47,6 +46,7 @@ class ClusterGrower(Function):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_resolution(self.resolution)
+        require_promise(self.simultaneous, self.overshoot)
         if self.lengths is not None and not callable(self.lengths):
             raise InputError("lengths must be a function that takes the code, as `factory` is.")
         if self.lengths is not None and self.resolution:
@@ -67,8 +67,11 @@ class ClusterGrower(Function):
         try:
             given = self.lengths(code)
             if isinstance(given, GrowthGraph):
-                overshoot = max(given.overshoot, self.overshoot)
-                return replace(given, edges=replace(given.edges, tested=False), overshoot=overshoot)
+                return GrowthGraph(
+                    replace(given.edges, tested=False),
+                    given.simultaneous or self.simultaneous,
+                    max(given.overshoot, self.overshoot),
+                )
             lengths = np.asarray(given, np.float64)
         except Exception as error:
             raise InputError(

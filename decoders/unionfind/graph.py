@@ -26,15 +26,18 @@ class GrowthGraph:
 
     Every node starts as its own cluster. A cluster is active if it holds an odd number of lit
     checks and not the boundary. In a step some active clusters grow, each by one amount along all
-    the edges at its nodes. An edge that has reached its length is full, and merges the clusters at
-    its ends before the next step. The answer is the class of a set of full edges that has the
-    syndrome. The decoder chooses which clusters grow, how ties fall and which full edges it takes.
+    the edges that leave it, and by no more than that from either end of an edge inside it. An edge
+    that has reached its length is full, and merges the clusters at its ends before the next step.
+    When no cluster is active, the answer is the class of a set of full edges that has the syndrome.
+    The decoder chooses which clusters grow, how ties fall and which full edges it takes.
 
     Attributes:
         edges: The ends and the observables of the edges. Its weights are the lengths.
         simultaneous: Whether every step grows all the active clusters by the same amount. This
             allows a sharper bound.
-        overshoot: How far a step may grow an edge between two clusters past its length.
+        overshoot: How far a step may grow an edge between two clusters past its length. With even
+            lengths and steps of 1 it is 0 if one cluster grows at a time, or all do. It is 1 if
+            several grow while others wait.
     """
 
     edges: MatchingGraph
@@ -42,11 +45,7 @@ class GrowthGraph:
     overshoot: int = 0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.overshoot, int) or self.overshoot not in range(STEPS):
-            raise InputError(
-                f"overshoot must be a whole number from 0 to {STEPS - 1}, but it is "
-                f"{self.overshoot!r}."
-            )
+        require_promise(self.simultaneous, self.overshoot)
         if self.edges.margin or not self.lengths.all():
             raise InputError("the lengths must be exact and above 0. Use GrowthGraph.of.")
 
@@ -107,6 +106,16 @@ class GrowthGraph:
         """The edges sorted by their ends (u, v) with u < v, and then by their numbers."""
         ends = self.edges.ends
         return np.lexsort((ends.max(axis=1), ends.min(axis=1)))
+
+
+def require_promise(simultaneous: bool, overshoot: int) -> None:
+    """Refuse values that would make the promise say something else than was meant."""
+    if not isinstance(simultaneous, bool):
+        raise InputError(f"simultaneous must be True or False, but it is {simultaneous!r}.")
+    if not isinstance(overshoot, int) or overshoot not in range(STEPS):
+        raise InputError(
+            f"overshoot must be a whole number from 0 to {STEPS - 1}, but it is {overshoot!r}."
+        )
 
 
 def require_resolution(resolution: float) -> None:

@@ -19,8 +19,8 @@ VERSION = 1
 def _promise(*, simultaneous: bool) -> str:
     order = "all at the same rate" if simultaneous else "in any order"
     return (
-        f"The decoder grows only its active clusters, {order}, on the graph that it states, and "
-        "corrects along fully grown edges. That was tested, not proved."
+        f"The decoder grows only its active clusters, {order}, with the lengths and the overshoot "
+        "that it states, and corrects along fully grown edges. That was tested, not proved."
     )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from ...codes import Vector
+from ...codes import Vector, format_error
 from ...codes.sparse import MAX_SIDE
 from ...proofs.arrays import TABLES, pack_tables
 from ...proofs.paths.checker import is_only_declared
@@ -23,6 +23,9 @@ from .base import Advance, Engine, Evidence, Task
 if TYPE_CHECKING:
     from ..paths.candidates import Candidates
     from ..unionfind.bound import Certified, ClusterBound
+
+_AUDIT_DRAWS = 64
+"""Near ties to decode before a bound is called proved. They take a small share of its time."""
 
 
 class UnionFindEngine(Engine):
@@ -70,9 +73,13 @@ class UnionFindEngine(Engine):
         except UnmatchableError as unmatchable:
             return Advance(0, first_failure(task.classifier, [{unmatchable.fault: 1}], singly=True))
         is_declared = is_only_declared(task.decoder, graph.edges)
-        if is_declared and (reason := broken_promise(task.decoder, bound, context.tick)):
-            self._notes = (f"The unionfind engine is not used: {reason}.",)
-            return Advance(0)
+        if is_declared and (error := broken_promise(task.decoder, bound, context)) is not None:
+            self._notes = (
+                f"The unionfind engine's bound is not used: {task.decoder.spec} is declared to "
+                "grow clusters as union-find does, but on the lengths that it states, that cannot "
+                f'give its answer to "{format_error(task.code, error)}".',
+            )
+            return Advance(0, first_failure(task.classifier, [error], singly=True))
 
         self._bound, self._certified = bound, bound.up_to(limit)
         cleared = max(0, min(limit, self._certified.weight))
@@ -82,9 +89,12 @@ class UnionFindEngine(Engine):
         return Advance(cleared, witness)
 
     def hardest(self, cleared: int) -> list[Vector]:
-        from ..unionfind.probe import hard_errors
+        from ..paths.guesses import hardest_errors
 
-        return [] if self._bound is None else hard_errors(self._bound, [cleared])
+        if self._bound is None:
+            return []
+        weight = min(cleared, self._bound.paths.heaviest)
+        return hardest_errors(self._bound.paths, weight, _AUDIT_DRAWS)
 
     def notes(self) -> tuple[str, ...]:
         if self._bound is None or self._certified is None or not self.record()["simultaneous"]:
@@ -103,8 +113,7 @@ class UnionFindEngine(Engine):
             return None
         if weight not in self._jobs:
             walks = self._bound.spanning_walks(weight)
-            is_useless = any(table.totals(0).min() <= 0 for table in walks.tables)
-            job = None if is_useless else Candidates(walks, self.task.classifier, weight, True)
+            job = None if walks is None else Candidates(walks, self.task.classifier, weight, True)
             self._jobs[weight] = job
         return self._jobs[weight]
 

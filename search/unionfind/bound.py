@@ -93,12 +93,13 @@ class ClusterBound:
         evidence = GrowthEvidence(links, sides, potentials, graph.simultaneous)
         return Certified(certified_weight(self.code, graph, evidence), evidence)
 
-    def spanning_walks(self, weight: int) -> PathBound:
+    def spanning_walks(self, weight: int) -> PathBound | None:
         """`paths`, with tables whose walks close wherever clusters could span at this weight.
 
         A link on the walk is worth its gain, as for a matcher. Here a link off the walk helps too,
         by its gain or twice that. So all the charge that a walk leaves unspent is credited to it,
-        at the best rate of any link.
+        at the best rate of any link. It is None if that credit alone closes a walk, since then no
+        error can be ruled out.
         """
         spanning = copy.copy(self.paths)
         spanning.tables_by_observable = [[] for _ in range(self.code.num_logicals)]
@@ -110,7 +111,7 @@ class ClusterBound:
                 gains, slack = self._gains - rate * charges, rate * spanning.unit * weight
                 arcs = table.arcs._replace(gains=gains, slack=slack)
                 spanning.tables_by_observable[observable].append(Potentials(arcs, table.sources))
-        return spanning
+        return None if spanning.closes(0) else spanning
 
 
 class _PricedTable(NamedTuple):

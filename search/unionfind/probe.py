@@ -1,49 +1,40 @@
 """Tests a decoder's promise to be of the union-find family, as far as its answers can show."""
 
-from collections.abc import Callable, Iterable
-from itertools import chain, islice
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
-from ...codes import Code, Vector, format_error
+from ...codes import Code, InputError, Vector
 from ...decoders import Decoder, Decoding, GrowthGraph
 from ...decoders.external.probe_errors import probe_errors
+from ...decoders.matching.building import prior_graph
 from ...decoders.matching.decoder import class_of
 from ...decoders.unionfind.reference import GrowingClusters, PlainGraph
-from ..paths.guesses import Guesser
+from ..execution.context import Context
+from ..paths.bound import PathBound
+from ..paths.guesses import Guesser, hardest_errors
+from ..paths.links import UnmatchableError
 from .bound import ClusterBound
 
-_DRAWS, _LEEWAYS = 32, (0.0, 0.5, 1.5)
+_LEEWAYS, _DRAWS = (0.0, 0.5, 1.5), 32
 """For each weight: errors along the most dangerous walks, and along some that are less so."""
 _RANDOM_ERRORS, _HEAVIEST_RANDOM = 100, 8
-"""With the draws that is a few hundred decodes, as for a declared matcher."""
+"""These reach the rest of the graph. With the draws that is some hundreds of decodes."""
 
 
-def hard_errors(bound: ClusterBound, weights: Iterable[int]) -> list[Vector]:
-    """Errors whose clusters come nearest to spanning the code, aiming at each of these weights."""
-    guesser = Guesser(bound.paths, np.random.default_rng(0))
-    return [
-        error
-        for weight in weights
-        if 0 < weight <= bound.paths.heaviest
-        for leeway in _LEEWAYS
-        for error in guesser.draw(weight, leeway, _DRAWS)
-    ]
-
-
-def broken_promise(decoder: Decoder, bound: ClusterBound, tick: Callable[[], None]) -> str:
-    """How the decoder was seen to break the promise of its graph, or "" if it passed.
+def broken_promise(decoder: Decoder, bound: ClusterBound, context: Context) -> Vector | None:
+    """An error whose answer cannot come from the growth that the decoder promises, if one is found.
 
     Errors within the bound must be corrected. And simultaneous growth without overshoot leaves no
-    choice of which edges fill, so heavier errors test that too. `tick` is called between decodes.
+    choice of which edges fill, so heavier errors test that too.
     """
     code, graph = bound.code, bound.graph
     cleared, decode = bound.up_to(code.num_faults).weight, decoder.reference(code)
     plain = PlainGraph(graph, code.num_checks)
     plain.lengths = [2 * length for length in plain.lengths]  # so that ends can meet half way
-    errors = hard_errors(bound, range(cleared, cleared + 3))
-    for error in chain(errors, islice(probe_errors(code, _HEAVIEST_RANDOM), _RANDOM_ERRORS)):
-        tick()
+    for error in _errors_to_try(bound, max(1, cleared)):
+        context.tick()
         syndrome, expected = code.syndrome(error), None
         if not syndrome.keys().isdisjoint(code.postselected):
             continue
@@ -52,11 +43,35 @@ def broken_promise(decoder: Decoder, bound: ClusterBound, tick: Callable[[], Non
         elif graph.simultaneous and not graph.overshoot:
             expected = _forced_class(graph, GrowingClusters(plain, syndrome))
         if expected is not None and not _answers(code, syndrome, decode(syndrome), expected):
-            return (
-                f"{decoder.spec} is declared to grow clusters as union-find does, but that cannot "
-                f'give its answer to "{format_error(code, error)}"'
-            )
-    return ""
+            return error
+    return None
+
+
+def _errors_to_try(bound: ClusterBound, cleared: int) -> Iterator[Vector]:
+    """A weighted decoder that is declared with the wrong lengths, or with none, fails on few of the
+    errors that are hard by the declared lengths. So those that are hard by the priors are added."""
+    code, weights = bound.code, range(cleared, cleared + 3)
+    yield from hardest_errors(bound.paths, cleared, draws=0)
+    yield from _near_ties(bound.paths, weights)
+    if by_priors := _paths_by_priors(code):
+        yield from _near_ties(by_priors, weights)
+    yield from islice(probe_errors(code, _HEAVIEST_RANDOM), _RANDOM_ERRORS)
+
+
+def _paths_by_priors(code: Code) -> PathBound | None:
+    if code.priors is None:
+        return None
+    try:
+        return PathBound(code, prior_graph(code))
+    except (InputError, UnmatchableError):
+        return None
+
+
+def _near_ties(paths: PathBound, weights: Sequence[int]) -> Iterator[Vector]:
+    guesser = Guesser(paths, np.random.default_rng(0))
+    for weight in weights:
+        for leeway in _LEEWAYS if weight <= paths.heaviest else ():
+            yield from guesser.draw(weight, leeway, _DRAWS)
 
 
 def _answers(code: Code, syndrome: Vector, decoding: Decoding, expected: Vector) -> bool:
