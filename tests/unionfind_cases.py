@@ -9,7 +9,7 @@ import stim
 from qradius.codes import as_code
 from qradius.decoders import GrowthGraph, UnionFind
 
-ORDERS = ("together", "one at random", "one until it merges", "smallest first", "some at random")
+ORDERS = ("together", "one at random", "lowest check first", "smallest first", "some at random")
 """The first is simultaneous. The last may grow an edge by 1 past its length, whatever that is."""
 
 
@@ -65,20 +65,19 @@ def random_case(seed, **promise):
 def full_edges(graph, boundary, lit, order, rng):
     """The edges that are full after growth by single steps, and the cluster of each node."""
     ends, missing = graph.edges.ends.tolist(), graph.lengths.tolist()
-    labels, last = list(range(boundary + 1)), None
+    labels = list(range(boundary + 1))
     while True:
         odd = {labels[node] for node in lit if sum(labels[n] == labels[node] for n in lit) % 2}
         active = sorted(odd - {labels[boundary]})
         if not active:
             return [edge for edge, left in enumerate(missing) if left <= 0], labels
-        if order == "one at random" or (order == "one until it merges" and last not in active):
-            last = rng.choice(active)
-        if order == "smallest first":
-            last = min(active, key=labels.count)
-        if order == "some at random":
-            growing = rng.sample(active, rng.randint(1, len(active)))
-        else:
-            growing = active if order == "together" else [last]
+        growing = {
+            "together": active,
+            "one at random": [rng.choice(active)],
+            "lowest check first": [min(active, key=labels.index)],
+            "smallest first": [min(active, key=labels.count)],
+            "some at random": rng.sample(active, rng.randint(1, len(active))),
+        }[order]
         for edge, (u, v) in enumerate(ends):
             missing[edge] -= (labels[u] in growing) + (labels[v] in growing)
         for edge, (u, v) in enumerate(ends):

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ...codes import Code, InputError
 from ..base import require_binary
+from ..fingerprint import fingerprint
 from ..matching.building import fault_graph
 from ..unionfind.graph import GrowthGraph, prior_lengths, require_promise, require_resolution
-from .fingerprint import fingerprint
 from .users import Function
 
 

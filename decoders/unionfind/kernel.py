@@ -75,7 +75,7 @@ class UnionFindKernel(BatchKernel):
         self._graph = _Graph(arcs, graph.lengths[order][arcs.values], ends.astype(np.uint32), flips)
         nodes = np.zeros(size, _NODE)
         nodes["root"] = nodes["next"] = np.arange(size)
-        nodes["size"] = 1
+        nodes["size"], nodes["due"] = 1, _NEVER
         self._state = _State(nodes, np.zeros(size, np.uint32), np.zeros(2 * len(ends), np.int64))
         self._deciding = np.packbits(_deciding_checks(code, ends, flips), bitorder="little")
         self._cache = np.zeros((2**_CACHE_BITS, 2), np.int64)
@@ -158,7 +158,7 @@ def _decode(graph: _Graph, state: _State, lit: int) -> int:
         node = nodes[reached[place]]
         is_stuck |= node["is_growing"]
         node["root"] = node["next"] = reached[place]
-        node["size"] = 1
+        node["size"], node["due"] = 1, _NEVER
         node["is_odd"] = node["is_growing"] = node["is_reached"] = 0
         node["radius"] = node["flips"] = 0
     return _UNMATCHABLE if is_stuck else flipped
@@ -168,30 +168,30 @@ def _decode(graph: _Graph, state: _State, lit: int) -> int:
 def _next_event(graph: _Graph, state: _State, count: int, now: int) -> int:
     """The next time at which an edge between two clusters may be full.
 
-    A growing node is due no later than any of its edges fills, unless the other end starts to grow
-    afterwards. That end is then due in time itself. So a node's edges are looked at only when it
-    starts to grow and when it is due.
+    A node's edges are looked at only when it starts to grow and when it is due. An edge fills
+    sooner than foreseen only if an end starts to grow, so the end that looked last is due in time.
+    That end may have stopped since, which is why a node that is not growing can be due too.
     """
     nodes, reached, _ = state
+    is_any_growing = 0
     for place in range(count):
         node = nodes[reached[place]]
         is_growing = nodes[node["root"]]["is_odd"]
-        if is_growing != node["is_growing"]:
-            node["is_growing"], node["due"] = is_growing, now
+        if is_growing > node["is_growing"]:
+            node["due"] = now
+        node["is_growing"] = is_growing
+        is_any_growing |= is_growing
     soonest = _NEVER
-    for place in range(count):
-        node = nodes[reached[place]]
-        if not node["is_growing"]:
-            continue
+    for place in range(count if is_any_growing else 0):
+        tail = reached[place]
+        node = nodes[tail]
         if node["due"] == now:
             due = _NEVER
-            for arc in range(
-                graph.arcs.starts[reached[place]], graph.arcs.starts[reached[place] + 1]
-            ):
+            for arc in range(graph.arcs.starts[tail], graph.arcs.starts[tail + 1]):
                 other = nodes[graph.arcs.indices[arc]]
                 missing = graph.lengths[arc] - node["radius"] - other["radius"]
-                if other["root"] != node["root"]:
-                    due = min(due, now + (missing >> other["is_growing"]))
+                if other["root"] != node["root"] and node["is_growing"] | other["is_growing"]:
+                    due = min(due, now + (missing >> (node["is_growing"] & other["is_growing"])))
             node["due"] = due
         soonest = min(soonest, node["due"])
     return soonest
@@ -204,7 +204,7 @@ def _full_edges(graph: _Graph, state: _State, count: int, now: int) -> int:
     for place in range(count):
         tail = reached[place]
         node = nodes[tail]
-        if not node["is_growing"] or node["due"] != now:
+        if node["due"] != now:
             continue
         for arc in range(starts[tail], starts[tail + 1]):
             other = nodes[heads[arc]]

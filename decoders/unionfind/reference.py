@@ -92,16 +92,11 @@ class GrowingClusters:
         self.forest.append(edge)
 
     def correction(self) -> list[int]:
-        """The one set of forest edges that has the syndrome of the clusters that are not active."""
-        return self._peel(set(self._lit).difference(*self.active()))
+        """The one set of forest edges that has the syndrome of the clusters that are not active.
 
-    def forest_path(self, edge: int) -> list[int]:
-        """The forest edges between the ends of an edge that lies within one cluster."""
-        u, v = self._graph.ends[edge]
-        return self._peel({u} ^ {v})
-
-    def _peel(self, lit: set[int]) -> list[int]:
-        """A leaf's edge is chosen if the leaf is lit. That edge is then taken off the tree."""
+        A leaf's edge is chosen if the leaf is lit. That edge is then taken off the tree.
+        """
+        lit = set(self._lit).difference(*self.active())
         ends, boundary = self._graph.ends, self._graph.boundary
         edges_at: dict[int, set[int]] = defaultdict(set)
         for edge in self.forest:

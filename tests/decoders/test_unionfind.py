@@ -64,8 +64,8 @@ def kernel_disagreements(seeds, spoil=lambda graph: graph):
         rows = np.random.default_rng(seed).integers(2, size=(30, code.num_checks), dtype=np.uint8)
         kernel, decode = UnionFindKernel(code, spoil(graph)), decoder_on(graph).reference(code)
         for _ in range(2):  # the second time from the cache
-            answers, faults = kernel.decode(np.packbits(rows, axis=1, bitorder="little"))[:2]
-            for row, answer, fault in zip(rows, answers, faults, strict=True):
+            answers = kernel.decode(np.packbits(rows, axis=1, bitorder="little"))
+            for row, answer, fault in zip(rows, answers.rows, answers.outcomes, strict=True):
                 expected = decode(dict.fromkeys(np.flatnonzero(row).tolist(), 1)).prediction
                 found = None if fault else {bit: 1 for bit in range(2) if answer[0] >> bit & 1}
                 yield found != expected
@@ -109,7 +109,8 @@ def model_disagreements(seeds, spoil=lambda graph: graph):
         kernel = lowered_kernel(code, decoder_on(spoil(graph)))
         answers = kernel.decode(slice_rows(dense(syndromes, code.num_checks)), kernel.efforts - 1)
         decode = decoder_on(graph).reference(code)
-        for error, syndrome, row in zip(errors, syndromes, unslice_rows(answers[0], 64)):  # noqa: B905
+        rows = unslice_rows(answers[0], len(errors))
+        for error, syndrome, row in zip(errors, syndromes, rows, strict=True):
             correction = dict.fromkeys(np.flatnonzero(row).tolist(), 1)
             is_met = code.syndrome(correction) == syndrome
             is_right = is_met and code.logical_class(correction) == code.logical_class(error)
@@ -134,7 +135,12 @@ def test_the_solvers_find_the_radius_of_a_small_code(engine):
 
 @pytest.mark.parametrize(
     ("name", "resolution", "weight", "failures"),
-    [("memory:3", 0, 2, 3607), ("memory:3", 2, 2, 3531), ("toric:4", 0, 2, 24), ("toric:5", 0, 3, 240)],
+    [
+        ("memory:3", 0, 2, 3607),
+        ("memory:3", 2, 2, 3531),
+        ("toric:4", 0, 2, 24),
+        ("toric:5", 0, 3, 240),
+    ],
 )
 def test_known_counts(name, resolution, weight, failures):
     assert count(name, UnionFind(resolution), weight, jobs=1).failures == failures
@@ -175,7 +181,7 @@ def test_a_code_whose_faults_are_no_edges_is_refused():
 def test_decode_shows_the_growth():
     _, shown, _ = run("decode", "repetition:7", "unionfind", "--error", "1 2 4")
     steps = [line.split("  ")[1] for line in shown.splitlines() if "active" in line]
-    assert steps == ["step 1, 2 of 3 active", "step 2, 0 of 1 active"]
+    assert steps == ["step 1, 2 of 2 active", "step 2, 0 of 1 active"]
 
 
 def test_some_cluster_spans_if_and_only_if_the_error_fails():
