@@ -15,8 +15,8 @@ from qradius.decoders.forms.model_kernel import lowered_kernel
 from qradius.decoders.unionfind.kernel import UnionFindKernel
 from qradius.decoders.unionfind.reference import GrowingClusters, PlainGraph
 from qradius.logic.sliced import slice_rows, unslice_rows
+from qradius.search.judging.backend import ReferenceBackend
 from qradius.search.judging.batch import Errors
-from qradius.search.judging.form import ReferenceForm
 from qradius.search.judging.judge import Judge
 
 
@@ -96,7 +96,7 @@ def test_a_kernel_that_broke_ties_otherwise_would_be_caught():
 def test_the_kernel_agrees_on_heavy_errors_of_real_codes(name, spec):
     code, decoder = as_code(name), load_decoder(spec)
     errors = Errors.of(random_errors(code, 80, 30))
-    expected = ReferenceForm(code, decoder).judge(errors).outcomes
+    expected = ReferenceBackend(code, decoder).judge(errors).outcomes
     assert expected.any()
     assert Judge(code, decoder)(errors).outcomes.tolist() == expected.tolist()
 
