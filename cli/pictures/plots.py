@@ -186,11 +186,8 @@ def sweep_figure(result: Sweep) -> Figure:
         codes = {key: Path(bounds.code).name for key, bounds in result.radii.items()}
         labels = [wrapped((result.values or codes)[key], 24, 1) for key in result.radii]
         # Labels that are longer than this in all would run into each other.
-        slant = (
-            {"rotation": 30, "ha": "right"}
-            if max(map(len, labels), default=0) * len(labels) > 70
-            else {}
-        )
+        is_crowded = max(map(len, labels), default=0) * len(labels) > 70
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if is_crowded else {}
         axes.set_xscale("linear")
         axes.set_xticks(list(result.radii), labels, **slant, **LITERAL)
         axes.set_xlabel(wrapped(result.option, 60, 1), **LITERAL)

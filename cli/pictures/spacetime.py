@@ -134,7 +134,7 @@ class Spacetime:
         if self._size == 3:
             normals += [(axes[0] + axes[1]) / 2**0.5, (axes[0] - axes[1]) / 2**0.5]
         normals += [-normal for normal in normals]
-        walls = {}
+        walls: dict[Exit, Wall] = {}
         for exits in boundaries:
             if len(points := self._at(d for d, _ in exits if d in meanwhile)):
                 # Within one round, every boundary would seem flat in time.

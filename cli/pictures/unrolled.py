@@ -46,7 +46,8 @@ def draw_unrolled(
         side = [index for index, term in enumerate(terms) if term.in_error == in_error]
         middles = [float(np.mean(feet[index] or [0])) for index in side]
         for index, x in zip(side, _spread(middles, slots), strict=True):
-            term, strokes = terms[index], [((x, up), (foot, 0)) for foot in feet[index]]
+            term = terms[index]
+            strokes: list[Stroke] = [((x, up), (foot, 0)) for foot in feet[index]]
             style = {"linestyle": pen.dashes, "zorder": 2, "label": pen.label}
             draw_lines(axes, strokes, pen.colour, 2.2 if in_error else 1.6, **style)
             draw_stars(axes, [(x, up)] if term.observables else [], 11, "flips an observable")
