@@ -1,7 +1,8 @@
 """Which errors a search is after: the failures of a decoder, or its regressions."""
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,18 @@ class Hit(NamedTuple):
 
     error: Vector
     outcome: Outcome
+
+    @classmethod
+    def from_json(cls, data: list[Any]) -> "Hit":
+        return cls(dict(data[0]), Outcome(data[1]))
+
+    def to_json(self) -> list[Any]:
+        return [[list(entry) for entry in self.error.items()], int(self.outcome)]
+
+
+def weight_of(hit: Hit | None) -> float:
+    """The number of its faults, or infinity if there is no hit."""
+    return math.inf if hit is None else len(hit.error)
 
 
 @dataclass(frozen=True)
@@ -67,6 +80,14 @@ class Goal:
             rows, sought = np.flatnonzero(failing), failing.copy()
             sought[rows] = ~self.old(errors.take(rows)).failing
         return Trial(errors, judged.outcomes, failing, sought)
+
+    def without_a_fault(self, hit: Hit) -> Hit | None:
+        """The error less one of its faults, if any such error is still sought."""
+        error = hit.error
+        parts = [{f: v for f, v in error.items() if f != spared} for spared in error]
+        size = 1 if hit.outcome is Outcome.HANG else max(1, len(parts))  # a hang takes seconds
+        trials = (self(Errors.of(parts[i : i + size])) for i in range(0, len(parts), size))
+        return next(filter(None, (trial.lightest(len(error)) for trial in trials)), None)
 
 
 def weights_of(errors: Errors) -> NDArray[np.int64]:

@@ -17,16 +17,17 @@ import numpy as np
 
 from ...codes import Vector
 from ...codes.weights import log10_errors
+from ...decoders import Outcome
 from ...runtime.progress import Progress
 from ..execution.checkpoint import StaleWorkError
 from ..execution.context import Context
 from ..execution.shards import run_shards
 from ..judging.batch import Errors
-from .goal import Goal, Hit, weights_of
+from .goal import Goal, Hit, weight_of, weights_of
 from .halves import OperatorHalves, operators_to_start_from
 from .leads import Lead
 from .near_ties import NearDangerous
-from .population import PARTICLES, Landscape, Population
+from .population import PARTICLES, Landscape, Population, patience_at
 from .preferences import Preferences
 from .rounds import Round, Stretch
 from .tanner import TannerGraph
@@ -43,15 +44,17 @@ _WEIGHT_IF_NONE = 5
 _TIMES_ALL_ERRORS = 16
 """On a tiny code it is patient for only this many times the number of lighter errors."""
 _FEWEST_POPULATIONS, _MOST_POPULATIONS = 4, 1024
-_DECODES_PER_POPULATION = 2**18
-"""A long search runs one population for each so many decodes spent, so it can use more cores."""
+"""The number at once doubles as a search goes on, so that a long one can use many cores. It never
+follows the number of cores, since the result must not."""
 _FIRST_ALLOWANCE, _GROWTH = 8, 1 / 2
 """Results arrive as shards end. So the first are tiny, for a slow decoder's sake, and a round then
 adds this share to the decodes spent, so that few rounds pay for starting workers."""
 _WORTH_WORKERS = 0.5
 """A round that should take fewer seconds than this runs in the present process."""
+_ALWAYS_WORTH_WORKERS = 2**17
+"""A round of more decodes never does. Rounds read from a checkpoint make any seem short."""
 _SETTLING_ROUNDS = 3
-"""So do the first rounds. They compile the moves, so their pace says nothing of later ones."""
+"""The first rounds always do. They compile the moves, so their pace says nothing of later ones."""
 
 
 class Ending(StrEnum):
@@ -96,7 +99,7 @@ class Heuristic:
     @property
     def weight(self) -> float:
         """That of `lightest`, or infinity."""
-        return math.inf if self.lightest is None else len(self.lightest.error)
+        return weight_of(self.lightest)
 
     @property
     def weights_reached(self) -> Counter[float]:
@@ -116,11 +119,16 @@ class Heuristic:
         return Ending.NO_GAIN if self._budget is None else Ending.BUDGET
 
     @property
+    def _scale(self) -> int:
+        """The weight that sets how patient the search is."""
+        return _WEIGHT_IF_NONE if self.lightest is None else len(self.lightest.error)
+
+    @property
     def _limit(self) -> int:
         """The number of decodes at which the search ends, unless it gains before."""
         if self._budget is not None:
             return self._budget
-        lighter = max(1, int(self.weight if self.lightest else _WEIGHT_IF_NONE) - 1)
+        lighter = max(1, self._scale - 1)
         patience = _PATIENCE_PER_FAULT * lighter
         widest = min(lighter, self._code.num_faults // 2)
         if log10_errors(self._code, widest) < math.log10(patience / _TIMES_ALL_ERRORS):
@@ -159,6 +167,14 @@ class Heuristic:
         while not self.ending and not leads_only:
             yield from self._round()
 
+    def shed_a_fault(self) -> bool:
+        """Remove a fault that `lightest` can spare, if any. These decodes are not counted."""
+        lighter = self.lightest and self._goal.without_a_fault(self.lightest)
+        if lighter is None:
+            return False
+        self.lightest, self._has_hung = lighter, self._has_hung or lighter.outcome is Outcome.HANG
+        return True
+
     def _report(self) -> None:
         if self._rounds < _SETTLING_ROUNDS:
             self._context.report(Progress("find"))
@@ -193,11 +209,13 @@ class Heuristic:
         job = Round(
             self._landscape, self._populations, allowances, self.floor, self._seed, self._rounds
         )
-        is_short = total * self._seconds_per_decode < self._worth_workers
-        jobs = 1 if is_short or self._rounds < _SETTLING_ROUNDS else self._context.jobs
-        self._rounds += 1
         # The job's own progress is that of one round, so it only keeps the display alive.
-        context = replace(self._context, jobs=jobs, listener=lambda _: self._context.tick())
+        context = replace(self._context, listener=lambda _: self._context.tick())
+        is_short = total * self._seconds_per_decode < self._worth_workers
+        is_local = self._rounds < _SETTLING_ROUNDS or (is_short and total < _ALWAYS_WORTH_WORKERS)
+        if is_local:
+            context = replace(context, jobs=1, executor=None)
+        self._rounds += 1
         began = time.monotonic()
         with closing(run_shards(job, context)) as results:
             for shard, result in enumerate(results):
@@ -206,31 +224,34 @@ class Heuristic:
                 self._report()
                 if self.ending:
                     return
-        self._note_pace(total, time.monotonic() - began, jobs)
+        self._note_pace(total, time.monotonic() - began, is_local)
 
     def _add_populations(self) -> None:
-        wanted = max(_FEWEST_POPULATIONS, self.decodes // _DECODES_PER_POPULATION)
-        while len(self._populations) < min(wanted, _MOST_POPULATIONS):
+        """As many as leaves each, in one round, the patience that the present weight needs."""
+        wanted, patience = _FEWEST_POPULATIONS, patience_at(max(self._scale, _WEIGHT_IF_NONE))
+        while wanted < _MOST_POPULATIONS and 2 * wanted * patience <= _GROWTH * self.decodes:
+            wanted *= 2
+        while len(self._populations) < wanted:
             self._populations.append(Population(Preferences.initial(self._landscape.graph)))
         if self._seeds and not self._rounds:  # the others stay independent of the leads
             self._populations[0].start_from(self._seeds)
             self._populations[0].lightest = self.lightest
 
     def _take(self, shard: int, stretch: Stretch) -> None:
-        best = min([*stretch.retired, stretch.population], key=lambda each: each.weight)
-        if best.lightest is not None and best.weight < self.weight:
-            is_stored = self._context.checkpoint is not None and not stretch.population.hung
-            if is_stored and not self._goal(Errors.of([best.lightest.error])).sought[0]:
+        hit = stretch.lightest
+        if hit is not None and len(hit.error) < self.weight:
+            is_stored = self._context.checkpoint is not None and hit.outcome is not Outcome.HANG
+            if is_stored and not self._goal(Errors.of([hit.error])).sought[0]:
                 raise StaleWorkError
-            self.lightest, self.gained_at = best.lightest, self.decodes + stretch.gained_at
+            self.lightest, self.gained_at = hit, self.decodes + stretch.gained_at
         self.decodes += stretch.decodes
         self._populations[shard] = stretch.population
-        self._retired.update(each.weight for each in stretch.retired)
+        self._retired.update(math.inf if each is None else each for each in stretch.retired)
         self._has_hung = self._has_hung or stretch.population.hung
 
-    def _note_pace(self, decodes: int, seconds: float, jobs: int) -> None:
+    def _note_pace(self, decodes: int, seconds: float, is_local: bool) -> None:
         """The clock decides only where rounds run. Each new worker may have to build a decoder."""
-        if jobs == 1:
+        if is_local:
             self._seconds_per_decode = seconds / decodes
         elif seconds > decodes * self._seconds_per_decode:
             self._worth_workers = 2 * seconds

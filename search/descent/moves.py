@@ -65,7 +65,7 @@ def propose(
 
     Args:
         graph: The code.
-        odds: For each class of faults, how much it is favoured for adding and spared from removal.
+        odds: For each trait, how much its faults are favoured for adding and spared from removal.
         parents: Errors with at least one fault.
         moves: A `Move` for each.
         rng: The source of all randomness.
@@ -88,10 +88,11 @@ def _apply(
             weight += 1
         faults = indices[row, :weight]
         place, rival = below(weight, rng), below(weight, rng)
-        ours, theirs = odds[graph.classes[faults[place]]], odds[graph.classes[faults[rival]]]
-        if move <= Move.ANY and rng.random() * (ours + theirs) < ours:
-            place = rival  # of two faults, the less favoured is the likelier to go
         fault = np.int64(faults[place])
+        ours, theirs = _odds_of(graph, odds, fault), _odds_of(graph, odds, np.int64(faults[rival]))
+        if move <= Move.ANY and rng.random() * (ours + theirs) < ours:
+            # Of two faults, the less favoured is the likelier to go.
+            place, fault = rival, np.int64(faults[rival])
         if move == Move.DROP:
             amounts[place] = 0
             continue
@@ -136,7 +137,7 @@ def neighbour(graph: TannerGraph, fault: np.int64, rng: Generator) -> np.int64:
         if first < last:
             other = np.int64(faults.indices[first + below(int(last - first), rng)])
             return np.int64(faults.indices[last]) if other == fault else other
-    return np.int64(below(len(graph.classes), rng))
+    return np.int64(below(len(graph.traits), rng))
 
 
 @compiled
@@ -149,17 +150,26 @@ def like_value(modulus: int, model: np.int64, rng: Generator) -> np.int64:
 
 
 @compiled
+def _odds_of(graph: TannerGraph, odds: _Floats, fault: np.int64) -> float:
+    product = 1.0
+    for sort in range(graph.traits.shape[1]):
+        product *= odds[graph.traits[fault, sort]]
+    return product
+
+
+@compiled
 def _favoured(
     graph: TannerGraph, odds: _Floats, origin: np.int64, hops: int, rng: Generator
 ) -> np.int64:
     """The end of one of several random walks, chosen by its odds. With no hops it is any fault."""
     chosen, total = origin, 0.0
     for _ in range(_DRAWS):
-        fault = origin if hops else np.int64(below(len(graph.classes), rng))
+        fault = origin if hops else np.int64(below(len(graph.traits), rng))
         for _ in range(hops):
             fault = neighbour(graph, fault, rng)
-        total += odds[graph.classes[fault]]
-        if rng.random() * total <= odds[graph.classes[fault]]:
+        share = _odds_of(graph, odds, fault)
+        total += share
+        if rng.random() * total <= share:
             chosen = fault
     return chosen
 
@@ -213,7 +223,7 @@ def _shift(graph: TannerGraph, faults: _Faults, origin: np.int64, rng: Generator
     share = rng.random()
     for _ in range(1 + int(len(faults) * share * share)):  # small groups are the likelier
         place = _take_nearest(gaps)
-        faults[place] = (faults[place] + offset) % len(graph.classes)
+        faults[place] = (faults[place] + offset) % len(graph.traits)
 
 
 @compiled

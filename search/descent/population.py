@@ -1,6 +1,5 @@
 """One population of failing errors, which walks among failing errors and descends in weight."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +8,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ...codes import Vector
-from ...decoders import Outcome
 from ...logic.jit import compiled
 from ..judging.batch import Errors
-from .goal import Goal, Hit, Trial, weights_of
+from .goal import Goal, Hit, Trial, weight_of, weights_of
 from .moves import Proposals, below, propose
 from .preferences import Preferences
 from .starts import draw_starts
@@ -37,6 +35,11 @@ _LARGEST_CLUSTER = 64
 """They stop growing at about this size, or once they can be whole operators."""
 _REMEMBERED = 2**16
 """The size of the table of errors already tried, which is a power of two."""
+
+
+def patience_at(weight: int) -> int:
+    """The fewest decodes that a population is given to get below that weight."""
+    return _PATIENCE_PER_SQUARED_WEIGHT * weight**2
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ class Population:
         if particles is not None:
             particles = Errors(np.array(particles[0], np.int32), np.array(particles[1], np.int16))
         if lightest is not None:
-            lightest = Hit(dict(lightest[0]), Outcome(lightest[1]))
+            lightest = Hit.from_json(lightest)
         preferences = Preferences.from_json(data["preferences"])
         return cls(
             **data | {"preferences": preferences, "particles": particles, "lightest": lightest}
@@ -100,14 +103,13 @@ class Population:
         if self.particles is not None:
             data["particles"] = [self.particles.indices.tolist(), self.particles.values.tolist()]
         if self.lightest is not None:
-            error, outcome = self.lightest
-            data["lightest"] = [[list(entry) for entry in error.items()], int(outcome)]
+            data["lightest"] = self.lightest.to_json()
         return data
 
     @property
     def weight(self) -> float:
         """That of `lightest`, or infinity."""
-        return math.inf if self.lightest is None else len(self.lightest.error)
+        return weight_of(self.lightest)
 
     @property
     def is_stuck(self) -> bool:
@@ -115,7 +117,7 @@ class Population:
         if self.particles is None:
             return False
         weight = int(weights_of(self.particles).min())
-        patience = max(_PATIENCE_PER_SQUARED_WEIGHT * weight**2, self.gained_at)
+        patience = max(patience_at(weight), self.gained_at)
         is_idle = self.idle_steps >= _MOST_IDLE_STEPS
         return weight == 0 or is_idle or self.decodes - self.gained_at > patience
 

@@ -12,7 +12,7 @@ from .tanner import TannerGraph
 
 _Floats = NDArray[np.float64]
 
-_LIGHTENING = {Move.DROP: 0.14, Move.MERGE: 0.06}
+_LIGHTENING = {Move.DROP: 0.18, Move.MERGE: 0.12}
 """These keep fixed shares. They nearly always miss, and yet only they make progress."""
 _PRIOR_TRIES, _PRIOR_RATE = 10.0, 0.1
 """A move is taken to have been tried so often already, and accepted at this rate."""
@@ -20,11 +20,15 @@ _MEMORY = 0.98
 """Counts fade by this factor with each batch, since what pays changes as the weight falls."""
 _RARITY_EXPONENT = 1.0
 """Decoders that use priors fail on rare faults, so a fault's odds start as 1 / prior."""
-_SHARPNESS = 2.0
+_SHARPNESS = 3.0
 """Odds follow the fitted strengths to this power. An error must fail by a margin to spare a fault,
 so it pays to favour strong faults by more than their chance of being accepted."""
-_PRIOR_INFORMATION = 10.0
+_PRIOR_INFORMATION = 3.0
 """The Fisher information that a strength starts with, which keeps its first steps small."""
+_STEP = 0.4
+"""A swap moves several offsets at once, so each takes only this part of a Newton step."""
+_RESOLUTION = 64
+"""Numbers are stored as whole multiples of one over this, which keeps a checkpoint small."""
 _STRONGEST = 12.0
 """A bound on the logarithm of the odds, which keeps them finite."""
 
@@ -35,14 +39,14 @@ class Preferences:
 
     A move's share goes with the square root of its acceptance rate, so that none dies out.
 
-    Each class of faults has a strength, fitted online by logistic regression, as in a Bradley-Terry
+    Each fault has a strength, fitted online by logistic regression, as in a Bradley-Terry
     model: swapping f for g multiplies the odds of still failing by exp(strength of g - that of f).
-    A strength is a slope times the class's rarity, plus an offset of the class's own.
+    A strength is a slope times the fault's rarity, plus an offset for each of its traits.
 
     Attributes:
         tried: For each move, a fading count of its proposals.
         accepted: Likewise, of those that still failed.
-        coefficients: The offset of each class, and then the slope.
+        coefficients: The offset of each trait, and then the slope.
         information: The Fisher information about each coefficient, which sets its step size.
     """
 
@@ -58,10 +62,11 @@ class Preferences:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Preferences":
-        return cls(**{name: np.array(values, np.float64) for name, values in data.items()})
+        return cls(**{name: np.array(values) / _RESOLUTION for name, values in data.items()})
 
     def to_json(self) -> dict[str, Any]:
-        return {name: values.tolist() for name, values in vars(self).items()}
+        scaled = {name: np.rint(values * _RESOLUTION) for name, values in vars(self).items()}
+        return {name: values.astype(np.int64).tolist() for name, values in scaled.items()}
 
     def _rates(self) -> _Floats:
         return (self.accepted + _PRIOR_RATE * _PRIOR_TRIES) / (self.tried + _PRIOR_TRIES)
@@ -78,7 +83,7 @@ class Preferences:
         return np.cumsum(shares[:-1]).searchsorted(rng.random(count))
 
     def odds(self, graph: TannerGraph) -> _Floats:
-        """For each class of faults, how much the moves should favour it."""
+        """For each trait, how much the moves should favour its faults."""
         logarithms = _SHARPNESS * self._strengths(graph) + _RARITY_EXPONENT * graph.rarities
         odds: _Floats = np.exp(logarithms.clip(-_STRONGEST, _STRONGEST))
         return odds
@@ -93,10 +98,7 @@ class Preferences:
         """Take in one batch of moves, and whether each was accepted."""
         swaps = np.flatnonzero(proposals.added >= 0)
         if len(swaps):
-            old, new = (
-                graph.classes[proposals.removed[swaps]],
-                graph.classes[proposals.added[swaps]],
-            )
+            old, new = graph.traits[proposals.removed[swaps]], graph.traits[proposals.added[swaps]]
             self._fit_strengths(graph, old, new, self._rates()[moves[swaps]], accepted[swaps])
         self.tried = _MEMORY * self.tried + np.bincount(moves, minlength=len(Move))
         self.accepted = _MEMORY * self.accepted + np.bincount(moves, accepted, len(Move))
@@ -111,16 +113,18 @@ class Preferences:
     ) -> None:
         """One Newton step with a diagonal Hessian. `rates` are those of the swaps' moves."""
         strengths, size = self._strengths(graph), len(self.coefficients)
-        factors = np.exp((strengths[new] - strengths[old]).clip(-_STRONGEST, _STRONGEST))
+        gains = (strengths[new] - strengths[old]).sum(axis=1)
+        factors = np.exp(gains.clip(-_STRONGEST, _STRONGEST))
         raised = rates * factors * (len(factors) / factors.sum())  # the rates cover the mean factor
         expected = raised / (1 - rates + raised)
-        surprise, variance = accepted - expected, expected * (1 - expected) * (old != new)
-        rarer = graph.rarities[new] - graph.rarities[old]
+        surprise, variance = accepted - expected, expected * (1 - expected)
+        rarer = graph.rarities[new[:, 0]] - graph.rarities[old[:, 0]]
 
-        # A swap moves two offsets, so each takes half of the step.
-        gradient = (np.bincount(new, surprise, size) - np.bincount(old, surprise, size)) / 2
+        swaps, sorts = np.nonzero(old != new)
+        traits = np.append(new[swaps, sorts], old[swaps, sorts])
+        gradient = _STEP * np.bincount(traits, np.append(surprise[swaps], -surprise[swaps]), size)
         gradient[-1] = (surprise * rarer).sum()
-        information = np.bincount(new, variance, size) + np.bincount(old, variance, size)
+        information = np.bincount(traits, np.tile(variance[swaps], 2), size).astype(np.float64)
         information[-1] = (variance * rarer * rarer).sum()
         self.information = _MEMORY * self.information + information
         self.coefficients += gradient / (self.information + _PRIOR_INFORMATION)

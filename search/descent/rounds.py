@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..execution.shards import Job
+from .goal import Hit, weight_of
 from .population import Landscape, Population
 from .preferences import Preferences
 
@@ -20,23 +21,27 @@ class Stretch:
     Attributes:
         population: The population that is running at its end.
         decodes: How many errors it tried.
-        retired: The populations that got stuck and were replaced. They keep no particles.
-        gained_at: What `decodes` was when it first reached the least weight that it has.
+        retired: The weight reached by each population that got stuck and was replaced, or None if
+            it met nothing that is sought.
+        lightest: The lightest error that any of its populations has met among those sought.
+        gained_at: What `decodes` was when that was met.
     """
 
     population: Population
     decodes: int = 0
-    retired: list[Population] = field(default_factory=list)
+    retired: list[int | None] = field(default_factory=list)
+    lightest: Hit | None = None
     gained_at: int = 0
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Stretch":
-        population, *retired = map(Population.from_json, data["populations"])
-        return cls(population, data["decodes"], retired, data["gained_at"])
+        population = Population.from_json(data["population"])
+        lightest = data["lightest"] and Hit.from_json(data["lightest"])
+        return cls(**data | {"population": population, "lightest": lightest})
 
     def to_json(self) -> dict[str, Any]:
-        populations = [each.to_json() for each in (self.population, *self.retired)]
-        return {"populations": populations, "decodes": self.decodes, "gained_at": self.gained_at}
+        lightest = self.lightest and self.lightest.to_json()
+        return vars(self) | {"population": self.population.to_json(), "lightest": lightest}
 
 
 class Round(Job):
@@ -76,20 +81,22 @@ class Round(Job):
     def run(self, shard: int, shards: int) -> Any:
         landscape, allowance = self._landscape, self._allowances[shard]
         rng = np.random.default_rng([*self._seed, shard])
-        stretch = Stretch(Population.from_json(self._states[shard]))
-        least = stretch.population.weight
-        while stretch.decodes < allowance and least > self._floor and not stretch.population.hung:
-            if stretch.population.is_stuck:
-                stretch.population.particles = None
-                stretch.retired.append(stretch.population)
-                stretch.population = Population(Preferences.initial(landscape.graph))
-            population, before = stretch.population, stretch.population.decodes
+        population = Population.from_json(self._states[shard])
+        stretch = Stretch(population, lightest=population.lightest)
+        while stretch.decodes < allowance and weight_of(stretch.lightest) > self._floor:
+            if population.is_stuck:
+                hit = population.lightest
+                stretch.retired.append(None if hit is None else len(hit.error))
+                population = stretch.population = Population(Preferences.initial(landscape.graph))
             # Light regressions are often among the new decoder's lightest failures, and often not.
             # So half of the populations walk among its failures, and half among the regressions.
             if landscape.goal.old and shard % 2 and population.lightest and not population.confined:
                 population.confine()
+            before = population.decodes
             population.step(landscape, allowance - stretch.decodes, rng)
             stretch.decodes += population.decodes - before
-            if population.weight < least:
-                least, stretch.gained_at = population.weight, stretch.decodes
+            if population.weight < weight_of(stretch.lightest):
+                stretch.lightest, stretch.gained_at = population.lightest, stretch.decodes
+            if population.hung:
+                break
         return stretch.to_json()

@@ -33,7 +33,7 @@ def draw_starts(
         rng: The source of all randomness.
     """
     half = (operators.indices.shape[1] + 1) // 2 if len(operators) else _FIRST_CLUSTER
-    shape = count, min(half + excess, len(graph.classes))
+    shape = count, min(half + excess, len(graph.traits))
     starts = Errors(np.zeros(shape, np.int32), np.zeros(shape, np.int16))
     _draw(graph, operators.indices, operators.values, excess, rng, starts.indices, starts.values)
     normalise(starts.indices, starts.values, graph.modulus)
@@ -58,7 +58,7 @@ def _draw(
                     faults[wanted] = operator_faults[operator, place]
                     amounts[wanted] = operator_values[operator, place]
         else:
-            faults[0] = below(len(graph.classes), rng)
+            faults[0] = below(len(graph.traits), rng)
             amounts[0] = 1 + below(graph.modulus - 1, rng)
             for place in range(1, 1 + below(len(faults), rng)):
                 fault = neighbour(graph, np.int64(faults[below(place, rng)]), rng)

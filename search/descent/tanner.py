@@ -15,6 +15,9 @@ _LANDMARKS = 8
 """Enough to tell apart the directions of a lattice in three dimensions."""
 _BANDS_PER_E_FOLD = 3
 """Priors within a factor of 1.4 count as alike, which leaves a circuit a few dozen classes."""
+_SHAPES, _PLACES = 509, 2039
+"""Shapes and indices are hashed into this many traits. A population meets few faults at a time, so
+collisions matter little. Both are prime, so that the strides of a lattice do not line up."""
 _RAREST = 6.0
 """Rarities are cut off here, so that a fault that is all but impossible does not get every draw."""
 
@@ -28,17 +31,19 @@ class TannerGraph(NamedTuple):
         modulus: The q of Z_q.
         positions: For each fault, its distances from a few random faults, the landmarks. By the
             triangle inequality, two faults are at least as far apart as their positions differ.
-        classes: For each fault, a number that it shares with the faults that trip as many checks
-            and have about the same prior.
-        rarities: For each class, how far the logarithm of its prior is below that of the median
-            fault.
+        traits: For each fault, three numbers by which the search tells what it is like. The first
+            is shared by the faults that trip as many checks and have about the same prior. The
+            second is shared by those whose checks have the same offsets from each other, which on
+            a lattice are translates. The third is the fault's own, but for collisions.
+        rarities: For each trait of the first sort, how far the logarithm of its prior is below that
+            of the median fault. For the other traits it is 0.
     """
 
     checks: CompressedRows
     faults: CompressedRows
     modulus: int
     positions: NDArray[np.int16]
-    classes: NDArray[np.int32]
+    traits: NDArray[np.int32]
     rarities: NDArray[np.float64]
 
     @classmethod
@@ -55,8 +60,19 @@ class TannerGraph(NamedTuple):
         bands = np.round(_BANDS_PER_E_FOLD * rarities).astype(np.int64)
         names = bands * (code.num_checks + 1) + np.diff(checks.starts)
         _, examples, classes = np.unique(names, return_index=True, return_inverse=True)
-        by_class = bands[examples] / _BANDS_PER_E_FOLD
-        return cls(checks, faults, code.modulus, positions, classes.astype(np.int32), by_class)
+        places = _SHAPES + np.arange(code.num_faults) % _PLACES
+        traits = np.column_stack([classes, len(examples) + _shapes(checks), len(examples) + places])
+        by_trait = np.append(bands[examples] / _BANDS_PER_E_FOLD, np.zeros(_SHAPES + _PLACES))
+        return cls(checks, faults, code.modulus, positions, traits.astype(np.int32), by_trait)
+
+
+def _shapes(checks: CompressedRows) -> NDArray[np.int64]:
+    """For each fault, a hash of the offsets of its checks from its first one."""
+    sizes = np.diff(checks.starts).astype(np.int64)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    offsets = checks.indices.astype(np.int64) - checks.indices[checks.starts[owners]]
+    sums = np.bincount(owners, (offsets % _SHAPES + 1) ** 3 % _SHAPES, len(sizes))
+    return sums.astype(np.int64) % _SHAPES
 
 
 @compiled

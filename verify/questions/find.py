@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ...codes import Code, CodeLike
-from ...decoders import DecoderLike
+from ...decoders import DecoderLike, Outcome
 from ...runtime.errors import InputError
 from ...runtime.options import Options
 from ...runtime.progress import Progress
@@ -40,9 +40,10 @@ class Found(Result):
     """What `find` returns. It bounds the radius from above only.
 
     Attributes:
-        witness: The lightest failure or regression that was met, if any.
-        upper: The radius is at most this.
-        decodes: How many errors were tried.
+        witness: The lightest failure or regression that was met, if any. Without any one of its
+            faults it would be none.
+        upper: The radius is at most this. It is None in a search for regressions.
+        decodes: How many errors were tried, not counting those that confirm a witness.
         seed: The seed that repeats this search.
         one_run: Whether this is one run of a random decoder, so that the witness was not replayed.
         against: In a search for regressions, the name of the old decoder.
@@ -180,10 +181,16 @@ class FindQuestion(Question[Found]):
         if one_run is None:
             _start_from_engines(search, judge, context)
         for _ in search.run(self._budget):
-            if search.lightest is not None and search.lightest is not shown:
+            while search.lightest is not None and search.lightest is not shown:
                 shown = search.lightest
-                witness = self._witness(shown, one_run)
-                result = replace(result, witness=witness, upper=witness.weight - 1)
+                hangs = shown.outcome is Outcome.HANG  # shedding is slow then, so show each step
+                if hangs or not search.shed_a_fault():
+                    witness = self._witness(shown, one_run)
+                    upper = witness.weight - 1 if old is None else None
+                    result = replace(result, witness=witness, upper=upper)
+                if hangs:
+                    yield result
+                    search.shed_a_fault()
             yield (result := _with_statistics(result, search))
         yield self._ended(result, search)
 
