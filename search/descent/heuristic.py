@@ -90,7 +90,7 @@ class Heuristic:
         self._populations: list[Population] = []
         self._retired: Counter[float] = Counter()
         self._budget: int | None = None
-        self._rounds, self._has_hung = 0, False
+        self._rounds, self._has_begun, self._has_hung = 0, False, False
         self._seconds_per_decode, self._worth_workers = 0.0, _WORTH_WORKERS
         self.lightest: Hit | None = None
         self.suggestions: list[Vector] = []
@@ -156,9 +156,12 @@ class Heuristic:
             leads_only: Start no population, as on a code that is too large to set one up quickly.
         """
         self._budget = budget
-        if not self.decodes:
-            self._offer([{}, *self.suggestions][:budget])
+        if not self._has_begun:
+            self._has_begun = True
+            self.lightest = self._goal(Errors.of([{}])).lightest(math.inf)  # outside the budget
             self.floor = max(self.floor, 1)  # the only error of weight 0 has now been tried
+            if self.suggestions and not self.lightest:
+                self._offer(self.suggestions[:budget])
             yield
         share = _MOST_FOR_LEADS
         if budget is not None:

@@ -15,7 +15,9 @@ from ...logic.jit import compiled
 from ..judging.batch import Errors
 from .tanner import TannerGraph
 
-_Faults, _Values, _Floats = NDArray[np.int32], NDArray[np.int16], NDArray[np.float64]
+_Faults = NDArray[np.int32]
+_Values = NDArray[np.int16]
+_Floats = NDArray[np.float64]
 
 
 class Move(IntEnum):
