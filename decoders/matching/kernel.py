@@ -83,7 +83,7 @@ def _reach(
     distance, flipped = out[0], out[1]
     distance[:] = _FAR
     distance[source] = flipped[source] = 0
-    heap = [(0, source)]
+    heap: list[tuple[Any, Any]] = [(0, source)]
     while heap:
         here, node = heappop(heap)
         if here > distance[node]:

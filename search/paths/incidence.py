@@ -118,7 +118,9 @@ class FaultsByLink:
             faults.append(options[place])
             barred.update(options[: place + 1])
             missing = [link for link in missing if link not in self.links_of(faults[-1])]
-        free = np.delete(np.arange(self._num_faults), [*barred]) if len(faults) < weight else []
+        if len(faults) == weight:
+            return choices, widths, faults
+        free = np.delete(np.arange(self._num_faults), [*barred])
         if len(faults) + len(free) < weight:
             return choices, 0.0, []
         paddings = comb(len(free), min(weight - len(faults), _MOST_FREE, len(free) // 2))

@@ -58,7 +58,7 @@ def _pairs_of_links(links: Links, regions: Integers) -> Integers:
     parts = links.parts.tocsr()
     starts = parts.indptr[:-1][np.diff(parts.indptr) == 2]
     pairs = np.sort(links.ends[parts.indices[starts[:, None] + np.arange(2)]], axis=2)
-    return pairs[regions[pairs[:, 0, 0]] == regions[pairs[:, 1, 0]]]
+    return np.asarray(pairs[regions[pairs[:, 0, 0]] == regions[pairs[:, 1, 0]]])
 
 
 def _side_of_minimum_cut(ends: Integers, pair: Integers, reach: int, boundary: int) -> Integers:

@@ -131,10 +131,12 @@ def _paired(nodes: Integers, arcs: CompressedRows, weights: Integers) -> Integer
             pairs, used = _distinct(nodes[rows][:, places], len(arcs.starts))
             lengths, starts, _ = shortest_routes(arcs, weights, pairs, most_settled)
             distances[places], is_exact[places] = lengths[used], np.diff(starts)[used] > 0
-        best = np.argmin([sum(distances[two] for two in _twos(order)) for order in orders], axis=0)
+        totals = np.sum([[distances[two] for two in _twos(order)] for order in orders], axis=1)
+        best = totals.argmin(axis=0)
         paired[rows] = np.take_along_axis(nodes[rows], np.array(orders)[best], axis=1)
-        exact = np.array([[is_exact[two] for two in _twos(order)] for order in orders]).all(axis=1)
-        rows, most_settled = rows[~exact[best, np.arange(len(rows))]], 4 * most_settled
+        exact = np.array([[is_exact[two] for two in _twos(order)] for order in orders])
+        is_done = exact[best, :, np.arange(len(rows))].all(axis=1)
+        rows, most_settled = rows[~is_done], 4 * most_settled
     return paired.reshape(-1, 2)
 
 

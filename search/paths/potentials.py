@@ -5,7 +5,7 @@ States are numbered as in `DoubleCover`, so `state ^ 1` is the other state of th
 """
 
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -131,7 +131,7 @@ def _fill_layer(arcs: CoverArcs, sources: Integers, table: Integers, layer: int)
                     potentials[head] = min(potentials[head], total)
         lowered = np.flatnonzero(potentials < table[layer - 1])
 
-    heap = [(0, 0) for _ in range(0)]  # an empty list whose type numba can infer
+    heap: list[tuple[Any, Any]] = [(0, 0) for _ in range(0)]  # empty, but numba sees its type
     for start in lowered:
         heappush(heap, (potentials[start], int(start)))
     while heap:

@@ -36,7 +36,7 @@ def shortest_routes(
     distance = np.full(len(arcs.starts) - 1, _FAR)
     came_from, came_by = np.zeros_like(distance), np.zeros_like(distance)
     lengths, starts = np.zeros(len(pairs), np.int64), np.zeros(len(pairs) + 1, np.int64)
-    edges = [0 for _ in range(0)]  # an empty list whose type numba can infer
+    edges = [0 for _ in range(0)]  # empty, but numba sees its type
     for pair in range(len(pairs)):
         source, target = pairs[pair, 0], pairs[pair, 1]
         distance[source] = 0

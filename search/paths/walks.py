@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -177,9 +177,10 @@ def _next_moves(
     before and after.
     """
     edges, links, costs, gains, charges, _ = arcs
-    found = [0 for _ in range(0)]  # an empty list whose type numba can infer
+    found: list[Any] = [0 for _ in range(0)]  # empty, but numba sees its type
     totals[move.state] = move.total
-    heap, touched = [(move.total, move.state)], [move.state]
+    heap: list[tuple[Any, Any]] = [(move.total, move.state)]
+    touched: list[Any] = [move.state]
     while heap:
         here, tail = heappop(heap)
         if here > totals[tail]:
