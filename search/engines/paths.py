@@ -71,13 +71,13 @@ class _Matcher:
             )
 
     @cached_property
-    def bound(self) -> PathBound | Vector:
-        """The tables, or else a single fault that no set of edges can answer."""
-        from ..paths.bound import best_bound
+    def bounds(self) -> list[PathBound] | Vector:
+        """One or two bounds, the best first, or else a fault that no set of edges can answer."""
+        from ..paths.bound import path_bounds
         from ..paths.links import UnmatchableError
 
         try:
-            return best_bound(self._code, self._graph)
+            return path_bounds(self._code, self._graph)
         except UnmatchableError as unmatchable:
             return {unmatchable.fault: 1}
 
@@ -121,7 +121,7 @@ class PathsEngine(Engine):
             return self._bounds[judge]
         self.context.report(Progress(self.name))
         matcher = _matcher_of(judge)
-        bound = matcher.bound
+        bound = matcher.bounds if isinstance(matcher.bounds, dict) else matcher.bounds[0]
         if matcher.is_promised and not isinstance(bound, dict):
             from ..paths.probe import broken_promise
 
@@ -173,7 +173,6 @@ class PathsEngine(Engine):
 
         In a comparison, a fix is a failure of the old decoder and a regression one of the new.
         """
-        from ..paths.candidates import Candidates
         from ..paths.weaknesses import limit_note
 
         if weight in self._jobs:
@@ -189,9 +188,24 @@ class PathsEngine(Engine):
             if note := limit_note(bound, judge.spec, weight):
                 self._notes["limit"] = note
                 return []
-            jobs.append(Candidates(bound, task.classifier, weight, not task.counting, category))
+            jobs.append(self._cheapest_job(judge, weight, category))
         self._jobs[weight] = jobs
         return jobs
+
+    def _cheapest_job(self, judge: Judge, weight: int, category: str) -> Candidates:
+        """The candidates that the best bound leaves, or if they are slow, those of any bound."""
+        from ..paths.candidates import Candidates
+        from ..paths.weaknesses import limit_note
+
+        task, bounds, jobs = self.task, _matcher_of(judge).bounds, []
+        assert isinstance(bounds, list)
+        for bound in bounds:
+            if limit_note(bound, judge.spec, weight):
+                continue
+            jobs.append(Candidates(bound, task.classifier, weight, not task.counting, category))
+            if jobs[-1].seconds <= _QUICK_SECONDS:
+                break
+        return min(jobs, key=lambda job: job.seconds)
 
     def seconds(self, weight: int) -> float:
         """Infinite where enumeration is cheaper, so that it runs even if this engine is named."""
@@ -212,7 +226,8 @@ class PathsEngine(Engine):
 
         bounds = (bound for bound in self._bounds.values() if not isinstance(bound, dict))
         if causes := dict.fromkeys(cause for bound in bounds for cause in weaknesses(bound)):
-            note = f"Shortest paths rule out few errors of weight {weight}: {'; '.join(causes)}."
+            why = "; ".join(causes)
+            note = f"Shortest paths rule out few errors from weight {weight} on: {why}."
             self._notes.setdefault("weak", note)
 
     def _tallies(self, weight: int) -> Iterator[Tally]:
@@ -238,12 +253,16 @@ class PathsEngine(Engine):
         yield replace(tally, covered=errors_of_weight(self.task.code, weight))
 
     def estimate(self, weight: int, seed: int) -> Replicates | None:
+        from ..paths.candidates import Candidates
         from ..paths.sampling import estimate_count
 
-        bound, jobs = self._bound_of(self.task.judge), self._jobs_of(weight)
-        if isinstance(bound, dict) or not jobs or bound.clear(weight) != weight - 1:
+        task, bound = self.task, self._bound_of(self.task.judge)
+        if isinstance(bound, dict) or not self._jobs_of(weight):
             return None
-        return estimate_count(self.task.code, jobs[0], seed, self.context)
+        if bound.clear(weight) != weight - 1:  # only the lightest candidates can be sampled
+            return None
+        candidates = Candidates(bound, task.classifier, weight, until_failure=False)
+        return estimate_count(task.code, candidates, seed, self.context)
 
     def record(self) -> Mapping[str, Any]:
         if self._has_decoded:

@@ -129,13 +129,17 @@ class PathBound:
         return PathsEvidence(links, self.unit, self._charges, self.sides, potentials, joins)
 
 
-def best_bound(code: Code, graph: MatchingGraph) -> PathBound:
-    """The better of the plain bound and, if a few edges join two graphs, the bound with stubs."""
+def path_bounds(code: Code, graph: MatchingGraph) -> list[PathBound]:
+    """The plain bound and, if a few edges join two graphs, the one with stubs. The best is first.
+
+    The other is still of use. Stubs far from the boundary may clear less than halved charges do,
+    and yet leave far fewer candidates, since only the walks through a stub close early.
+    """
     plain = PathBound(code, graph)
     if plain.unit == 1 or not (joins := find_joins(graph, plain.network.links, code.num_checks)):
-        return plain
+        return [plain]
     stubbed = PathBound(code, graph, joins)
     cleared = stubbed.clear(code.num_faults)
     # On a tie, whole charges leave fewer candidates.
     is_better = (cleared, -stubbed.unit) > (plain.clear(cleared + 1), -plain.unit)
-    return stubbed if is_better else plain
+    return [stubbed, plain] if is_better else [plain, stubbed]

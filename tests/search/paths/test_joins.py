@@ -4,17 +4,27 @@ import json
 
 import numpy as np
 import pytest
-from matching_cases import with_joins
+from matching_cases import model, with_joins
 from support import surface_circuit
 
 from qradius import check, count, radius
 from qradius.codes import as_code
-from qradius.decoders import Matching
+from qradius.decoders import Matching, PyMatching
 from qradius.proofs.errors import Rejected
 from qradius.proofs.paths import check_paths
 from qradius.proofs.paths.evidence import PathsEvidence
-from qradius.search.paths.bound import PathBound, best_bound
+from qradius.search.engines.base import Task
+from qradius.search.engines.paths import PathsEngine
+from qradius.search.execution.context import Context
+from qradius.search.judging.classify import FAILURE
+from qradius.search.judging.judge import Judge
+from qradius.search.paths.bound import PathBound, path_bounds
+from qradius.search.paths.candidates import Candidates
 from qradius.search.paths.joins import find_joins
+
+
+def best_bound(code, graph):
+    return path_bounds(code, graph)[0]
 
 
 def bound_of(code, make=best_bound):
@@ -55,6 +65,34 @@ def test_the_bound_is_no_longer_halved_and_its_certificate_holds(joined, tmp_pat
 def test_one_join_does_not_stall_a_large_memory():
     result = radius(with_joins(surface_circuit(9), [0]), "pymatching", jobs=1)
     assert (result.claim, result.engine, result.notes) == ("radius 3", "paths", ())
+
+
+def joined_in_the_middle(distance):
+    errors = surface_circuit(distance).detector_error_model(decompose_errors=True).flattened()
+    at = {tuple(place): n for n, place in errors.get_detector_coordinates().items()}
+    u, v = (at[x, distance - 1, distance // 2] for x in (distance - 1, distance + 1))
+    return model(f"{errors}; error(0.001) D{u} D{v}")
+
+
+@pytest.mark.long
+def test_stubs_that_clear_less_are_still_used_where_they_leave_fewer_candidates():
+    code = joined_in_the_middle(7)
+    best, other = path_bounds(code, Matching().matching_graph(code))
+    assert (best.network.joins, best.clear(9), other.clear(9)) == (None, 1, 0)
+    task = Task(Judge(code, Matching()))
+    halved = Candidates(best, task.classifier, 2, until_failure=True)
+    assert PathsEngine(task, Context()).seconds(2) < halved.seconds / 10
+    result = radius(code, "pymatching", jobs=1)
+    assert (result.claim, result.engine) == ("radius 1", "paths")
+
+
+@pytest.mark.long
+def test_their_count_is_enumerations():
+    code = joined_in_the_middle(5)
+    engine = PathsEngine(Task(Judge(code, PyMatching()), counting=True), Context())
+    *_, tally = engine.count(2)
+    listed = count(code, "pymatching", 2, engine="enumerate", jobs=1)
+    assert tally.counts[FAILURE] == listed.failures > 0
 
 
 def test_a_count_is_enumerations():
