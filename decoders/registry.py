@@ -162,7 +162,7 @@ def with_option(source: DecoderLike, option: str, value: str) -> Decoder:
     if isinstance(decoder, NamedDecoder):
         return with_option(decoder.spec, option, value)
     setting: dict[str, Any] = {option: parse_value(value)}
-    known = [field.name for field in fields(decoder)] if is_dataclass(decoder) else []
+    known: list[str] = [field.name for field in fields(decoder)] if is_dataclass(decoder) else []
     if isinstance(decoder, Function) and option not in known:
         return replace(decoder, options={**decoder.options, **setting})
     if not is_dataclass(decoder):

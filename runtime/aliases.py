@@ -74,7 +74,7 @@ def with_former_attributes(kind: type[T]) -> type[T]:
                 keywords[renamed[old]] = keywords.pop(old)
             initialise(self, *values, **keywords)
 
-        kind.__init__ = with_old_keywords  # type: ignore[method-assign]
+        kind.__init__ = with_old_keywords  # type: ignore[method-assign, assignment]
     return kind
 
 

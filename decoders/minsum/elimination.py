@@ -69,7 +69,7 @@ def solve_lanes(
 
 
 @inlined
-def _flip(row: Words, place: int) -> None:
+def _flip(row: Words, place: int | np.int64) -> None:
     row[place >> 6] ^= _ONE << np.uint64(place & 63)
 
 

@@ -21,7 +21,8 @@ def hardest_errors(code: Torus, witness: Vector | None, cleared: int) -> list[Ve
     number, rng = min(_MOST_ERRORS, _TOTAL_SIDE // code.side), random.Random(0)
     if not number or cleared < 1:
         return []
-    faults, chosen = sorted(witness or ()), []
+    faults = sorted(witness or ())
+    chosen: list[list[int]] = []
     # A chain that straddles 0 or side / 2 lies across a wall between blocks at every level.
     middles = [0, code.side // 2, *(rng.randrange(code.side) for _ in range(number))]
     for middle, axis in product(middles, range(code.dimension)):

@@ -38,6 +38,7 @@ def predicting(answer):
     return make
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "make",
     [
@@ -178,6 +179,7 @@ def test_a_reference_cannot_change_a_syndrome_or_an_earlier_answer():
     assert (first.correction, syndrome) == ({2: 1}, {1: 1, 2: 1})
 
 
+@pytest.mark.long
 def test_editing_a_decoders_array_changes_the_next_answer_and_stored_work_notices(tmp_path):
     def make(code, weights):
         return pymatching.Matching(code.checks, weights=weights)

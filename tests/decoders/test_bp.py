@@ -93,6 +93,7 @@ def test_the_reference_follows_the_definition(seed):
     assert np.array_equal(by_reference(code, decoder, syndromes), expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(30))
 def test_the_three_forms_agree_on_random_codes_and_options(seed):
     rng = np.random.default_rng(seed)
@@ -115,6 +116,7 @@ def test_the_kernel_and_the_reference_agree_on_osd(seed):
     assert np.array_equal(code.checks @ expected.T % 2, syndromes.T)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "spec"),
     [
@@ -151,6 +153,7 @@ def test_a_circuit_divides_as_python_does(divisor):
     assert [evaluate([n])[0] for n in range(-21, 31)] == [n // divisor for n in range(-21, 31)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("size", "spec", "weight", "expected"),
     [
@@ -209,6 +212,7 @@ class Unrounded(Propagation):
         return (1 - strength / 8) * prior + strength / 8 * total
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("solutions", [1, 2])
 def test_relay_differs_from_the_relay_bp_package_only_by_rounding(solutions):
     package = pytest.importorskip("relay_bp")

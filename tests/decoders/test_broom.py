@@ -16,6 +16,7 @@ def mismatches(code):
     return int((answers.rows != dense(list(map(code.logical_class, corrections)), 2)).sum())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name", ["toric:2", "toric:3", "toric:6,q=3", "toric:9,q=4", "toric:16", "toric:13,q=7"]
 )
@@ -40,6 +41,7 @@ def test_scaling_gives_the_full_count():
     assert reduced.failures == full.failures > 0
 
 
+@pytest.mark.slow
 def test_the_threshold_is_near_bravyi_and_haahs():
     result = threshold("toric", Broom(), [16, 32, 64], [0.061, 0.064, 0.067, 0.07, 0.073], 3000)
     assert result.crossing.threshold == pytest.approx(0.067, rel=0.1)

@@ -108,6 +108,7 @@ def test_a_true_one_holds_though_its_proof_is_of_other_clauses(tmp_path):
         check(STORED / "true-clausal", export=tmp_path / "text", jobs=1)
 
 
+@pytest.mark.long
 def test_a_new_clausal_proof_is_checked_as_it_stands(tmp_path):
     verify(STORED / "path.txt", MinSum(4), 2, engine="sat", certificate=tmp_path / "new", jobs=1)
     checked = check(tmp_path / "new", jobs=1)

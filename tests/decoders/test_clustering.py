@@ -142,6 +142,7 @@ def test_a_syndrome_with_net_charge_ends_unmatched_in_both_forms():
     assert Clustering().kernel(code).decode(rows).rows.tolist() == [[0, 0], [2, 0]]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("decoder", DECODERS, ids=lambda decoder: decoder.spec)
 @pytest.mark.parametrize("q", [2, 3, 6, 7919])
 def test_kernel_equals_reference(decoder, q):

@@ -38,6 +38,7 @@ def assert_models_match(code, decoder, number):
     assert outcomes == {Outcome.CORRECTED, Outcome.LOGICAL}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("side", "q", "decoder", "number"),
     [
@@ -60,6 +61,7 @@ def test_model_equals_reference_on_larger_tori(side, q, decoder):
     assert_models_match(toric(side, q), decoder, 60)
 
 
+@pytest.mark.long
 def test_a_model_that_never_starts_a_second_tree_is_caught(monkeypatch):
     with_root = model._with_root
     monkeypatch.setattr(
@@ -126,6 +128,7 @@ def test_the_radius_is_three_on_toric_7_and_9(side):
     assert (result.lower, result.upper) == (3, 3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("engine", ["sat", "smt"])
 @pytest.mark.parametrize("q", [2, 3])
 def test_solvers_find_the_radius_that_enumeration_finds(engine, q):

@@ -38,6 +38,12 @@ def decoder(request):
     return load_decoder(SPECS.get(request.param, request.param))
 
 
+def long_for(*names):
+    """Run a test on every decoder, but leave it out of the quick tests for these."""
+    cases = [pytest.param(n, marks=[pytest.mark.long] if n in names else []) for n in DECODERS]
+    return pytest.mark.parametrize("decoder", cases, indirect=True)
+
+
 @pytest.fixture
 def code(decoder):
     return next(code for code in map(code_named, CODES) if accepts(decoder, code))
@@ -59,6 +65,7 @@ def test_its_name_its_record_and_a_pickle_give_it_back(decoder, code):
         assert decoder_from_record(stored).identity(code) == stored
 
 
+@long_for("ml")
 def test_it_refuses_a_code_or_leaves_no_error_alone(decoder):
     for code in map(code_named, CODES):
         if accepts(decoder, code):
@@ -74,6 +81,7 @@ def test_it_answers_alike_in_any_order_and_leaves_its_input(decoder, code):
     assert all((d.correction is None) != (d.prediction is None) for d in forwards)
 
 
+@long_for("minsum.osd", "blowup.osd", "bp.osd", "ml")
 def test_every_form_and_its_symmetry_agree_with_its_reference(decoder, code, monkeypatch):
     monkeypatch.setattr(agreement, "_SECONDS", 0.2)
     errors = Errors.of(random_errors(code, 40, 6))
@@ -85,6 +93,7 @@ def test_every_form_and_its_symmetry_agree_with_its_reference(decoder, code, mon
     assert 0 < decoder.seconds_per_error(code) < 1
 
 
+@pytest.mark.long
 def test_symmetry_changes_no_count(decoder, code):
     counts = (count(code, decoder, 2, symmetry=on, jobs=1).by_kind for on in (True, False))
     assert next(counts) == next(counts)

@@ -29,6 +29,7 @@ def disagreements(seed, largest, spoil=lambda totals: totals):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("largest", [2, 300, 2**63 - 1])
 @pytest.mark.parametrize("seed", range(3))
 def test_every_lane_gets_the_plain_solution(seed, largest):

@@ -55,6 +55,7 @@ def test_a_sound_function_is_proved_with_its_assumption_stated(batched):
     assert "deterministic" in result.assumptions[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("batched", [False, True])
 @pytest.mark.parametrize(
     ("flaw", "kind", "detail"),
@@ -101,6 +102,7 @@ def test_a_malformed_answer_is_named(flaw, message):
         radius(RING, flawed(flaw))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "form", [list, lambda x: x.astype(bool), lambda x: x.astype(float), np.negative]
 )
@@ -170,6 +172,7 @@ def test_a_failure_that_does_not_replay_gives_no_verdict(monkeypatch):
     assert "corrected it afterwards" in result.reason
 
 
+@pytest.mark.long
 def test_a_function_may_predict_the_class_or_decode_qudits():
     def predictor(code):
         def predict(syndrome):
@@ -214,6 +217,7 @@ class ThroughFiles(sinter.Decoder):
         obs_predictions_b8_out_path.write_bytes(dets_b8_in_path.read_bytes())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("width", [8, 32, 64])
 def test_observables_beyond_a_word_are_packed_right_and_a_wrong_packing_is_found(width):
     model = chain_model(width + 1)
@@ -222,6 +226,7 @@ def test_observables_beyond_a_word_are_packed_right_and_a_wrong_packing_is_found
     assert count(model, Truncating(width // 8), 1).witness.indices == (width,)
 
 
+@pytest.mark.long
 def test_faults_with_equal_detectors_and_other_observables_stay_apart():
     model = stim.DetectorErrorModel(
         "error(0.1) D0 D1\nerror(0.01) D0 D1 L0\nerror(0.1) D1 D2\nlogical_observable L3"
@@ -230,6 +235,7 @@ def test_faults_with_equal_detectors_and_other_observables_stay_apart():
     assert (result.total, result.failures, result.unavoidable) == (3, 1, 1)
 
 
+@pytest.mark.long
 def test_needless_failures_at_half_the_distance_are_told_apart():
     exact, rough = (
         count("toric:5", name, 3, split=True) for name in ("pymatching", "ldpc.unionfind")
@@ -241,6 +247,7 @@ def test_needless_failures_at_half_the_distance_are_told_apart():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name", ["ldpc.bposd", "ldpc.bplsd", "ldpc.unionfind:uf_method=inversion", "sinter:pymatching"]
 )
@@ -248,12 +255,14 @@ def test_the_adapters_correct_single_faults(name):
     assert verify("rotated:5", name, 1).verdict == "proved"
 
 
+@pytest.mark.long
 def test_ldpc_counts_match_minsum_and_a_square_matrix_is_a_syndrome():
     assert count("toric:7", "ldpc.bp:max_iter=15", 2).by_kind == {"unmatched": 294}
     assert count("toric:7", BPOSD, 2).events == {"osd": 294}
     assert radius(RING, "ldpc.bp").lower == 3
 
 
+@pytest.mark.long
 def test_ldpc_results_show_the_settings_that_were_used():
     (note,) = count("toric:4", "ldpc.bplsd", 1).notes
     assert "max_iter=32, bp_method=minimum_sum" in note
@@ -290,6 +299,7 @@ def test_a_missing_extra_is_named_with_its_install_command(monkeypatch):
         radius("toric:3", "pymatching")
 
 
+@pytest.mark.long
 def test_failures_in_released_decoders_are_rediscovered():
     small, large = surface_circuit(3), surface_circuit(5)
     singles = count(small, CORRELATED, 1)
@@ -301,6 +311,7 @@ def test_failures_in_released_decoders_are_rediscovered():
     assert decode("toric:11", BPOSD, "h(0,0) h(1,0) h(2,0) h(5,0) h(10,0)").outcome == "logical"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 1, 2])
 def test_find_gets_the_half_distance_failure_of_bposd(seed):
     found = find("toric:11", BPOSD, budget=100_000, target=5, seed=seed)
@@ -308,6 +319,7 @@ def test_find_gets_the_half_distance_failure_of_bposd(seed):
     assert found.decodes < 100_000
 
 
+@pytest.mark.long
 def test_a_file_brings_its_neighbours_and_its_fingerprint_covers_them(tmp_path):
     (tmp_path / "mine.py").write_text(
         "def make(code, flip=0):\n    from parts.rule import decide\n"
@@ -347,6 +359,7 @@ def test_a_functions_fingerprint_follows_what_it_closes_over():
     assert records[0] == records[1] != records[2]
 
 
+@pytest.mark.long
 def test_the_worked_example_is_short_and_served_by_every_engine():
     path = ROOT / "examples/bit_flip.py"
     assert len(path.read_text().splitlines()) < 40

@@ -81,6 +81,7 @@ def test_a_kernel_with_its_rules_out_of_order_is_caught():
         assert_kernel_matches(toric(9), Block(3), planted)
 
 
+@pytest.mark.long
 @each_pair
 def test_models_equal_reference(code, decoder):
     circuit = Circuit()

@@ -51,6 +51,7 @@ def independent_faults(code):
     return by_brute_force(code, errors, chances)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "code",
     [toric(2, p=0.1), toric(3, p=0.2), toric(2, 3, 0.1), toric(2, 4, 0.3), ring(6, 3, 0.1)],
@@ -67,6 +68,7 @@ def test_the_codes_priors_count_unless_the_option_overrides_them():
     assert disagreements(code, MaximumLikelihood(prior=0.1), *answers) > 0
 
 
+@pytest.mark.long
 def test_three_faults_per_qubit_decode_as_depolarising_noise():
     paulis = np.array(list(product(range(4), repeat=8)))
     errors = (paulis[:, :, None] == np.arange(1, 4)).reshape(len(paulis), -1).astype(np.int8)
@@ -80,6 +82,7 @@ def random_disagreements(code, prior, count=8):
     return disagreements(code, decoder, syndromes, decoder.kernel(code).decode(syndromes).rows)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("code", [toric(4), toric3d(2)], ids=lambda code: code.name)
 @pytest.mark.parametrize("prior", [0.1, 1e-200])
 def test_the_kernel_equals_the_reference(code, prior):

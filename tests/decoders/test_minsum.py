@@ -41,6 +41,7 @@ def irregular():
     return from_matrices(checks)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("side", "spec"),
     [
@@ -60,6 +61,7 @@ def test_the_three_forms_agree_on_every_syndrome(side, spec):
     assert np.array_equal(by_model(code, decoder, syndromes), expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "spec"),
     [
@@ -78,6 +80,7 @@ def test_the_three_forms_agree_on_random_errors(name, spec):
     assert np.array_equal(by_model(code, decoder, syndromes), expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "spec"),
     [
@@ -151,6 +154,7 @@ def test_a_planted_narrow_type_is_caught(monkeypatch):
     assert not np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "spec"),
     [
@@ -179,6 +183,7 @@ def test_planted_limbs_with_no_room_for_carries_are_caught(monkeypatch):
     assert not np.array_equal(by_kernel(decoder.kernel(code), syndromes), expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "spec", ["minsum:iterations=40,scale=0.777", "minsum:iterations=90,scale=1/2"]
 )
@@ -207,6 +212,7 @@ def test_a_check_replies_with_the_least_of_the_others():
         ]
 
 
+@pytest.mark.long
 def test_blowup_passes_56_estimates_that_never_met_the_changed_graph():
     code, plain, with_osd = toric(7), Blowup(), load_decoder("blowup.osd")
     failed = count(code, plain, 4)
@@ -238,6 +244,7 @@ def test_known_counts():
     assert (with_osd.events, with_osd.failures) == ({"osd": 294}, 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("side", [7, 8, 9])
 def test_blowup_corrects_weight_3_and_needs_ten_iterations(side):
     assert verify(toric(side), Blowup(10), 3, symmetry=False).verdict == "proved"

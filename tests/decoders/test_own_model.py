@@ -15,6 +15,7 @@ TRUE = stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D
 SKEWED = stim.DetectorErrorModel("error(0.3) D1\nerror(0.001) D0 L0\nerror(0.3) D0 D1")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["pymatching", "matching", "ldpc.bposd", "sinter:pymatching"])
 def test_miscalibration_costs_what_it_should(name):
     result = compare(TRUE, name, name, 1, decoder_model=SKEWED)
@@ -22,6 +23,7 @@ def test_miscalibration_costs_what_it_should(name):
     assert f"{name} built for" in result.decoder
 
 
+@pytest.mark.long
 def test_another_decomposition_counts_as_a_plain_loop():
     circuit = surface_circuit(3)
     code, whole = as_code(circuit), circuit.detector_error_model()
@@ -32,6 +34,7 @@ def test_another_decomposition_counts_as_a_plain_loop():
     assert "ignores hyperedges" in result.notes[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["minsum", "minsum.osd", "ldpc.bp", "lookup", "pymatching"])
 def test_the_kernel_agrees_with_the_reference_on_other_faults(name):
     code = toric(3)
@@ -54,6 +57,7 @@ def test_a_certificate_and_a_checkpoint_know_the_model(tmp_path):
         radius(TRUE, "matching", checkpoint=tmp_path / "db")
 
 
+@pytest.mark.long
 def test_the_shell_reads_the_model_and_other_detectors_are_refused(tmp_path):
     TRUE.to_file(true := tmp_path / "true.dem")
     SKEWED.to_file(skewed := tmp_path / "skewed.dem")

@@ -40,6 +40,7 @@ def test_the_page_lists_eight_packages():
     assert len({re.split("[.:]", name)[0] for _, name, _, _ in LISTED}) == 8
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("example", "name", "flags", "status"), LISTED, ids=[c[1] for c in LISTED])
 def test_the_documented_command_counts_as_a_plain_loop(example, name, flags, status, tmp_path):
     module, _, member = name.partition(":")

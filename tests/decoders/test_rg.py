@@ -52,12 +52,12 @@ def test_the_rule_table_is_algorithm_2():
         assert list(first) == np.flatnonzero(literal_stage(lit, 8)).tolist()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "skip"),
     [
-        ("toric:4", 0),
         *((name, skip) for name in ("toric:2", "ring:8") for skip in (0, 1, 2)),
-        *(pytest.param("toric:4", skip, marks=pytest.mark.slow) for skip in (1, 2)),
+        *(pytest.param("toric:4", skip, marks=pytest.mark.slow) for skip in (0, 1, 2)),
     ],
 )
 def test_model_and_reference_agree_on_every_syndrome(name, skip):
@@ -80,6 +80,7 @@ def winding_mismatches(code, decoder):
     return sum(windings(error) != found for error, found in zip(errors, classes, strict=True))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("decoder", VARIANTS, ids=lambda d: d.spec)
 @pytest.mark.parametrize("name", ["toric:2", "toric:4", "toric:32", "ring:64"])
 def test_the_solvers_model_gives_the_references_windings(name, decoder):
@@ -92,14 +93,14 @@ def test_a_planted_bug_in_the_coarse_edges_is_caught(monkeypatch):
     assert winding_mismatches(toric(8), Renormalisation()) > 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "lightest"),
     [
-        *zip(
-            ["toric:2", "toric:4", "toric:8", "toric:16", "toric:32"], [1, 2, 2, 3, 4], strict=True
-        ),
+        *zip(["toric:2", "toric:4", "toric:8", "toric:16"], [1, 2, 2, 3], strict=True),
         *zip([f"ring:{2**k}" for k in range(1, 8)], [1, 2, 3, 4, 6, 8, 12], strict=True),
         pytest.param("ring:256", 16, marks=pytest.mark.slow),
+        pytest.param("toric:32", 4, marks=pytest.mark.slow),
         pytest.param("toric:64", 6, marks=pytest.mark.slow),
     ],
 )
@@ -118,6 +119,7 @@ def test_known_failures():
     assert decode("toric:8", "rg", "h(2,1) v(4,2)").outcome == "logical"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "rate"), [("toric:16", 0.13), ("toric:64", 0.12)])
 def test_known_rates_near_the_threshold(name, rate):
     assert sample(name, "rg", 0.042, 4000).rate == pytest.approx(rate, abs=0.015)

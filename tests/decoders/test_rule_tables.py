@@ -109,6 +109,7 @@ def test_a_record_cannot_name_a_file():
         decoder_from_record({"name": "rg", "options": {}, "table": str(EXAMPLE)})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("dimension", "side"), [(1, 2), (1, 16), (2, 2), (2, 4), (2, 8)])
 def test_the_models_equal_the_reference_on_any_table(dimension, side):
     code, rng = Torus(side, dimension), random.Random(side)
@@ -135,6 +136,7 @@ def test_the_models_equal_the_reference_on_any_table(dimension, side):
             assert outcome is (Outcome.LOGICAL if any(values[len(error) :]) else Outcome.CORRECTED)
 
 
+@pytest.mark.long
 def test_a_transpose_is_claimed_only_where_the_failures_have_it():
     code, seen = toric(4), set()
 

@@ -60,6 +60,7 @@ def installed(tmp_path, monkeypatch):
         sys.modules.pop(name, None)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name",
     [
@@ -72,6 +73,7 @@ def test_every_shape_decodes(name):
     assert count(CIRCUIT, f"offered.inner:{name}", 1).failures == 0
 
 
+@pytest.mark.long
 def test_a_file_a_module_beside_it_and_an_object_are_alike():
     import offered.inner as inner
 
@@ -86,6 +88,7 @@ def test_what_a_module_prints_stays_out_of_the_results():
     assert run_json("count", "ring:3", "offered.inner:one", "--weight", 1)[1]["failures"] == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "message"),
     [

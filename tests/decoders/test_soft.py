@@ -49,6 +49,7 @@ def assert_forms_agree(code, spec, count):
         assert code.logical_class(correction) == sparse(row)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("code", "spec", "count"),
     [
@@ -77,6 +78,7 @@ def test_the_kernel_equals_the_reference(code, spec, count):
     assert_forms_agree(code, spec, count)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("prior", [1e-20, 1e-60, 1e-300])
 @pytest.mark.parametrize("name", ["softrg", "sdrg"])
 def test_they_agree_where_doubles_would_underflow(name, prior):
@@ -174,6 +176,7 @@ def test_below_threshold_a_larger_torus_fails_less(family, spec, p):
     assert 2 * large < small
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["softrg", pytest.param("sdrg", marks=pytest.mark.slow)])
 def test_nothing_underflows_at_d_2048(monkeypatch, name):
     code = toric(2048)
@@ -223,6 +226,7 @@ def test_a_time_like_loop_is_no_failure():
     assert replay(code, load_decoder("softrg"), error)[0] is Outcome.CORRECTED
 
 
+@pytest.mark.long
 def test_ties_break_the_symmetry_between_x_and_y():
     code = toric(4)
     errors = np.array([np.isin(range(32), faults) for faults in combinations(range(32), 4)])

@@ -44,6 +44,7 @@ class CarelessClustering(CarelessMixin, Clustering):
     pass
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("code", "decoder"),
     [("toric:16", Careless), ("toric:5", CarelessMinSum), ("toric:5,q=3", CarelessClustering)],
@@ -64,6 +65,7 @@ def test_a_changed_reference_has_no_growth():
         growth("toric", Careless)
 
 
+@pytest.mark.long
 def test_new_defaults_keep_the_forms():
     @dataclass(frozen=True)
     class Patient(MinSum):
@@ -87,6 +89,7 @@ class StaleKernel(CarelessMinSum):
     kernel = MinSum.kernel
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("decoder", "noun"),
     [
@@ -218,6 +221,7 @@ class Starting(MinSum):
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "place"),
     [

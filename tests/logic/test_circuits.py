@@ -113,6 +113,7 @@ def test_evaluation_bounds_and_slices_match_python(seed):
         assert not isinstance(wire, Int) or wire.low <= min(values) <= max(values) <= wire.high
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS[:10])
 def test_clauses_have_one_right_model_for_each_input_in_range(seed):
     sample = Sample(seed)

@@ -16,6 +16,7 @@ print(outer(), sum(outer.stats.cache_hits.values()))
 HEAD = "from qradius.logic.jit import compiled\n"
 
 
+@pytest.mark.long
 def test_a_full_disk_an_edit_and_a_damaged_file_give_the_right_answer(tmp_path):
     def answer(*limit):
         command = [sys.executable, "-B", "-c", SCRIPT, *limit]
@@ -34,6 +35,7 @@ def test_a_full_disk_an_edit_and_a_damaged_file_give_the_right_answer(tmp_path):
     assert answer() == ["22", "0"]
 
 
+@pytest.mark.long
 def test_a_cache_that_names_a_moved_type_is_rebuilt(tmp_path):
     (tmp_path / "kernel.py").write_text(
         "from qradius.logic.jit import compiled\n@compiled\ndef first(pair):\n    return pair[0]\n"

@@ -227,12 +227,14 @@ def test_every_error_on_the_smallest_torus_obeys_the_argument(table):
     check_table(table, 2, lambda code: every_error(code, 8))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("table", TABLES + MORE)
 def test_light_and_random_errors_obey_the_argument(table):
     check_table(table, 4, lambda code: every_error(code, 2))
     check_table(table, 16, lambda code: random_errors(code, 12))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("table", [LINE, *(random_table(seed, 1) for seed in (2, 3, 11))])
 def test_every_error_on_a_ring_obeys_the_argument(table):
     for side in (2, 4, 8):

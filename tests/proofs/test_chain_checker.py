@@ -100,6 +100,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_malformed_array_is_rejected(damage):
     evidence = find_induction(LINE)
@@ -190,6 +191,7 @@ def verdicts_of_both(table, levels, radius, trials):
     return verdicts
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("table", "levels", "radius", "trials"),
     [
@@ -204,6 +206,7 @@ def test_the_checker_accepts_just_what_the_written_inequalities_do(table, levels
     assert verdicts_of_both(table, levels, radius, trials) == {(True, True), (False, False)}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("part", ["_check_potentials", "_check_drifts"])
 def test_a_checker_that_skips_inequalities_is_noticed(monkeypatch, part):
     monkeypatch.setattr(inequalities, part, lambda *arguments: None)
@@ -242,6 +245,7 @@ def test_a_forged_induction_is_rejected(name, index, by, reason):
         check_induction(LINE, changed(find_induction(LINE), name, index, by))
 
 
+@pytest.mark.long
 def test_the_repeated_stages_meet_the_inequalities(induction):
     """The induction step, carried out: append the last stages, scaled, and check them too."""
     period, longer = int(induction["period"]), dict(induction)

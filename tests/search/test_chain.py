@@ -44,6 +44,7 @@ def test_the_lightest_failure_on_the_ring_is_the_papers():
     assert [weights(ring(2**k), Renormalisation()) for k in range(1, 13)] == [(w, w) for w in RING]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("skip", "weight"), [(1, 2), (2, 1)])
 def test_without_a_pairing_step_a_constant_weight_fails(skip, weight):
     assert weights(toric(64), Renormalisation(skip)) == (weight, weight)
@@ -95,11 +96,13 @@ def test_on_random_rings_the_bound_never_exceeds_enumeration():
     assert min(gaps([random_table(seed, 1) for seed in range(12)], (2, 4, 8))) == 0
 
 
+@pytest.mark.long
 def test_on_random_tori_the_bound_never_exceeds_enumeration():
     tables = [random_table(seed, conflicts=seed % 2) for seed in range(6)]
     assert min(gaps(tables, (2, 4))) == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [4, *(pytest.param(n, marks=slow) for n in range(5, 30))])
 def test_on_varied_tables_sat_lies_between_the_bound_and_the_witness(seed):
     code, decoder = toric(16), Renormalisation(rules=varied_table(seed))
@@ -166,6 +169,7 @@ def plain_potentials(relations, cost, start, cap):
     return found
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("table", [PLANE, varied_table(2), random_table(3, 1)])
 def test_the_potentials_are_the_shortest_chains(table):
     relations = relations_of(table)

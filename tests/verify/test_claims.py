@@ -22,6 +22,7 @@ REFUTED = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("full", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_the_papers_claims_come_out_as_recorded(full):
     result = claims(full=full, jobs=1)

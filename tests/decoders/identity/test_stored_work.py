@@ -152,6 +152,7 @@ WRAPPERS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:The checkpoint")
 @pytest.mark.usefixtures("without_the_samples")
 @pytest.mark.parametrize("place", PLACES)
@@ -211,6 +212,7 @@ def test_a_changed_data_file_gets_new_work_and_the_old_is_kept(from_data, monkey
     assert (third.verdict, third.notes) == ("proved", ())
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("without_the_samples")
 def test_an_upgraded_library_under_a_library_gets_new_work(monkeypatch):
     def install(name, version, source, requires=""):
@@ -256,6 +258,7 @@ class ReadsAFile(Decoder):
         return lambda lit: Decoding(dict.fromkeys(answers.get(str(sorted(lit)), []), 1))
 
 
+@pytest.mark.long
 def test_a_users_class_is_tied_to_its_data_too():
     code = ring(5)
     answers = {str(sorted(code.effect(fault)[0])): [fault] for fault in range(5)}
@@ -266,6 +269,7 @@ def test_a_users_class_is_tied_to_its_data_too():
     assert "the file answers.json" in check("c", ReadsAFile).reason
 
 
+@pytest.mark.long
 def test_a_certificate_follows_its_decoder_to_another_folder_but_not_to_other_data(from_data):
     verify(CODE, from_data, 1, certificate="c")
     Path("moved").mkdir()
@@ -276,6 +280,7 @@ def test_a_certificate_follows_its_decoder_to_another_folder_but_not_to_other_da
     assert "the file blind.txt" in check("c", "moved/data.py:make").reason
 
 
+@pytest.mark.long
 def test_a_certificate_and_a_baseline_own_up_to_native_state():
     decoder = blind_at(in_a_matching(-1))
     verify(CODE, decoder, 1, certificate="c")
@@ -284,6 +289,7 @@ def test_a_certificate_and_a_baseline_own_up_to_native_state():
     assert "native state" in compare(CODE, "b.json", "lookup").notes[0]
 
 
+@pytest.mark.long
 def test_a_state_is_the_same_in_every_process():
     script = (
         "import dataclasses, enum, logging, numba, numpy, scipy.sparse, stim\n"
@@ -320,6 +326,7 @@ def stored_decoder(kind):
     }[kind]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["function", "file", "subclass", "instance", "model", "library"])
 def test_what_the_first_release_stored_opens_and_says_that_its_tie_is_weaker(kind):
     manifest = json.loads((OLD / kind / "certificate.json").read_text())
@@ -344,6 +351,7 @@ def test_an_old_baseline_opens_and_says_that_its_tie_is_weaker():
     assert "earlier release" in result.notes[0]
 
 
+@pytest.mark.long
 def test_a_stored_tie_is_read_and_work_of_another_qradius_is_set_aside():
     assert check(OLD / "tied", stored_decoder("file")).verdict == "proved"
     result = radius("ring:5", stored_decoder("file"), checkpoint=shutil.copy(OLD / "tied.db", "."))

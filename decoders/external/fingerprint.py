@@ -1,3 +1,0 @@
-from ..fingerprint import fingerprint
-
-__all__ = ["fingerprint"]
