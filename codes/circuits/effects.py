@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -79,15 +80,27 @@ def distinct_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
     return effects
 
 
-def decomposed_effects(model: stim.DetectorErrorModel) -> list[Effect]:
-    """The distinct parts between the `^` signs of a model. A line with none is one part."""
+def decomposed_effects(model: stim.DetectorErrorModel) -> dict[Effect, float]:
+    """As `distinct_effects`, for the parts between the `^` signs. A line with none is one part.
+
+    A circuit's model names each part about eight times, so those that read alike are merged first.
+    """
     import stim
 
-    lines = []
-    for line in str(model.without_tags()).split("\n"):
-        head = line[: line.find(")") + 1]
-        lines.append(line.replace(" ^", f"\n{head}"))
-    return list(distinct_effects(stim.DetectorErrorModel("\n".join(lines))))
+    lines: list[str] = []
+    text = str(model.without_tags()).split("\n")
+    for is_error, run in groupby(map(str.lstrip, text), lambda line: line.startswith("error")):
+        if not is_error:
+            lines += run
+            continue
+        parts: dict[str, float] = {}
+        for line in run:
+            head, _, targets = line.partition(")")
+            p = float(head.removeprefix("error("))
+            for part in targets.split(" ^"):
+                parts[part] = xor_probability(parts.get(part, 0.0), p)
+        lines += [f"error({p!r}){part}" for part, p in parts.items()]
+    return distinct_effects(stim.DetectorErrorModel("\n".join(lines)))
 
 
 def _read_block(lines: Iterator[str], detectors: int) -> tuple[list[_ErrorLine | _Loop], int]:

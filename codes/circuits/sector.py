@@ -188,7 +188,7 @@ def separates(code: DetectorCode, basis: Mask) -> bool:
     if code.is_circuit:
         elementary = elementary_faults(code.text)
     else:
-        elementary = decomposed_effects(code.stim_model())
+        elementary = list(decomposed_effects(code.stim_model()))
     effects.update(elementary)
     return all(effects.issuperset(halves) for halves in _halves(elementary, basis))
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from bisect import bisect_left
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...codes import Code, DetectorCode, InputError
+from ...codes.circuits.effects import decomposed_effects
 from ...codes.weights import log_likelihood_ratios
 from ..base import is_graphlike
 from .graph import Integers, MatchingGraph, matrix_of
@@ -70,31 +71,18 @@ def _fault_ends(code: Code) -> Integers:
     return ends
 
 
-def _either(first: float, second: float) -> float:
-    """The chance that exactly one of two independent events happens."""
-    return first * (1 - second) + second * (1 - first)
-
-
 def _model_edges(code: DetectorCode) -> tuple[Integers, NDArray[np.float64], csr_matrix]:
     """Each part between `^` signs that has one or two detectors is an edge. Equal ones merge."""
-    by_text: dict[str, float] = {}
-    for line in str(code.stim_model(decomposed=True).without_tags().flattened()).split("\n"):
-        if line.startswith("error"):
-            number, _, targets = line.removeprefix("error(").partition(")")
-            for part in targets.split(" ^"):
-                by_text[part] = _either(by_text.get(part, 0.0), float(number))
-
-    edges: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = {}
-    for part, chance in by_text.items():
-        words = [word for word, times in Counter(part.split()).items() if times % 2]
-        detectors = sorted(int(word[1:]) for word in words if word[0] == "D")
-        observables = sorted(int(word[1:]) for word in words if word[0] == "L")
-        if chance and len(detectors) in (1, 2):
-            edge = (*detectors, code.num_checks)[:2], tuple(observables)
-            edges[edge] = _either(edges.get(edge, 0.0), chance)
-    flips = matrix_of([observables for _, observables in edges], code.num_logicals)
-    ends = np.array([pair for pair, _ in edges], np.int64).reshape(-1, 2)
-    return ends, log_likelihood_ratios(list(edges.values())), flips
+    model = code.stim_model(decomposed=True)
+    first_observable, ends, flipped, chances = model.num_detectors, [], [], []
+    for effect, chance in decomposed_effects(model).items():
+        detectors = bisect_left(effect, first_observable)
+        if chance and detectors in (1, 2):
+            ends.append((effect[0], effect[1] if detectors == 2 else code.num_checks))
+            flipped.append([target - first_observable for target in effect[detectors:]])
+            chances.append(chance)
+    flips = matrix_of(flipped, code.num_logicals)
+    return np.array(ends, np.int64).reshape(-1, 2), log_likelihood_ratios(chances), flips
 
 
 def written_errors(code: Code) -> list[str]:
