@@ -7,6 +7,7 @@ from typing import Any
 from ...codes import Code, Vector
 from ...decoders import Decoder
 from ...runtime.errors import InputError
+from ...runtime.spelling import counted
 from ..certificate import Certificate, entry
 from ..checker import Checker, Rerun
 from ..claim import Claim, read_code, read_witness
@@ -42,8 +43,14 @@ class Undetected:
 
 @dataclass(frozen=True)
 class DistanceClaim(Claim):
-    """No logical operator is lighter than `lower`, `witness` is one, and `count` are lightest.
-    `by_weight` has the weights from 1 on, as far as they were counted."""
+    """What a certificate says about a code's distance.
+
+    Attributes:
+        lower: No logical operator is lighter than this.
+        witness: A logical operator, whose weight is the upper bound, if one is known.
+        count: The number of lightest logical operators, if they were counted.
+        by_weight: The undetected logical errors of each weight from 1 on, as far as counted.
+    """
 
     lower: int
     witness: Vector | None
@@ -77,7 +84,7 @@ def distance_words(lower: int, upper: int | None, count: int | None, empty: bool
         return f"distance {lower} to {upper}"
     if count is None:
         return f"distance {lower}"
-    return f"distance {lower}, with {count:,} lightest logical operator{'' if count == 1 else 's'}"
+    return f"distance {lower}, with {counted(count, 'lightest logical operator')}"
 
 
 def distance_record(engine: str, symmetry: bool) -> dict[str, Any]:
@@ -91,10 +98,10 @@ def distance_record(engine: str, symmetry: bool) -> dict[str, Any]:
 
 
 def _read_by_weight(claim: Mapping[str, Any]) -> tuple[Undetected, ...]:
+    if "by_weight" not in claim:
+        return ()
     rows = []
-    for weight, row in enumerate(
-        entry(claim, "by_weight", list) if "by_weight" in claim else (), 1
-    ):
+    for weight, row in enumerate(entry(claim, "by_weight", list), 1):
         if not isinstance(row, dict) or entry(row, "weight", int) != weight:
             raise Rejected("its counts by weight do not run through the weights from 1 on.")
         chance = None if row.get("probability") is None else entry(row, "probability", float)

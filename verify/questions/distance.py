@@ -14,7 +14,7 @@ from ...proofs.errors import Rejected
 from ...proofs.registry import trusted
 from ...runtime.files import require_vacant, require_writable
 from ...runtime.options import Options
-from ...runtime.spelling import spelled
+from ...runtime.spelling import counted, spelled
 from ...search.distance.problem import MAX_HELD_FAULTS, TooManyOperatorsError
 from ...search.engines.base import Evidence
 from ...search.execution.checkpoint import Checkpoint
@@ -91,7 +91,7 @@ class Distance(Result):
 
 
 def _row(errors: Undetected) -> str:
-    text = f"{errors.count:,} undetected logical error{'' if errors.count == 1 else 's'}"
+    text = counted(errors.count, "undetected logical error")
     return f"{text}, probability {errors.probability:.5g}" if errors.probability else text
 
 
