@@ -138,8 +138,10 @@ class WeightSample(ShotCounts, Result):
     def headline(self) -> str:
         if self.weight is not None:
             return f"{self.failures:,} of {self.shots:,} random errors of weight {self.weight} fail"
-        if self.proved:
+        if self.proved and (self.proved.is_tight or not self.estimate):
             return f"{self._subject_of_rates} from {self.proved}, proved"
+        if self.estimate:
+            return f"estimated {self._subject_of_rates} of {self.estimate}"
         return f"{self.failures:,} of {self.shots:,} random errors fail, over the weights below"
 
     def rows(self) -> list[tuple[str, object]]:
@@ -160,17 +162,25 @@ class WeightSample(ShotCounts, Result):
 
 
 class WeightSampler:
-    """Samples the weights that were asked for, then counts the lightest, then samples the rest."""
+    """Samples the weights that were asked for and then the rest, and counts the lightest.
+
+    Counting may take long, so an estimate comes first. A second one spends no shot on what was
+    counted.
+    """
 
     def __init__(self, judge: Judge, start: WeightSample, shots: int, context: Context):
         self._judge, self._shots, self._context = judge, shots, context
         self._result, self._counted = start, Counted()
+        self._finished: dict[str, ShotCounts] = {}
 
     def _sampled(self, noise: Noise) -> Iterator[ShotCounts]:
-        totals = run_sample(self._judge, noise, self._shots, self._result.seed, self._context)
-        with closing(totals):
-            for counts in totals:
-                yield shot_counts(counts["shots"], counts)
+        if noise.name not in self._finished:
+            totals = run_sample(self._judge, noise, self._shots, self._result.seed, self._context)
+            with closing(totals):
+                for counts in totals:
+                    yield shot_counts(counts["shots"], counts)
+            self._finished[noise.name] = shot_counts(counts["shots"], counts)
+        yield self._finished[noise.name]
 
     def shares(self, wanted: Sequence[int]) -> Iterator[WeightSample]:
         """The result as each weight's sample grows."""
@@ -181,9 +191,10 @@ class WeightSampler:
                 yield self._result
 
     def error_rate(self, p: float | None, exact: int | None) -> Iterator[WeightSample]:
-        """The result as the bounds tighten, and then as the estimate does."""
+        """The result as the estimate tightens, then the bounds, and then the estimate again."""
         try:
             weights = Weights(self._judge.code, p)
+            yield from self._estimates(weights)
             yield from self._bounds(weights, self._cheap_to_count() if exact is None else exact)
             yield from self._estimates(weights)
         except TooManyFaultsError as limit:
@@ -237,13 +248,15 @@ class WeightSampler:
         )
         complete = weight == code.num_faults
         assumed = (*decoder.assumptions(), *trusted(engine.record(), code, decoder))
+        proved = RateBounds.of(self._counted, weights.rounding(weight), complete=complete)
         self._result = replace(
             self._result,
+            estimate=self._result.estimate and self._result.estimate.within(proved),
             counted=(
                 *self._result.counted,
                 Share.of(weight, shot_counts(total, tally.counts), exact=True),
             ),
-            proved=RateBounds.of(self._counted, weights.rounding(weight), complete=complete),
+            proved=proved,
             assumptions=tuple(dict.fromkeys([*self._result.assumptions, *assumed])),
         )
 
@@ -265,6 +278,9 @@ class WeightSampler:
 
     def _estimated(self, strata: Sequence[Stratum]) -> WeightSample:
         estimate, proved = RateEstimate.of(self._counted, strata), self._result.proved
+        if estimate is not None and proved is not None:
+            estimate = estimate.within(proved)
+        self._result = replace(self._result, estimate=estimate)
         if estimate is None:
             return self._result.noting("The decoder discards every shot, so there is no rate.")
-        return replace(self._result, estimate=estimate.within(proved) if proved else estimate)
+        return self._result

@@ -120,6 +120,11 @@ class RateBounds:
         least_kept = 1 - counted.discarded * up
         return cls(lower, min(1.0, upper / least_kept) if least_kept > 0 else 1.0, counted.weight)
 
+    @property
+    def is_tight(self) -> bool:
+        """Whether the bounds give the rate to a factor of 2. If not, an estimate says more."""
+        return self.upper <= 2 * self.lower
+
     def to_json(self) -> dict[str, Any]:
         return dict(vars(self))
 

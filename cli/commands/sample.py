@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from itertools import chain
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -28,20 +29,33 @@ def sample(
     exact: Annotated[
         int | None, Option(metavar="W", help="Bound the rate by counting all errors up to W.")
     ] = None,
+    sinter_csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the shots for `sinter plot`.")
+    ] = None,
     **shared: Any,
 ) -> int:
     """The failure rate under random noise, or by weight."""
-    from ...verify.questions.sample import sample
+    from ...runtime.files import require_writable, write_file
+    from ...verify.questions.sample import Sample, sample
     from .. import pictures
 
     call = Invocation(shared)
     if call.plot and weight is None and exact is None:
         raise InputError("--plot draws the failing share by weight. Give --weight, as in 1:6.")
+    if sinter_csv:
+        if weight is not None or exact is not None:
+            raise InputError(
+                "sinter would take errors of chosen weights for shots of the noise. With "
+                "--sinter-csv, leave out --weight and --exact."
+            )
+        require_writable(sinter_csv)
     weights = None if weight is None else _weights(weight)
     pair = call.read(code, decoder)
     with call.options() as options:
         result = sample(*pair, p, shots, weight=weights, exact=exact, **options)
     status = call.report(result)
+    if sinter_csv and isinstance(result, Sample):
+        write_file(sinter_csv, [result.to_sinter_csv()])
     if call.plot:
         pictures.save(pictures.shares_figure(result), call.plot)
     return status

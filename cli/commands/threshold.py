@@ -22,6 +22,9 @@ def threshold(
     p: Annotated[str, Option(help="Error rates: 0.03,0.04,0.05 or FIRST:LAST:COUNT.")],
     shots: Shots = 10_000,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write the sampled points.")] = None,
+    sinter_csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the shots for `sinter plot`.")
+    ] = None,
     **shared: Any,
 ) -> int:
     """Sample over sizes and error rates, and fit the threshold."""
@@ -30,13 +33,15 @@ def threshold(
     from .. import drawing
 
     call = Invocation(shared)
-    if csv:
-        require_writable(csv)
+    for path in filter(None, (csv, sinter_csv)):
+        require_writable(path)
     with call.options() as options:
         result = threshold(family, decoder, list_of_sizes(sizes), _rates(p), shots, **options)
     status = call.report(result)
     if csv:
         write_file(csv, [result.to_csv()])
+    if sinter_csv:
+        write_file(sinter_csv, [result.to_sinter_csv()])
     if call.plot and result.points:
         drawing.draw_threshold(result, call.plot)
     return status

@@ -20,7 +20,9 @@ from ..descent.moves import below, like_value
 from ..descent.tanner import TannerGraph
 from ..judging.batch import Errors
 
-_Faults, _Values, _Floats = NDArray[np.int32], NDArray[np.int16], NDArray[np.float64]
+_Faults = NDArray[np.int32]
+_Values = NDArray[np.int16]
+_Floats = NDArray[np.float64]
 
 _ANYWHERE = 0.2
 """The share of swaps that draw from the whole code. The others walk along the Tanner graph."""

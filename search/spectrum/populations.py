@@ -29,25 +29,28 @@ from ..sampling.by_rate import IndependentNoise
 from . import moves
 from .ladder import FaultNoise, Ladder
 
-_Floats, _Rows = NDArray[np.float64], NDArray[np.int64]
+_Floats = NDArray[np.float64]
+_Rows = NDArray[np.int64]
 
 _REMOVALS = 6.0
 """A step tries this many removals from each particle, times the relative spread of one try. With
 a move before each, this gave the least variance per decode for matching on memory circuits."""
-_MOST_REMOVALS = 24
+_LEAST_SURVIVING = 0.04
+"""This limits a step to 30 removals. The last step, which none survives, costs that too."""
 _ACCEPTANCE = 0.4
 """The number of swaps in a move is steered towards this share of moves accepted."""
 _RESAMPLE_BELOW = 0.8
 """A population is resampled once its effective size is below this share of its nominal one."""
 _FILLS = (1, 3, 12, 48, 192)
 """The tries at adding a fault, in batches. A particle that outlasts them all is stranded."""
-_PAST_THE_PEAK = 1e-3
-"""A weight that carries under this share of the rate so far gets a third of the effort."""
+_LEAST_EFFORT = 1 / 3
+"""Weights far below those that carry the rate still get this share of the removals."""
 _SAMPLED_FAULTS = 256
 """Each population reports this many critical faults, which gives a cause's share to about 1%."""
 _SHOTS_PER_PARTICLE = 8
 """Plain shots for the share that is kept, whose error is then small beside that of the rate."""
 _MOST_FAULTS_AT_ONCE = 2**21
+"""Direct draws come in batches of about this many faults, which take 12 MB."""
 
 
 @dataclass
@@ -146,7 +149,8 @@ class Populations:
         self._holding: list[float] = []
         self._decodes, self._log_peak = 0, -math.inf
         # These two follow the steps before, pooled over the batch. They set only the effort.
-        self._swaps, self._surviving = max(1.0, ladder.top / 8), 0.8
+        self._critical_per_error = math.sqrt(ladder.top)
+        self._swaps = math.sqrt(ladder.top)
 
     def run(self) -> list[Replicate]:
         """Sample the heavy weights directly, and then descend until no particle is left."""
@@ -227,7 +231,7 @@ class Populations:
             thinned, failing = self._try_removals(particles, tries)
             survivals += failing
             _overwrite(lighter, thinned, failing & (self._rng.random(len(errors)) * survivals < 1))
-        self._surviving = float(survivals.mean()) / tries
+        self._critical_per_error = (1 - float(survivals.mean()) / tries) * particles.weight
         rows = np.flatnonzero(survivals)
         survivors = _Particles(lighter, particles.owners, particles.log_importance).take(rows)
         if len(rows):
@@ -239,10 +243,10 @@ class Populations:
         """How many to try: more where few survive, and fewer once the rate is behind."""
         log_rate = float(np.logaddexp.reduce(particles.log_importance))
         self._log_peak = max(self._log_peak, log_rate)
-        tries = _REMOVALS * math.sqrt((1 - self._surviving) / self._surviving)
-        if log_rate < self._log_peak + math.log(_PAST_THE_PEAK):
-            tries /= 3
-        return min(max(1, round(tries)), _MOST_REMOVALS)
+        # A failure has about as many critical faults as it had one step before.
+        dying = min(self._critical_per_error / particles.weight, 1 - _LEAST_SURVIVING)
+        effort = max(_LEAST_EFFORT, math.exp((log_rate - self._log_peak) / 2))
+        return max(1, round(_REMOVALS * effort * math.sqrt(dying / (1 - dying))))
 
     def _move(self, errors: Errors) -> None:
         proposals = moves.with_swaps(self._noise.table, errors, self._swaps, self._rng)

@@ -28,10 +28,12 @@ from ..error_rate import (
 from ..results import Result
 from ..run import Question, run
 from ..settings import require_integer, resolve, settings_for
+from ..shots_csv import SampledTask, sinter_csv
 
 __all__ = ["DEFAULT_SHOTS", "Sample", "running_sample", "sample", "wilson_interval", "with_prior"]
 
 DEFAULT_SHOTS = 10_000
+_TRY_SPECTRUM = "No shot failed. `spectrum` estimates rates that are too low to sample."
 MAX_WEIGHTS = 1000
 """Each weight is a row of the result, and a sample of its own."""
 
@@ -51,6 +53,7 @@ class Sample(ShotCounts, Result):
         interval: Wilson's 95% interval for the rate.
         by_kind: The failures by kind.
         events: How often the decoder reported each event, such as a fallback.
+        task: What `to_sinter_csv` calls the code, the decoder and the noise. It is not in the JSON.
 
     Example:
         >>> sample("ring:3", "lookup", 1.0, shots=10).headline()
@@ -63,6 +66,7 @@ class Sample(ShotCounts, Result):
     rate: float = 0.0
     interval: tuple[float, float] = (0.0, 1.0)
     events: dict[str, int] = field(default_factory=dict)
+    task: SampledTask | None = field(default=None, compare=False)
 
     def headline(self) -> str:
         noise = noise_words(self.p, self.replaces_priors)
@@ -80,6 +84,13 @@ class Sample(ShotCounts, Result):
             *((f"{name} ran", f"{n:,} times") for name, n in self.events.items()),
             ("seed", self.seed),
         ]
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in super().to_json().items() if key != "task"}
+
+    def to_sinter_csv(self) -> str:
+        """The shots, for `sinter combine` and `sinter plot`."""
+        return sinter_csv([self.task.row(self, self.seed)] if self.task else [])
 
 
 def with_prior(code: Code, p: float | None) -> Code:
@@ -242,7 +253,13 @@ class SampleQuestion(Question[Sample]):
 
     def steps(self, context: Context) -> Iterator[Sample]:
         judge = _judge_at(self._judge, self.start.p, context)
-        return running_sample(judge, self.start, self._shots, context)
+        start = replace(self.start, task=SampledTask.of(judge, p=self.start.p))
+        return running_sample(judge, start, self._shots, context)
+
+    def finish(self, result: Sample) -> Sample:
+        if result.shots > result.discarded and not result.failures and result.p != 0:
+            result = result.noting(_TRY_SPECTRUM)
+        return super().finish(result)
 
 
 class WeightSampleQuestion(Question[WeightSample]):
@@ -288,3 +305,11 @@ class WeightSampleQuestion(Question[WeightSample]):
         yield from sampler.shares(self._weights)
         if self._has_rate:
             yield from sampler.error_rate(self.start.p, self._exact)
+
+    def finish(self, result: WeightSample) -> WeightSample:
+        estimate, proved = result.estimate, result.proved
+        # With no failure in its sample, an estimate is at the lower end of its interval.
+        saw_none = estimate.rate <= estimate.interval[0] if estimate else result.shots > 0
+        if saw_none and not result.failures and not (proved and proved.is_tight):
+            result = result.noting(_TRY_SPECTRUM)
+        return super().finish(result)

@@ -1,7 +1,5 @@
 """`threshold`: failure rates over sizes and error rates, and the fit to where they cross."""
 
-import csv
-import io
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
@@ -20,6 +18,7 @@ from ...search.sampling.by_rate import fault_chances
 from ..results import Result
 from ..run import Question, run
 from ..settings import read_code, require_integer, resolve, settings_for
+from ..shots_csv import SampledTask, csv_text, inert, sinter_csv
 from ..threshold_fit import Fit, Point, curves_cross, fit_threshold
 from .sample import DEFAULT_SHOTS, Sample, running_sample, with_prior
 from .sweep import member
@@ -46,6 +45,8 @@ class Threshold(Result):
         crossing: The same without its finite-size term.
         threshold: The threshold of `fit`, or else of `crossing`, or None if neither fits.
         hashing_bound: The hashing bound of the family, where it has one.
+        curves_cross: Whether the samples clearly show a crossing. If not, the fit may be noise.
+        samples: The whole sample behind each point. They are not in the JSON.
     """
 
     points: tuple[Point, ...] = ()
@@ -53,11 +54,15 @@ class Threshold(Result):
     crossing: Fit | None = None
     threshold: float | None = None
     hashing_bound: float | None = None
+    curves_cross: bool = False
+    samples: tuple[Sample, ...] = ()
 
     def headline(self) -> str:
-        return (
-            "no threshold fitted" if self.threshold is None else f"threshold {self.threshold:.2%}"
-        )
+        if self.threshold is None:
+            return "no threshold fitted"
+        if not self.curves_cross:
+            return f"the curves do not clearly cross, so a fit at {self.threshold:.2%} may be noise"
+        return f"threshold {self.threshold:.2%}"
 
     def rows(self) -> list[tuple[str, object]]:
         rates: dict[int, list[str]] = {}
@@ -74,16 +79,19 @@ class Threshold(Result):
             ("hashing bound", hashing),
         ]
 
-    def to_csv(self) -> str:
-        def inert(text: str) -> str:  # a spreadsheet must not read a name as a formula
-            return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in super().to_json().items() if key != "samples"}
 
-        buffer = io.StringIO()
-        writer = csv.writer(buffer)
-        writer.writerow(["code", "decoder", "size", "p", "shots", "failures", "hashing_bound"])
+    def to_csv(self) -> str:
+        """The points, one to a row."""
+        header = ["code", "decoder", "size", "p", "shots", "failures", "hashing_bound"]
         names = inert(self.code), inert(self.decoder)
-        writer.writerows([*names, *vars(x).values(), self.hashing_bound] for x in self.points)
-        return buffer.getvalue()
+        rows = ([*names, *vars(point).values(), self.hashing_bound] for point in self.points)
+        return csv_text([header, *rows])
+
+    def to_sinter_csv(self) -> str:
+        """The points, for `sinter combine` and `sinter plot`. The metadata has `d` and `p`."""
+        return sinter_csv(each.task.row(each, each.seed) for each in self.samples if each.task)
 
 
 def hashing_bound(modulus: int, capacity: float = 0.5) -> float:
@@ -207,14 +215,17 @@ class ThresholdQuestion(Question[Threshold]):
             seed = self.settings["seed"] * 2**20 + len(result.points)
             last = self._sample(size, p, seed, context)
             point = Point(size, p, last.shots - last.discarded, last.failures)
-            result = replace(result, points=(*result.points, point))
+            result = replace(
+                result, points=(*result.points, point), samples=(*result.samples, last)
+            )
             if last.discarded:
                 result = result.noting(_POSTSELECTED)
             yield result
         usable = [point for point in result.points if point.shots]
         fit, crossing = (fit_threshold(usable, finite_size=on) for on in (True, False))
         if chosen := fit or crossing:
-            if not curves_cross(usable):
+            result = replace(result, curves_cross=curves_cross(usable))
+            if not result.curves_cross:
                 result = result.noting(_NO_CLEAR_CROSSING)
             yield replace(result, fit=fit, crossing=crossing, threshold=chosen.threshold)
         else:
@@ -230,5 +241,6 @@ class ThresholdQuestion(Question[Threshold]):
         elif (circuit := circuit_at_rate(member(self._family, size), p)) is not None:
             code, blank = read_code(circuit, self.settings), replace(blank, p=None)
         with closing(Judge(with_prior(code, p), decoder)) as judge:
+            blank = replace(blank, task=SampledTask.of(judge, d=size, p=p))
             (last,) = deque(running_sample(judge, blank, self._shots, context, label), maxlen=1)
         return last
