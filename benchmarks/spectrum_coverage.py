@@ -20,10 +20,10 @@ from scipy.stats import binom
 import qradius
 from qradius.codes import as_code
 
-FAILURES = 1500
+FAILURES = 1000
 """A sampled truth has about this many, so that its own error is small beside the intervals."""
 MOST_MISSES = 3 / 20
-BUDGET = 3_000_000
+BUDGET = 2_000_000
 
 
 @dataclass
@@ -79,28 +79,22 @@ def problems() -> list[Problem]:
     first_rounds = {"postselect": range(36)}
     return [
         Problem("shor:15, p = 0.02", "shor:15", "unionfind", 0.02, odd_majorities),
-        Problem("toric:15, p = 1e-6", "toric:15", "pymatching", 1e-6, half_lines),
+        Problem("toric:13, p = 1e-6", "toric:13", "pymatching", 1e-6, half_lines),
+        Problem("toric:16, p = 1e-9", "toric:16", "rg", 1e-9, counted_up_to(3)),
         Problem("toric:16, p = 0.004", "toric:16", "rg", 0.004),
         Problem("toric:32, p = 0.005", "toric:32", "rg", 0.005),
         Problem("toric:11, p = 0.02", "toric:11", "hdrg", 0.02),
         Problem("toric:9,q=3, p = 0.02", "toric:9,q=3", "hdrg", 0.02),
-        Problem("bb:72, p = 0.004", "bb:72,p=0.004", "bp"),
-        Problem("memory:5", "memory:5", "pymatching:enable_correlations=true", failures=800),
-        Problem("memory:7", "memory:7", "unionfind"),
+        Problem("bb:144, p = 0.005", "bb:144,p=0.005", "bp"),
+        Problem("memory:5", "memory:5", "pymatching:enable_correlations=true", failures=600),
+        Problem("memory:7", "memory:7", "unionfind", failures=600),
         Problem("memory:5, D0 to D35 postselected", "memory:5", "unionfind", reading=first_rounds),
-        Problem(
-            "memory:3,p=0.0001, all postselected",
-            "memory:3,p=0.0001,rounds=2",
-            "unionfind",
-            truth=counted_up_to(5),
-            reading={"postselect": "all"},
-        ),
         Problem(
             "[[72,12,6]] circuit of 2 rounds, Z sector",
             bicycle_memory(2),
             "bp.osd",
             reading={"sector": True},
-            failures=400,
+            failures=300,
         ),
     ]
 

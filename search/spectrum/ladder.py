@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from ...codes import Code
 from ...codes.weights import log_probabilities
 from ..descent.tanner import TannerGraph
 from ..execution.shards import Job
+from ..judging.batch import Errors
 from ..judging.judge import Judge
 from ..sampling.by_rate import fault_chances
-from .moves import FaultOdds, draw
+from ..sampling.by_weight import MAX_TABLE, PriorAtWeight, Weights
+from .moves import FaultOdds, draw_in_turn
 
 COMMON = 0.01
 """Below this failing share, a step down the weights costs fewer decodes than direct sampling."""
@@ -44,7 +47,7 @@ class FaultNoise:
     """
 
     def __init__(self, code: Code, p: float | None):
-        self.p = p
+        self._code, self.p = code, p
         chances = np.broadcast_to(fault_chances(code, p), code.num_faults)
         absent, present = log_probabilities(chances)
         self._log_odds, self.log_none = present - absent, float(absent.sum())
@@ -52,6 +55,24 @@ class FaultNoise:
         self.even = bool(np.ptp(chances) == 0)
         self.possible = int(np.count_nonzero(chances))
         self._sums, self._log_chances = np.zeros(code.num_faults + 1), [self.log_none]
+
+    def draw(
+        self, weight: int, count: int, rng: np.random.Generator
+    ) -> tuple[Errors, NDArray[np.float64]]:
+        """Random errors of one weight, and the logarithms of their importance weights.
+
+        The mean of those over the failures, with 0 for the rest, estimates the probability of a
+        failure of that weight. They are all equal unless the code is too large for exact draws.
+        """
+        if (weight + 1) * self._code.num_faults > MAX_TABLE:
+            errors, logs = draw_in_turn(self.table, weight, count, rng)
+            return errors, logs + self.log_none
+        errors = PriorAtWeight(self._weights, weight).draw(count, rng)
+        return errors, np.full(count, self.log_chances(weight)[weight])
+
+    @cached_property
+    def _weights(self) -> Weights:
+        return Weights(self._code, self.p)
 
     def log_chances(self, heaviest: int) -> NDArray[np.float64]:
         """The logarithm of the chance of each weight up to this one.
@@ -149,7 +170,7 @@ class Scan(Job):
         failed = discarded = drawn = 0
         while failed < _ENOUGH_FAILURES and drawn * wanted < failed + 1:
             count = max(_FIRST_DRAW, drawn // 2)
-            judged = self._judge(draw(self._noise.table, weight, count, rng)[0])
+            judged = self._judge(self._noise.draw(weight, count, rng)[0])
             failed += int(judged.failing.sum())
             discarded += int(judged.discarded.sum())
             drawn += count

@@ -65,11 +65,14 @@ class FaultOdds(NamedTuple):
         return cls(graph.checks, graph.faults, graph.modulus, odds, running, guide, within)
 
 
-def draw(table: FaultOdds, weight: int, count: int, rng: Generator) -> tuple[Errors, _Floats]:
+def draw_in_turn(
+    table: FaultOdds, weight: int, count: int, rng: Generator
+) -> tuple[Errors, _Floats]:
     """Random errors of one weight, and the logarithms of their importance weights.
 
     Faults are drawn one after another, without replacement. The mean of the importance weights
-    over any set of errors, with 0 for the rest, estimates the sum of its products of odds.
+    over any set of errors, with 0 for the rest, estimates the sum of its products of odds. They
+    are nearly equal as long as an error holds a small share of all the odds.
     """
     empty = Errors(np.zeros((count, 0), np.int32), np.zeros((count, 0), np.int16))
     errors, log_remaining = with_more_faults(table, empty, weight, rng)

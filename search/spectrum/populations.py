@@ -183,12 +183,12 @@ class Populations:
         total, at_once, parts = draws * len(self._replicates), _MOST_FAULTS_AT_ONCE // weight, []
         for first in range(0, total, at_once):
             count = min(at_once, total - first)
-            errors, logs = moves.draw(self._noise.table, weight, count, self._rng)
+            errors, logs = self._noise.draw(weight, count, self._rng)
             rows = np.flatnonzero(self._failing(errors))
             owners = (first + rows) // draws
             parts.append((errors.indices[rows], errors.values[rows], owners, logs[rows]))
         indices, values, owners, logs = map(np.concatenate, zip(*parts, strict=True))
-        logs += self._noise.log_none - math.log(draws)
+        logs -= math.log(draws)
         return _Particles(Errors(indices, values), owners, logs)
 
     def _resampled(self, particles: _Particles) -> _Particles:

@@ -63,7 +63,7 @@ class PopulationRound(Job):
 
     def prepare(self) -> None:
         self._judge.warm_up()
-        self._noise.log_chances(self._ladder.heaviest)
+        self._noise.draw(self._ladder.heaviest, 1, np.random.default_rng(0))  # builds the tables
 
     def run(self, shard: int, shards: int) -> list[dict[str, Any]]:
         count = len(range(shard, self.populations, shards))

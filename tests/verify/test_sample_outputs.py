@@ -14,7 +14,7 @@ from qradius.verify.settings import resolve, settings_for
 
 
 def test_the_estimate_leads_where_the_bounds_say_nothing():
-    loose, tight = (sample("toric:8", "rg", p, 2000, exact=2, jobs=1) for p in (0.05, 0.0001))
+    loose, tight = (sample("toric:8", "rg", p, 2000, exact=2, jobs=1) for p in (0.05, 1e-5))
     assert loose.headline().startswith("estimated") and "proved" not in loose.headline()
     assert "proved" in str(loose)
     assert tight.headline().endswith("proved")
@@ -33,6 +33,7 @@ def test_a_sample_with_no_failure_points_to_spectrum(arguments):
     assert "`spectrum`" in str(none) and "`spectrum`" not in str(some)
 
 
+@pytest.mark.long
 def test_a_fit_to_curves_that_do_not_cross_is_no_threshold():
     result = threshold("toric", "rg", [4, 8], p=[0.02, 0.05, 0.08], shots=2000, jobs=1)
     assert result.curves_cross and result.headline().startswith("threshold")

@@ -119,8 +119,8 @@ def test_failures_that_no_removal_reaches_leave_it_unsettled():
 
 @pytest.mark.long
 def test_a_random_decoder_is_estimated_and_never_counted():
-    def coin(syndrome):
-        return np.full(3, random.random() < 0.5, np.uint8)
+    def coin(code):
+        return lambda syndrome: np.full(3, random.random() < 0.5, np.uint8)
 
     code = from_matrices(np.array([[1, 1, 0], [0, 1, 1]]), np.array([[1, 0, 0]]))
     result = spectrum(code, coin, 0.001, budget=20_000, jobs=1)
@@ -175,8 +175,7 @@ AGREEING = [0.7, 1.3] * 32
 )
 def test_each_sign_of_trouble_unsettles_the_estimate(evidence, doubt):
     assert SpectrumEstimate(made_up(AGREEING)).doubts == ()
-    (found,) = SpectrumEstimate(evidence()).doubts
-    assert doubt in found
+    assert doubt in SpectrumEstimate(evidence()).doubts[0]
 
 
 def test_counts_of_the_lighter_weights_settle_what_the_populations_cannot():

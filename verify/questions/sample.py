@@ -258,7 +258,7 @@ class SampleQuestion(Question[Sample]):
 
     def finish(self, result: Sample) -> Sample:
         if result.shots > result.discarded and not result.failures and result.p != 0:
-            result = result.noting(_TRY_SPECTRUM)
+            result = replace(result, notes=(*result.notes, _TRY_SPECTRUM))
         return super().finish(result)
 
 
@@ -311,5 +311,5 @@ class WeightSampleQuestion(Question[WeightSample]):
         # With no failure in its sample, an estimate is at the lower end of its interval.
         saw_none = estimate.rate <= estimate.interval[0] if estimate else result.shots > 0
         if saw_none and not result.failures and not (proved and proved.is_tight):
-            result = result.noting(_TRY_SPECTRUM)
+            result = replace(result, notes=(*result.notes, _TRY_SPECTRUM))
         return super().finish(result)

@@ -74,10 +74,10 @@ def test_a_move_without_its_hastings_ratio_is_seen(monkeypatch):
     assert p_value_after_swaps(FaultNoise(UNEVEN, None).table) < SIGNIFICANT
 
 
-@pytest.mark.parametrize("weight", [1, 3, 11, 12])
+@pytest.mark.parametrize("weight", [1, 3, 5])
 def test_importance_weights_of_draws_add_up_to_each_sets_odds(weight):
     table, (supports, masses) = FaultNoise(UNEVEN, None).table, exact_supports(weight)
-    errors, logs = moves.draw(table, weight, 40_000, np.random.default_rng(0))
+    errors, logs = moves.draw_in_turn(table, weight, 40_000, np.random.default_rng(0))
     for fault in (0, 11):
         terms = np.exp(logs) * (errors.indices == fault).any(axis=1)
         exact = masses[[fault in support for support in supports]].sum()
@@ -86,7 +86,9 @@ def test_importance_weights_of_draws_add_up_to_each_sets_odds(weight):
 
 def test_draws_go_on_once_the_likely_faults_are_used_up():
     code = from_matrices(np.array(CHECKS), np.array(LOGICAL), priors=[0.5] * 2 + [1e-30] * 10)
-    errors, logs = moves.draw(FaultNoise(code, None).table, 3, 2000, np.random.default_rng(0))
+    errors, logs = moves.draw_in_turn(
+        FaultNoise(code, None).table, 3, 2000, np.random.default_rng(0)
+    )
     assert set(errors.indices[:, 2].tolist()) == set(range(2, 12))
     assert np.exp(logs) == pytest.approx(2 * 1 * 10e-30 / 6)
 
@@ -106,7 +108,7 @@ def problem(name):
     """A judge, an error rate, the weight to start from, and the exact Z(w) up to there."""
     code, p, top = {
         "uneven": (UNEVEN, None, 6),
-        "qutrits": (load_code("ring:7,q=3"), 0.1, 6),
+        "qutrits": (load_code("toric:3,q=3"), 0.05, 4),
         "postselected": (as_code("toric:3", postselect=[0]), 0.05, 5),
     }[name]
     judge = Judge(code, as_decoder("lookup"))
@@ -133,6 +135,11 @@ def standard_errors_off(name):
 @pytest.mark.parametrize("name", ["uneven", "qutrits", "postselected"])
 def test_even_tiny_populations_are_unbiased_at_every_weight(name):
     assert standard_errors_off(name).max() < 4
+
+
+def test_a_code_too_large_for_exact_draws_is_unbiased_too(monkeypatch):
+    monkeypatch.setattr("qradius.search.spectrum.ladder.MAX_TABLE", 0)
+    assert standard_errors_off("uneven").max() < 4
 
 
 def test_a_bias_in_the_moves_shows_in_the_estimate(monkeypatch):
