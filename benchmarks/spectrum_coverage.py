@@ -20,7 +20,7 @@ from scipy.stats import binom
 import qradius
 from qradius.codes import as_code
 
-FAILURES = 1000
+FAILURES = 1500
 """A sampled truth has about this many, so that its own error is small beside the intervals."""
 MOST_MISSES = 3 / 20
 BUDGET = 2_000_000
@@ -82,7 +82,7 @@ def problems() -> list[Problem]:
         Problem("toric:13, p = 1e-6", "toric:13", "pymatching", 1e-6, half_lines),
         Problem("toric:16, p = 1e-9", "toric:16", "rg", 1e-9, counted_up_to(3)),
         Problem("toric:16, p = 0.004", "toric:16", "rg", 0.004),
-        Problem("toric:32, p = 0.005", "toric:32", "rg", 0.005),
+        Problem("toric:32, p = 0.008", "toric:32", "rg", 0.008),
         Problem("toric:11, p = 0.02", "toric:11", "hdrg", 0.02),
         Problem("toric:9,q=3, p = 0.02", "toric:9,q=3", "hdrg", 0.02),
         Problem("bb:144, p = 0.005", "bb:144,p=0.005", "bp"),

@@ -351,7 +351,7 @@ def mean_of(values: _Floats, sizes: _Floats) -> Spread:
 
     mean, error = map(float, _mean_and_error(values, sizes))
     freedom = max(1.0, _effective_number(sizes) - 1)
-    factor = math.exp(float(stdtrit(freedom, (1 + CONFIDENCE) / 2)) * error)
+    factor = math.exp(float(stdtrit(freedom, (1 + _NOMINAL) / 2)) * error)
     return Spread(mean / factor, mean, mean * factor)
 
 
