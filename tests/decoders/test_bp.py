@@ -105,6 +105,7 @@ def test_the_three_forms_agree_on_random_codes_and_options(seed):
     assert np.array_equal(by_model(code, decoder, syndromes), expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(10))
 def test_the_kernel_and_the_reference_agree_on_osd(seed):
     rng = np.random.default_rng(seed)
@@ -136,6 +137,7 @@ def test_outcomes_and_events_are_those_of_the_reference(name, spec):
     assert all(np.array_equal(fast.events[event], plain.events[event]) for event in plain.events)
 
 
+@pytest.mark.long
 def test_planted_bugs_in_the_kernel_and_the_model_are_caught(monkeypatch):
     code, decoder = load_code("toric:3"), BeliefPropagation(4, bits=8, resolution=30)
     syndromes = syndromes_of(code, random_errors(code, 60, 5))
@@ -188,6 +190,7 @@ def test_priors_are_rounded_and_saturated():
     assert "rounds gamma to 1/8" in Relay(gamma=0.1).notes(load_code("ring:4"))[0]
 
 
+@pytest.mark.long
 def test_relay_without_memory_or_later_legs_is_bp():
     assert count("bb:72", "relay:iterations=50,gamma=0,legs=1", 3).failures == 2112
 

@@ -36,6 +36,7 @@ def test_every_lane_gets_the_plain_solution(seed, largest):
     assert disagreements(seed, largest) == 0
 
 
+@pytest.mark.long
 def test_breaking_ties_from_the_last_bit_is_caught():
     def reversed_ties(totals):
         return totals * len(totals) - np.arange(len(totals))[:, None]

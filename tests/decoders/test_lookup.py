@@ -23,6 +23,7 @@ def test_both_forms_return_the_first_lightest_error(name, heaviest):
     assert np.array_equal(answers.rows, dense(list(first.values()), code.num_faults))
 
 
+@pytest.mark.long
 def test_every_failure_of_an_exact_decoder_is_unavoidable():
     result = count("toric:4", "lookup", 3, split=True)
     assert result.failures == result.unavoidable > 0

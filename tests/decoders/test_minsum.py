@@ -110,6 +110,7 @@ def test_the_passes_of_the_kernel_judge_as_the_reference_does(name, spec):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "scale"), [("toric:7", 1), ("toric:5", 0.5), ("planar:4", 1), ("hamming:4", 1)]
 )
@@ -175,6 +176,7 @@ def test_integers_of_several_words_are_exact(name, spec):
     assert np.array_equal(by_kernel(fast, syndromes), by_reference(code, decoder, syndromes))
 
 
+@pytest.mark.long
 def test_planted_limbs_with_no_room_for_carries_are_caught(monkeypatch):
     code, decoder = load_code("bb:72"), MinSum(50, Fraction(3, 4))
     syndromes = syndromes_of(code, random_errors(code, 20, 12))
@@ -237,6 +239,7 @@ def test_posteriors_are_exact_and_odd_on_the_torus():
     assert (first[0], first[1], first[30]) == (Fraction(4, 5), 1, Fraction(6, 5))
 
 
+@pytest.mark.long
 def test_known_counts():
     assert count("toric:7", "minsum", 2).by_kind == {"unmatched": 294}
     assert count("toric:7", "minsum", 3).by_kind == {"unmatched": 26166}

@@ -47,6 +47,7 @@ def test_the_kernel_agrees_with_the_reference_on_other_faults(name):
     assert result.witness.error == slow[0][0]
 
 
+@pytest.mark.long
 def test_a_certificate_and_a_checkpoint_know_the_model(tmp_path):
     stored = {"certificate": tmp_path / "c", "checkpoint": tmp_path / "db"}
     assert radius(TRUE, "matching", decoder_model=SKEWED, **stored).lower == 0

@@ -85,6 +85,7 @@ def test_they_agree_where_doubles_would_underflow(name, prior):
     assert_forms_agree(toric(8), f"{name}:prior={prior}", 2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "planted"),
     [("SAFE", -1.0), ("_targets", lambda e, s, o, f=kernel._targets: f(e, s, tuple(map(abs, o))))],

@@ -141,6 +141,7 @@ def test_a_false_symmetry_is_found(code, decoder):
     assert verify(code, decoder, 1, symmetry=False).verdict == "refuted"
 
 
+@pytest.mark.long
 def test_a_proof_that_rests_on_a_false_symmetry_is_rejected(tmp_path, monkeypatch):
     with monkeypatch.context() as unprobed:
         for module in (trust, checking):
