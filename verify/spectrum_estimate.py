@@ -18,6 +18,9 @@ from .error_rate import CONFIDENCE
 
 _Floats = NDArray[np.float64]
 
+_NOMINAL = (1 + CONFIDENCE) / 2
+"""Student's interval is made to miss half as often as is claimed. The rest is for the skew, and for
+stopping once the spread looks small, both of which favour an interval that is too low."""
 _FEWEST_EFFECTIVE, _LEAST_EFFECTIVE_SHARE = 12, 0.6
 """The populations must count as this many equal ones, and as this share of their number. Below
 that share, log-normal estimates make Student's interval miss far more often than it says."""
