@@ -9,9 +9,12 @@ from types import CodeType, ModuleType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
+
+from ..runtime.progress import report_compiling
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -44,6 +47,23 @@ def _dispatcher(function: Callable[P, R], **options: bool) -> Callable[P, R]:
     with suppress(RuntimeError):  # neither the install folder nor the user's cache is writable
         dispatcher._cache = _Cache(function)
     return cast(Callable[P, R], dispatcher)
+
+
+class _CompileEvents(event.Listener):  # type: ignore[misc]
+    """Passes on numba's events. They nest, since a function's callees compile within it."""
+
+    depth = 0
+
+    def on_start(self, _: object) -> None:
+        self.depth += 1
+        report_compiling(True)
+
+    def on_end(self, _: object) -> None:
+        self.depth -= 1
+        report_compiling(self.depth > 0)
+
+
+event.register("numba:compile", _CompileEvents())
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

@@ -1,5 +1,9 @@
 """What a running question tells its listener."""
 
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 
@@ -23,3 +27,27 @@ class Progress:
     stage: str
     fraction: float | None = None
     seconds_left: float | None = None
+
+
+COMPILING = Progress("compiling on first use")
+
+_watcher: ContextVar[tuple[int, Callable[[bool], None]] | None] = ContextVar(
+    "watcher", default=None
+)
+
+
+@contextmanager
+def watching_compiler(watcher: Callable[[bool], None]) -> Iterator[None]:
+    """Within this block, tell `watcher` whether this thread of this process is compiling."""
+    before = _watcher.get()
+    _watcher.set((os.getpid(), watcher))
+    try:
+        yield
+    finally:
+        _watcher.set(before)
+
+
+def report_compiling(is_compiling: bool) -> None:
+    """Tell the watcher, if there is one. A forked worker inherits it, but may not use it."""
+    if (watching := _watcher.get()) and watching[0] == os.getpid():
+        watching[1](is_compiling)

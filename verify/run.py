@@ -18,7 +18,7 @@ from ..runtime.child import Child, notify
 from ..runtime.errors import NotReproducedError
 from ..runtime.files import write_file
 from ..runtime.options import Options
-from ..runtime.progress import Progress
+from ..runtime.progress import Progress, watching_compiler
 from ..search.execution.checkpoint import Checkpoint, StaleWorkError
 from ..search.execution.context import Context, OutOfTimeError
 from ..search.judging.judge import Judge, OutcomeSource
@@ -164,6 +164,7 @@ def _open_context(
 
         context.executor = stack.enter_context(DaskCluster(settings["scheduler"]))
     stack.enter_context(context.cleanup)
+    stack.enter_context(watching_compiler(context.report_compiling))
     if context.checkpoint:
         _select_stored_work(context.checkpoint, question.sides)
     return context

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 from ...codes import InternalError
 from ...runtime.child import Child, ChildDiedError, ready
-from ...runtime.progress import Progress
+from ...runtime.progress import COMPILING, Progress
 from .checkpoint import Checkpoint
 
 TICK = 0.2
@@ -72,6 +72,11 @@ class Context:
             progress = replace(progress, seconds_left=left)
         self._latest = progress
         self.tick()
+
+    def report_compiling(self, is_compiling: bool) -> None:
+        """Tell the listener that the compiler is the wait, or that the stage goes on."""
+        if self.listener:
+            self.listener(COMPILING if is_compiling else self._latest)
 
     def tick(self) -> None:
         """Stop if time is up, and otherwise keep the listener's display alive."""

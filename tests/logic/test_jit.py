@@ -4,7 +4,14 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
+
+import qradius.logic.jit  # noqa: F401 (it listens to numba)
+from qradius.runtime.progress import COMPILING, Progress
+from qradius.verify import Count
+from qradius.verify.run import Question, run
+from qradius.verify.settings import settings_for
 
 SCRIPT = """
 import resource, sys
@@ -71,3 +78,22 @@ def test_a_constant_or_a_function_reached_through_another_module_is_not_stale(tm
     assert [answer(10, 1), answer()] == [["11", "0"], ["11", "1"]]
     assert answer(20, 1) == ["21", "0"]
     assert answer(20, 2) == ["22", "0"]
+
+
+def test_progress_says_when_compiling_is_the_wait():
+    class Compiles(Question):
+        def steps(self, context):
+            context.report(Progress("adding"))
+            add_one = numba.njit(lambda number: number + 1)
+            assert add_one(add_one(0)) == 2
+            yield self.start
+
+    seen = []
+    run(
+        Compiles(
+            Count(code="", decoder="", weight=0), settings_for("count", {"progress": seen.append})
+        )
+    )
+    assert seen == [Progress("adding"), COMPILING, Progress("adding")]
+    numba.njit(lambda: 0)()
+    assert len(seen) == 3
