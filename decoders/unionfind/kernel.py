@@ -111,7 +111,7 @@ def _classes(graph: _Graph, state: _State, cache: Integers, rows: NDArray[np.uin
     classes = np.zeros(len(rows), np.int64)
     key_bits = int(np.log2(len(state.nodes))) + 1
     for row in range(len(rows)):
-        count = key = 0
+        count, key = 0, np.int64(0)
         for place in range(rows.shape[1]):
             word = rows[row, place]
             while word:

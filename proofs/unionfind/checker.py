@@ -19,8 +19,9 @@ VERSION = 1
 def _promise(*, simultaneous: bool) -> str:
     order = "all at the same rate" if simultaneous else "in any order"
     return (
-        f"The decoder grows only its active clusters, {order}, with the lengths and the overshoot "
-        "that it states, and corrects along fully grown edges. That was tested, not proved."
+        f"The decoder grows only its active clusters, {order}, and corrects along fully grown "
+        "edges. It keeps to the lengths that it states, and grows no edge between two clusters "
+        "further past its length than its `overshoot`, by default 0. That was tested, not proved."
     )
 
 

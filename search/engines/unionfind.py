@@ -99,9 +99,10 @@ class UnionFindEngine(Engine):
     def notes(self) -> tuple[str, ...]:
         if self._bound is None or self._certified is None or not self.record()["simultaneous"]:
             return self._notes
+        weaker = max(0, self._bound.any_order.weight)
         premise = (
-            "The unionfind engine's bound needs all the active clusters to grow together. In any "
-            f"other order of growth, the radius is at least {max(0, self._bound.any_order.weight)}."
+            "The unionfind engine's bound needs all the active clusters to grow together. If they "
+            f"grow one at a time, in any order, the radius is at least {weaker}."
         )
         return premise, *self._notes
 

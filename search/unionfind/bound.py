@@ -192,4 +192,5 @@ class _PricedCover:
     def _distances(self, sources: Integers, tolls: Integers) -> Integers:
         arcs: CoverArcs = self._groups[0].arcs
         arcs = arcs._replace(edges=self._steps, costs=np.concatenate([self._lengths, tolls]))
-        return Potentials(arcs, sources).up_to(0)[0]  # layer 0 takes only the arcs in `edges`
+        # Layer 0 takes only the arcs in `edges`.
+        return np.asarray(Potentials(arcs, sources).up_to(0)[0])

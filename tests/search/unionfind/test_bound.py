@@ -165,6 +165,15 @@ def test_the_bound_needs_the_overshoot():
     assert ClusterBound(code, replace(graph, overshoot=0)).any_order.weight == 1
 
 
+def test_even_lengths_are_overshot_if_several_clusters_grow_while_others_wait():
+    """The outer two of four lit checks on a ring of five grow once, and then all four do."""
+    code, rng = as_code("ring:5"), random.Random(0)
+    graph = UnionFind().growth_graph(code)
+    assert ClusterBound(code, graph).any_order.weight == 2
+    assert any(may_fail(code, graph, {0: 1, 2: 1}, SOME_AT_RANDOM, rng) for _ in range(500))
+    assert weight_for(code, graph, SOME_AT_RANDOM) == 1
+
+
 def test_the_bound_needs_the_correction_to_keep_to_full_edges():
     """An edge with both ends in one cluster may be far from full, and flip the observable."""
     code = code_of([([0, 1], 0)], checks=2)
