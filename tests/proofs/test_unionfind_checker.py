@@ -140,7 +140,7 @@ def edited(tmp_path, sample, **changes):
     [
         ("unionfind", {"claim": {"lower": 3, "upper": None}, "witness": None}, "do not rule out"),
         ("unionfind", {"evidence": {"simultaneous": False}}, "do not rule out"),
-        ("unionfind", {"decoder": {"options": {"resolution": 1}}}, "more than its length"),
+        ("unionfind", {"decoder": {"options": {"resolution": "1"}}}, "more than its length"),
         ("unionfind", {"decoder": {"name": "matching", "options": {}}}, "says nothing about"),
         ("unionfind-candidates", {"evidence": {"simultaneous": False}}, "misstates"),
     ],

@@ -15,8 +15,8 @@ from qradius.codes import as_code
 from qradius.decoders import ClusterGrower, Decoding, Matching, UnionFind, replay
 from qradius.decoders.matching.decoder import class_of
 from qradius.decoders.matching.reference import PlainMatcher
-from qradius.runtime.errors import InternalError
 from qradius.decoders.unionfind.graph import prior_lengths
+from qradius.runtime.errors import InternalError
 from qradius.search.unionfind import probe
 from qradius.search.unionfind.bound import ClusterBound
 
@@ -111,7 +111,7 @@ def test_a_fault_that_no_edge_answers_is_the_witness():
 @pytest.mark.long
 def test_a_sweep_shows_what_weights_cost():
     found = sweep("memory:5", "unionfind", vary={"resolution": [0, 1, 2]}, jobs=1)
-    assert [result.lower for result in found.results] == [2, 1, 2]
+    assert [result.lower for result in found.radii.values()] == [2, 1, 2]
 
 
 def imitating(decoder):
@@ -136,7 +136,7 @@ def imitating(decoder):
 @pytest.mark.long
 def test_a_declared_decoder_gets_a_certificate_that_lists_its_promise(tmp_path):
     mine = ClusterGrower(imitating(UnionFind()), resolution=2, simultaneous=True)
-    result = radius("memory:5", mine, certificate=tmp_path / "proof", jobs=1)
+    result = radius("memory:5,rounds=2", mine, certificate=tmp_path / "proof", jobs=1)
     assert (result.claim, result.engine) == ("radius 2", "unionfind")
     checked = check(tmp_path / "proof", mine, jobs=1)
     assert checked.verdict == "proved" and assumes(checked, TOGETHER)
@@ -146,10 +146,17 @@ def test_a_declared_decoder_gets_a_certificate_that_lists_its_promise(tmp_path):
 @pytest.mark.long
 def test_a_decoder_that_promises_less_than_it_could_is_told_so():
     mine = ClusterGrower(imitating(UnionFind()), resolution=2)
-    result = radius("memory:5", mine, timeout=20, max_weight=2, jobs=1)
+    model = stim.DetectorErrorModel("""
+        error(0.01) D0 L0
+        error(0.01) D0 D1
+        error(0.01) D1
+        error(0.0001) D1 D2
+    """)
+    result = radius(model, mine, jobs=1)
     assert notes(result, "declare `simultaneous=True`")
 
 
+@pytest.mark.long
 def test_a_decoder_that_breaks_its_promise_is_not_given_the_bound():
     idle = ClusterGrower(lambda code: lambda syndrome: [0] * code.num_faults)
     result = radius("rotated:5", idle, jobs=1)
@@ -176,11 +183,11 @@ def test_a_weighted_decoder_that_is_declared_unweighted_is_caught_by_the_priors(
 
 
 @pytest.mark.long
-def test_only_heavier_errors_tell_a_matcher_from_simultaneous_growth():
-    code = as_code("rotated:5")
+def test_with_simultaneous_growth_errors_above_the_bound_show_wrong_lengths():
+    code = as_code("memory:5,rounds=2")
     graph = UnionFind().growth_graph(code)
-    assert broken_promise(code, Matching(), replace(graph, simultaneous=False)) is None
-    assert len(broken_promise(code, Matching(), graph)) > 2
+    assert broken_promise(code, UnionFind(0), replace(graph, simultaneous=False)) is None
+    assert len(broken_promise(code, UnionFind(0), graph)) > 2
 
 
 @pytest.mark.long
