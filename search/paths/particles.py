@@ -90,8 +90,12 @@ def _lookahead(walks: Walks, moves: Integers) -> Masses:
     With h pieces of headroom and s steps left, there are C(h + s, s) ways to spend the one on the
     other. Any positive numbers would keep the sample unbiased, and these lower its variance.
     """
-    from scipy.special import gammaln
-
     pieces, steps = walks.headroom(moves) * _PIECES_PER_GAIN, moves[:, _LEFT]
-    logs = gammaln(pieces + steps + 1) - gammaln(pieces + 1) - gammaln(steps + 1)
+    logs = _log_factorial(pieces + steps) - _log_factorial(pieces) - _log_factorial(steps)
     return np.asarray(np.exp(np.maximum(logs - logs.max(), _LEAST_LOG_LOOKAHEAD)))
+
+
+def _log_factorial(n: Masses | Integers) -> Masses:
+    """Burnside's form of Stirling's formula, which is within 0.08. It spares a short count the
+    import of `scipy.special`."""
+    return np.asarray((n + 0.5) * (np.log(n + 0.5) - 1) + np.log(2 * np.pi) / 2)
