@@ -13,7 +13,7 @@ import numpy as np
 
 from ...codes import Code, Vector
 from ...codes.weights import log_likelihood_ratios
-from ..distance.logicals import MAX_FAULTS, light_logicals, light_operators
+from ..distance.logicals import light_logicals, light_operators
 from ..judging.batch import Errors
 from ..judging.judge import Judge
 from .leads import Lead
@@ -24,6 +24,9 @@ _PARTS_PER_SIZE = 10
 """So many parts of each size are taken from one operator. Later ones are much likelier."""
 _LARGEST_SHARE, _MOST_BATCHES = 64, 24
 """After a few thousand parts, the populations make better use of the decodes."""
+_STARTING_OPERATORS, _STARTING_WORK = 64, 100_000
+"""A walk seldom crosses from one operator to another, so it helps to start from many. Each costs a
+pass over the faults, and the second number limits the faults passed over."""
 
 _found: WeakKeyDictionary[Code, tuple[int, list[Vector]]] = WeakKeyDictionary()
 """Each code's latest operators, and their seed. The lead and the populations both need them."""
@@ -40,8 +43,10 @@ def operators_to_start_from(code: Code, seed: int) -> list[Vector]:
     """Light logical operators, even on a code so large that finding one takes a while."""
     rng = np.random.default_rng(seed)
     operators = _operators(code, rng)
-    if not operators and code.num_faults > MAX_FAULTS:
-        return list(islice(light_logicals(code, rng), 1))
+    wanted = max(1, min(_STARTING_OPERATORS, _STARTING_WORK // code.num_faults))
+    if len(operators) < wanted:
+        more = islice(light_logicals(code, rng), wanted)
+        return operators + [operator for operator in more if operator not in operators]
     return operators
 
 

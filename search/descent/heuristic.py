@@ -144,7 +144,7 @@ class Heuristic:
             self.lightest, self.gained_at = hit, self.decodes
         rows = np.flatnonzero(trial.failing)
         rows = rows[np.argsort(weights_of(trial.errors)[rows], kind="stable")[:PARTICLES]]
-        found = [trial.errors.error(row) for row in rows]
+        found = [trial.errors.error(row) for row in rows.tolist()]
         self._seeds = sorted([*self._seeds, *found], key=len)[:PARTICLES]
 
     def run(self, budget: int | None, *, leads_only: bool = False) -> Iterator[None]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ...logic.jit import compiled
+from ...logic.jit import compiled, inlined
 from ..judging.batch import Errors
 from .tanner import TannerGraph
 
@@ -42,8 +42,8 @@ class Move(IntEnum):
     this often translates the group, which is how the parts of a fractal error move."""
 
 
-_DRAWS = 12
-"""A new fault is chosen among this many, which is enough to meet a rare class of neighbours."""
+_DRAWS = 20
+"""A new fault is chosen among this many, enough to meet the rare strong ones among neighbours."""
 _LONGEST_JUMP = 4
 """A longer random walk ends so far from the error that it does no better than `Move.ANY`."""
 _SHIFT_DOUBLINGS = 6
@@ -122,13 +122,13 @@ def _apply(
             swaps[0, row], swaps[1, row] = fault, faults[place]
 
 
-@compiled
+@inlined
 def below(limit: int, rng: Generator) -> int:
     """A random whole number below the limit. `Generator.integers` takes seconds to compile."""
     return int(rng.random() * limit)
 
 
-@compiled
+@inlined
 def neighbour(graph: TannerGraph, fault: np.int64, rng: Generator) -> np.int64:
     """Another fault on a random check of this one. A fault that has none goes anywhere."""
     checks, faults = graph.checks, graph.faults
@@ -151,7 +151,7 @@ def like_value(modulus: int, model: np.int64, rng: Generator) -> np.int64:
     return np.int64(1 + below(modulus - 1, rng))
 
 
-@compiled
+@inlined
 def _odds_of(graph: TannerGraph, odds: _Floats, fault: np.int64) -> float:
     product = 1.0
     for sort in range(graph.traits.shape[1]):
@@ -159,7 +159,7 @@ def _odds_of(graph: TannerGraph, odds: _Floats, fault: np.int64) -> float:
     return product
 
 
-@compiled
+@inlined
 def _favoured(
     graph: TannerGraph, odds: _Floats, origin: np.int64, hops: int, rng: Generator
 ) -> np.int64:

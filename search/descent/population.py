@@ -18,7 +18,9 @@ from .tanner import TannerGraph
 
 PARTICLES = 32
 """A small population descends in few decodes. Restarts make up for the variety that it lacks."""
-_MOVES_PER_STEP = 4 * PARTICLES
+SMALLEST_STEP, LARGEST_STEP = 4 * PARTICLES, 16 * PARTICLES
+"""The moves in one batch. Small batches waste fewer decodes, since a particle takes one move from
+each, and large ones waste less time between decodes."""
 _BRANCHING = 0.5
 """The chance that an accepted move also overwrites a random particle that is no lighter.
 
@@ -93,9 +95,8 @@ class Population:
         if lightest is not None:
             lightest = Hit.from_json(lightest)
         preferences = Preferences.from_json(data["preferences"])
-        return cls(
-            **data | {"preferences": preferences, "particles": particles, "lightest": lightest}
-        )
+        data = data | {"preferences": preferences, "particles": particles, "lightest": lightest}
+        return cls(**data)
 
     def to_json(self) -> dict[str, Any]:
         data = {name: value for name, value in vars(self).items() if name != "_tried"}
@@ -125,18 +126,18 @@ class Population:
         """Take errors that are known to fail as the particles."""
         self._settle(Errors.of(errors))
 
-    def step(self, landscape: Landscape, most: int, rng: Generator) -> None:
-        """Try at most that many errors: starts if it has no particles, or else moves."""
+    def step(self, landscape: Landscape, size: int, most: int, rng: Generator) -> None:
+        """Draw starts if it has no particles, or else `size` moves, and try at most `most`."""
         if self.particles is None:
             most_excess = max(_LARGEST_CLUSTER, landscape.operators.indices.shape[1])
             excess = min(self.decodes // _STARTS_PER_EXCESS, most_excess)
-            count = min(most, PARTICLES + self.decodes, _MOVES_PER_STEP)
+            count = min(most, PARTICLES + self.decodes, SMALLEST_STEP)
             starts = draw_starts(landscape.graph, landscape.operators, count, excess, rng)
             trial = self._decode(landscape, starts)
             if trial.failing.any():
                 self._settle(starts.take(np.flatnonzero(trial.failing)))
         else:
-            self._walk(landscape, self.particles, most, rng)
+            self._walk(landscape, self.particles, size, most, rng)
 
     def confine(self) -> None:
         """From now on, walk only among the errors that are sought. It must have met one."""
@@ -160,15 +161,15 @@ class Population:
         self.particles = Errors(errors.indices[:, :width], errors.values[:, :width]).take(rows)
         self.gained_at = self.decodes
 
-    def _walk(self, landscape: Landscape, particles: Errors, most: int, rng: Generator) -> None:
+    def _walk(self, landscape: Landscape, particles: Errors, size: int, most: int, rng: Generator) -> None:
         graph, preferences = landscape.graph, self.preferences
-        parents = rng.permutation(_MOVES_PER_STEP) % PARTICLES
+        parents = rng.permutation(size) % PARTICLES
         moves = preferences.draw_moves(len(parents), rng)
         proposals = propose(graph, preferences.odds(graph), particles.take(parents), moves, rng)
         _untried(particles.indices, particles.values, self._tried, PARTICLES)
         errors = proposals.errors
         rows = np.flatnonzero(_untried(errors.indices, errors.values, self._tried, most))
-        is_idle = len(rows) < min(most, _MOVES_PER_STEP // 16)
+        is_idle = len(rows) < min(most, size // 16)
         self.idle_steps = self.idle_steps + 1 if is_idle else 0
         if not len(rows):
             return

@@ -10,8 +10,11 @@ import numpy as np
 
 from ..execution.shards import Job
 from .goal import Hit, weight_of
-from .population import Landscape, Population
+from .population import LARGEST_STEP, SMALLEST_STEP, Landscape, Population
 from .preferences import Preferences
+
+_STEPS_PER_SHARD = 24
+"""Steps grow with the shards, so the first 25,000 decodes or so are all spent in small ones."""
 
 
 @dataclass
@@ -37,7 +40,7 @@ class Stretch:
     def from_json(cls, data: dict[str, Any]) -> "Stretch":
         population = Population.from_json(data["population"])
         lightest = data["lightest"] and Hit.from_json(data["lightest"])
-        return cls(**data | {"population": population, "lightest": lightest})
+        return cls(population, data["decodes"], data["retired"], lightest, data["gained_at"])
 
     def to_json(self) -> dict[str, Any]:
         lightest = self.lightest and self.lightest.to_json()
@@ -83,6 +86,7 @@ class Round(Job):
         rng = np.random.default_rng([*self._seed, shard])
         population = Population.from_json(self._states[shard])
         stretch = Stretch(population, lightest=population.lightest)
+        size = min(max(allowance // _STEPS_PER_SHARD, SMALLEST_STEP), LARGEST_STEP)
         while stretch.decodes < allowance and weight_of(stretch.lightest) > self._floor:
             if population.is_stuck:
                 hit = population.lightest
@@ -93,7 +97,7 @@ class Round(Job):
             if landscape.goal.old and shard % 2 and population.lightest and not population.confined:
                 population.confine()
             before = population.decodes
-            population.step(landscape, allowance - stretch.decodes, rng)
+            population.step(landscape, size, allowance - stretch.decodes, rng)
             stretch.decodes += population.decodes - before
             if population.weight < weight_of(stretch.lightest):
                 stretch.lightest, stretch.gained_at = population.lightest, stretch.decodes
