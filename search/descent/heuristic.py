@@ -29,8 +29,8 @@ from .leads import Lead
 from .near_ties import NearDangerous
 from .population import PARTICLES, Landscape, Population, patience_at
 from .preferences import Preferences
-from .rounds import Round, Stretch
-from .tanner import TannerGraph
+from .rounds import DescentRound, Stretch
+from .tanner import FaultGraph
 
 LEADS: tuple[type[Lead], ...] = (NearDangerous, OperatorHalves)
 
@@ -200,7 +200,7 @@ class Heuristic:
     @cached_property
     def _landscape(self) -> Landscape:
         operators = Errors.of(operators_to_start_from(self._code, self._seed))
-        return Landscape(self._goal, TannerGraph.of(self._code), operators)
+        return Landscape(self._goal, FaultGraph.of(self._code), operators)
 
     def _round(self) -> Iterator[None]:
         self._report()
@@ -209,7 +209,7 @@ class Heuristic:
         total = max(count * _FIRST_ALLOWANCE, int(self.decodes * _GROWTH))
         total = min(total, self._limit - self.decodes)
         allowances = [(total + count - 1 - shard) // count for shard in range(count)]
-        job = Round(
+        job = DescentRound(
             self._landscape, self._populations, allowances, self.floor, self._seed, self._rounds
         )
         # The job's own progress is that of one round, so it only keeps the display alive.

@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from ...logic.jit import compiled, inlined
 from ..judging.batch import Errors
-from .tanner import TannerGraph
+from .tanner import FaultGraph
 
 _Faults = NDArray[np.int32]
 _Values = NDArray[np.int16]
 _Floats = NDArray[np.float64]
 
 
-class Move(IntEnum):
+class MoveKind(IntEnum):
     """The kinds of move. The first two make an error lighter, and the next four swap one fault."""
 
     DROP = 0
@@ -45,7 +45,7 @@ class Move(IntEnum):
 _DRAWS = 20
 """A new fault is chosen among this many, enough to meet the rare strong ones among neighbours."""
 _LONGEST_JUMP = 4
-"""A longer random walk ends so far from the error that it does no better than `Move.ANY`."""
+"""A longer random walk ends so far from the error that it does no better than `MoveKind.ANY`."""
 _SHIFT_DOUBLINGS = 6
 """An offset is doubled up to this often, to move a group by a whole cell of a renormalisation."""
 _FURTHER_PARTNER = 0.3
@@ -61,7 +61,7 @@ class Proposals(NamedTuple):
 
 
 def propose(
-    graph: TannerGraph, odds: _Floats, parents: Errors, moves: NDArray[np.int64], rng: Generator
+    graph: FaultGraph, odds: _Floats, parents: Errors, moves: NDArray[np.int64], rng: Generator
 ) -> Proposals:
     """Apply one move to each error. No result is heavier than its parent.
 
@@ -69,7 +69,7 @@ def propose(
         graph: The code.
         odds: For each trait, how much its faults are favoured for adding and spared from removal.
         parents: Errors with at least one fault.
-        moves: A `Move` for each.
+        moves: A `MoveKind` for each.
         rng: The source of all randomness.
     """
     errors = Errors(parents.indices.copy(), parents.values.copy())
@@ -81,7 +81,7 @@ def propose(
 
 @compiled
 def _apply(
-    graph: TannerGraph, odds: _Floats, indices: _Faults, values: _Values,
+    graph: FaultGraph, odds: _Floats, indices: _Faults, values: _Values,
     moves: NDArray[np.int64], rng: Generator, swaps: NDArray[np.int64],
 ) -> None:  # fmt: skip
     for row in range(len(moves)):
@@ -92,33 +92,33 @@ def _apply(
         place, rival = below(weight, rng), below(weight, rng)
         fault = np.int64(faults[place])
         ours, theirs = _odds_of(graph, odds, fault), _odds_of(graph, odds, np.int64(faults[rival]))
-        if move <= Move.ANY and rng.random() * (ours + theirs) < ours:
+        if move <= MoveKind.ANY and rng.random() * (ours + theirs) < ours:
             # Of two faults, the less favoured is the likelier to go.
             place, fault = rival, np.int64(faults[rival])
-        if move == Move.DROP:
+        if move == MoveKind.DROP:
             amounts[place] = 0
             continue
-        if move == Move.SHIFT:
+        if move == MoveKind.SHIFT:
             _shift(graph, faults, fault, rng)
             continue
 
         origin, hops = fault, 1
-        if move == Move.HOP:
+        if move == MoveKind.HOP:
             hops = 2
-        elif move == Move.JUMP:
+        elif move == MoveKind.JUMP:
             origin, hops = np.int64(faults[below(weight, rng)]), 1 + below(_LONGEST_JUMP, rng)
-        elif move == Move.ANY:
+        elif move == MoveKind.ANY:
             hops = 0
-        elif move == Move.MERGE:
+        elif move == MoveKind.MERGE:
             amounts[_partner(graph, faults, fault, rng)] = 0
             hops = 1 + below(2, rng)
-        elif move == Move.PAIR:
+        elif move == MoveKind.PAIR:
             other = _partner(graph, faults, fault, rng)
             faults[other] = _favoured(graph, odds, np.int64(faults[other]), hops, rng)
         faults[place] = _favoured(graph, odds, origin, hops, rng)
         if graph.modulus > 2 and amounts[place]:
             amounts[place] = like_value(graph.modulus, np.int64(amounts[below(weight, rng)]), rng)
-        if Move.STEP <= move <= Move.ANY:
+        if MoveKind.STEP <= move <= MoveKind.ANY:
             swaps[0, row], swaps[1, row] = fault, faults[place]
 
 
@@ -129,7 +129,7 @@ def below(limit: int, rng: Generator) -> int:
 
 
 @inlined
-def neighbour(graph: TannerGraph, fault: np.int64, rng: Generator) -> np.int64:
+def neighbour(graph: FaultGraph, fault: np.int64, rng: Generator) -> np.int64:
     """Another fault on a random check of this one. A fault that has none goes anywhere."""
     checks, faults = graph.checks, graph.faults
     first, last = np.int64(checks.starts[fault]), np.int64(checks.starts[fault + 1])
@@ -152,7 +152,7 @@ def like_value(modulus: int, model: np.int64, rng: Generator) -> np.int64:
 
 
 @inlined
-def _odds_of(graph: TannerGraph, odds: _Floats, fault: np.int64) -> float:
+def _odds_of(graph: FaultGraph, odds: _Floats, fault: np.int64) -> float:
     product = 1.0
     for sort in range(graph.traits.shape[1]):
         product *= odds[graph.traits[fault, sort]]
@@ -161,7 +161,7 @@ def _odds_of(graph: TannerGraph, odds: _Floats, fault: np.int64) -> float:
 
 @inlined
 def _favoured(
-    graph: TannerGraph, odds: _Floats, origin: np.int64, hops: int, rng: Generator
+    graph: FaultGraph, odds: _Floats, origin: np.int64, hops: int, rng: Generator
 ) -> np.int64:
     """The end of one of several random walks, chosen by its odds. With no hops it is any fault."""
     chosen, total = origin, 0.0
@@ -177,7 +177,7 @@ def _favoured(
 
 
 @compiled
-def _gaps(graph: TannerGraph, faults: _Faults, origin: np.int64, rng: Generator) -> _Floats:
+def _gaps(graph: FaultGraph, faults: _Faults, origin: np.int64, rng: Generator) -> _Floats:
     """About how far each fault is from the origin. Ties are broken at random."""
     gaps = np.zeros(len(faults))
     for place in range(len(faults)):
@@ -201,7 +201,7 @@ def _take_nearest(gaps: _Floats) -> int:
 
 
 @compiled
-def _partner(graph: TannerGraph, faults: _Faults, origin: np.int64, rng: Generator) -> int:
+def _partner(graph: FaultGraph, faults: _Faults, origin: np.int64, rng: Generator) -> int:
     """The place of a fault near the origin. It is the origin's own only if that is alone."""
     gaps = _gaps(graph, faults, origin, rng)
     place = _take_nearest(gaps)
@@ -213,8 +213,8 @@ def _partner(graph: TannerGraph, faults: _Faults, origin: np.int64, rng: Generat
 
 
 @compiled
-def _shift(graph: TannerGraph, faults: _Faults, origin: np.int64, rng: Generator) -> None:
-    """Move the faults nearest to the origin as the origin moves to a fault close by."""
+def _shift(graph: FaultGraph, faults: _Faults, origin: np.int64, rng: Generator) -> None:
+    """MoveKind the faults nearest to the origin as the origin moves to a fault close by."""
     target = neighbour(graph, origin, rng)
     if rng.random() < 0.5:
         target = neighbour(graph, target, rng)

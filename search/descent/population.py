@@ -14,7 +14,7 @@ from .goal import Goal, Hit, Trial, weight_of, weights_of
 from .moves import Proposals, below, propose
 from .preferences import Preferences
 from .starts import draw_starts
-from .tanner import TannerGraph
+from .tanner import FaultGraph
 
 PARTICLES = 32
 """A small population descends in few decodes. Restarts make up for the variety that it lacks."""
@@ -55,7 +55,7 @@ class Landscape:
     """
 
     goal: Goal
-    graph: TannerGraph
+    graph: FaultGraph
     operators: Errors
 
 
@@ -161,7 +161,9 @@ class Population:
         self.particles = Errors(errors.indices[:, :width], errors.values[:, :width]).take(rows)
         self.gained_at = self.decodes
 
-    def _walk(self, landscape: Landscape, particles: Errors, size: int, most: int, rng: Generator) -> None:
+    def _walk(
+        self, landscape: Landscape, particles: Errors, size: int, most: int, rng: Generator
+    ) -> None:
         graph, preferences = landscape.graph, self.preferences
         parents = rng.permutation(size) % PARTICLES
         moves = preferences.draw_moves(len(parents), rng)

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from .moves import Move, Proposals
-from .tanner import TannerGraph
+from .moves import MoveKind, Proposals
+from .tanner import FaultGraph
 
 _Floats = NDArray[np.float64]
 
-_LIGHTENING = {Move.DROP: 0.18, Move.MERGE: 0.12}
+_LIGHTENING = {MoveKind.DROP: 0.18, MoveKind.MERGE: 0.12}
 """These keep fixed shares. They nearly always miss, and yet only they make progress."""
 _PRIOR_TRIES, _PRIOR_RATE = 10.0, 0.1
 """A move is taken to have been tried so often already, and accepted at this rate."""
@@ -56,9 +56,9 @@ class Preferences:
     information: _Floats
 
     @classmethod
-    def initial(cls, graph: TannerGraph) -> "Preferences":
+    def initial(cls, graph: FaultGraph) -> "Preferences":
         """Before any move was tried."""
-        return cls(*np.zeros((2, len(Move))), *np.zeros((2, len(graph.rarities) + 1)))
+        return cls(*np.zeros((2, len(MoveKind))), *np.zeros((2, len(graph.rarities) + 1)))
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Preferences":
@@ -71,7 +71,7 @@ class Preferences:
     def _rates(self) -> _Floats:
         return (self.accepted + _PRIOR_RATE * _PRIOR_TRIES) / (self.tried + _PRIOR_TRIES)
 
-    def _strengths(self, graph: TannerGraph) -> _Floats:
+    def _strengths(self, graph: FaultGraph) -> _Floats:
         strengths: _Floats = self.coefficients[:-1] + self.coefficients[-1] * graph.rarities
         return strengths
 
@@ -82,7 +82,7 @@ class Preferences:
         shares[: len(_LIGHTENING)] = list(_LIGHTENING.values())
         return np.cumsum(shares[:-1]).searchsorted(rng.random(count))
 
-    def odds(self, graph: TannerGraph) -> _Floats:
+    def odds(self, graph: FaultGraph) -> _Floats:
         """For each trait, how much the moves should favour its faults."""
         logarithms = _SHARPNESS * self._strengths(graph) + _RARITY_EXPONENT * graph.rarities
         odds: _Floats = np.exp(logarithms.clip(-_STRONGEST, _STRONGEST))
@@ -90,7 +90,7 @@ class Preferences:
 
     def learn(
         self,
-        graph: TannerGraph,
+        graph: FaultGraph,
         moves: NDArray[np.int64],
         proposals: Proposals,
         accepted: NDArray[np.bool_],
@@ -100,12 +100,12 @@ class Preferences:
         if len(swaps):
             old, new = graph.traits[proposals.removed[swaps]], graph.traits[proposals.added[swaps]]
             self._fit_strengths(graph, old, new, self._rates()[moves[swaps]], accepted[swaps])
-        self.tried = _MEMORY * self.tried + np.bincount(moves, minlength=len(Move))
-        self.accepted = _MEMORY * self.accepted + np.bincount(moves, accepted, len(Move))
+        self.tried = _MEMORY * self.tried + np.bincount(moves, minlength=len(MoveKind))
+        self.accepted = _MEMORY * self.accepted + np.bincount(moves, accepted, len(MoveKind))
 
     def _fit_strengths(
         self,
-        graph: TannerGraph,
+        graph: FaultGraph,
         old: NDArray[np.int32],
         new: NDArray[np.int32],
         rates: _Floats,

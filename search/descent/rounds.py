@@ -47,7 +47,7 @@ class Stretch:
         return vars(self) | {"population": self.population.to_json(), "lightest": lightest}
 
 
-class Round(Job):
+class DescentRound(Job):
     """Advances the populations independently. The results are `Stretch`es, as JSON.
 
     Args:

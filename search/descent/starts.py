@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...logic.jit import compiled
 from ..judging.batch import Errors
 from .moves import below, like_value, neighbour, normalise
-from .tanner import TannerGraph
+from .tanner import FaultGraph
 
 _CLUSTER_EVERY = 4
 """Where there are operators, one start in this many is a cluster."""
@@ -20,7 +20,7 @@ _FIRST_CLUSTER = 4
 
 
 def draw_starts(
-    graph: TannerGraph, operators: Errors, count: int, excess: int, rng: Generator
+    graph: FaultGraph, operators: Errors, count: int, excess: int, rng: Generator
 ) -> Errors:
     """Parts of logical operators, and clusters.
 
@@ -42,7 +42,7 @@ def draw_starts(
 
 @compiled
 def _draw(
-    graph: TannerGraph, operator_faults: NDArray[np.int32], operator_values: NDArray[np.int16],
+    graph: FaultGraph, operator_faults: NDArray[np.int32], operator_values: NDArray[np.int16],
     excess: int, rng: Generator, indices: NDArray[np.int32], values: NDArray[np.int16],
 ) -> None:  # fmt: skip
     for row in range(len(indices)):

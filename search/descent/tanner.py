@@ -22,7 +22,7 @@ _RAREST = 6.0
 """Rarities are cut off here, so that a fault that is all but impossible does not get every draw."""
 
 
-class TannerGraph(NamedTuple):
+class FaultGraph(NamedTuple):
     """Which faults are near each other, and which are alike.
 
     Attributes:
@@ -47,7 +47,7 @@ class TannerGraph(NamedTuple):
     rarities: NDArray[np.float64]
 
     @classmethod
-    def of(cls, code: Code) -> "TannerGraph":
+    def of(cls, code: Code) -> "FaultGraph":
         """The graph of a code. It is the same on every machine."""
         checks = CompressedRows(*columns(code)[0])
         faults = checks.transposed(code.num_checks)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...codes import Code
 from ...codes.weights import log_probabilities
-from ..descent.tanner import TannerGraph
+from ..descent.tanner import FaultGraph
 from ..execution.shards import Job
 from ..judging.batch import Errors
 from ..judging.judge import Judge
@@ -51,7 +51,7 @@ class FaultNoise:
         chances = np.broadcast_to(fault_chances(code, p), code.num_faults)
         absent, present = log_probabilities(chances)
         self._log_odds, self.log_none = present - absent, float(absent.sum())
-        self.table = FaultOdds.of(TannerGraph.of(code), np.exp(self._log_odds))
+        self.table = FaultOdds.of(FaultGraph.of(code), np.exp(self._log_odds))
         self.even = bool(np.ptp(chances) == 0)
         self.possible = int(np.count_nonzero(chances))
         self._sums, self._log_chances = np.zeros(code.num_faults + 1), [self.log_none]

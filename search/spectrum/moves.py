@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ...codes.compressed import CompressedRows
 from ...logic.jit import compiled, inlined
 from ..descent.moves import below, like_value
-from ..descent.tanner import TannerGraph
+from ..descent.tanner import FaultGraph
 from ..judging.batch import Errors
 
 _Faults = NDArray[np.int32]
@@ -56,7 +56,7 @@ class FaultOdds(NamedTuple):
     running_by_check: _Floats
 
     @classmethod
-    def of(cls, graph: TannerGraph, odds: _Floats) -> "FaultOdds":
+    def of(cls, graph: FaultGraph, odds: _Floats) -> "FaultOdds":
         """The tables for these odds, which must all be above 0."""
         running = np.cumsum(odds)
         guide = running[:-1].searchsorted(np.arange(len(odds)) / len(odds) * running[-1], "right")

@@ -16,7 +16,7 @@ from qradius.decoders import DISCARD, Decoder, Decoding, as_decoder, replay
 from qradius.decoders.forms.model_kernel import lowered_kernel
 from qradius.search.descent import heuristic
 from qradius.search.descent.leads import Lead
-from qradius.search.descent.rounds import Round
+from qradius.search.descent.rounds import DescentRound
 
 FIVE_QUBITS = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
 LONG = pytest.mark.long
@@ -214,7 +214,7 @@ def test_dask_does_not_change_the_result(no_leads, eager):
 
 
 def test_an_interrupted_search_resumes_to_the_same_result(no_leads, monkeypatch, tmp_path):
-    shards, run_shard, interrupt_at = [], Round.run, 20
+    shards, run_shard, interrupt_at = [], DescentRound.run, 20
 
     def counted(self, shard, total):
         shards.append(shard)
@@ -222,7 +222,7 @@ def test_an_interrupted_search_resumes_to_the_same_result(no_leads, monkeypatch,
             raise KeyboardInterrupt
         return run_shard(self, shard, total)
 
-    monkeypatch.setattr(Round, "run", counted)
+    monkeypatch.setattr(DescentRound, "run", counted)
     options = {"checkpoint": tmp_path / "work", "jobs": 1}
     assert find(**QUESTION, **options).reason == "interrupted"
     shards, interrupt_at = [], None
@@ -233,8 +233,10 @@ def test_an_interrupted_search_resumes_to_the_same_result(no_leads, monkeypatch,
 
 
 def test_a_long_search_doubles_its_populations(monkeypatch):
-    counts, shards = set(), Round.shards
-    monkeypatch.setattr(Round, "shards", lambda self: counts.add(shards(self)) or shards(self))
+    counts, shards = set(), DescentRound.shards
+    monkeypatch.setattr(
+        DescentRound, "shards", lambda self: counts.add(shards(self)) or shards(self)
+    )
     monkeypatch.setattr(heuristic, "patience_at", lambda weight: 50)
     assert find(**QUESTION, jobs=1).decodes == 3000
     assert counts == {4, 8, 16}
