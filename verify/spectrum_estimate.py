@@ -109,7 +109,7 @@ class ScaledRate:
 
 
 @dataclass
-class Evidence:
+class SpectrumData:
     """All that is known of one decoder's failures.
 
     Attributes:
@@ -141,7 +141,7 @@ class SpectrumEstimate:
         doubts: Why the intervals may be wrong. It is empty if they are settled.
     """
 
-    def __init__(self, evidence: Evidence, factor: float = 1.0):
+    def __init__(self, evidence: SpectrumData, factor: float = 1.0):
         noise, replicates = evidence.noise, evidence.replicates
         self._evidence, self._counted = evidence, np.array(evidence.counted)
         self._sizes = np.array([each.size for each in replicates], np.float64)

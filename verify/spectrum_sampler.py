@@ -16,7 +16,7 @@ from ..search.planner import Planner, complete_count
 from ..search.spectrum.ladder import RARE, FaultNoise, Ladder, Scan
 from ..search.spectrum.populations import Replicate
 from ..search.spectrum.rounds import POPULATIONS, PopulationRound
-from .spectrum_estimate import Evidence, SpectrumEstimate
+from .spectrum_estimate import SpectrumData, SpectrumEstimate
 from .trust import probe_decoders
 
 _FIRST_PARTICLES = 8 * POPULATIONS
@@ -57,7 +57,7 @@ class SpectrumSampler:
         context: Context,
     ):
         self.judge, self._other, self._stream, self._context = judge, other, stream, context
-        self.evidence = Evidence(noise)
+        self.evidence = SpectrumData(noise)
         self.estimate: SpectrumEstimate | None = None
         self.lightest: Vector | None = None
         self.notes: list[str] = []

@@ -14,7 +14,7 @@ from qradius import count, sample, spectrum
 from qradius.codes import InputError, as_code, from_matrices, load_code
 from qradius.search.spectrum.ladder import FaultNoise
 from qradius.search.spectrum.populations import Replicate
-from qradius.verify.spectrum_estimate import Evidence, SpectrumEstimate
+from qradius.verify.spectrum_estimate import SpectrumData, SpectrumEstimate
 
 BLOCKS = 9
 
@@ -155,7 +155,7 @@ def made_up(factors, p=0.01, lightest=4, counted=(0.0,), **fields):
         Replicate(64, [*[None] * lightest, *(logs[lightest:] + math.log(factor))], **fields)
         for factor in factors
     ]
-    return Evidence(noise, replicates, len(factors) // 2, list(counted))
+    return SpectrumData(noise, replicates, len(factors) // 2, list(counted))
 
 
 AGREEING = [0.7, 1.3] * 32
