@@ -20,10 +20,10 @@ from .spectrum_estimate import SpectrumData, SpectrumEstimate
 from .trust import probe_decoders
 
 _FIRST_PARTICLES = 8 * POPULATIONS
-_LEAST_GROWTH, _GROWTH_IN_DOUBT, _MOST_GROWTH = 1.5, 3.0, 8.0
+_LEAST_GROWTH, _GROWTH_IN_DOUBT, _MOST_GROWTH = 1.5, 3.0, 6.0
 """A round has this many times the particles of the last. A first spread is too rough for more."""
-_TO_SPARE = 1.25
-"""A round aims this far beyond the particles that seem needed, so that it is often the last."""
+_TO_SPARE = 1.4
+"""A round aims this far beyond the particles that seem needed, since it can end early."""
 _NEGLIGIBLE = 1e-3
 """Heavy weights are left out once their whole chance is this share of the rate."""
 _CHEAP_SECONDS = 0.05
@@ -88,8 +88,11 @@ class SpectrumSampler:
         affordable = decodes / self._last_decodes * last
         return int(min(wanted, affordable)) if affordable >= last else 0
 
-    def run_round(self, particles: int) -> Iterator[None]:
-        """Run that many more particles, and then count. It yields whenever `estimate` is new."""
+    def run_round(self, particles: int, precision: float) -> Iterator[None]:
+        """Run that many more particles, or fewer if they reach the precision, and then count.
+
+        It yields whenever `estimate` is new.
+        """
         evidence, before = self.evidence, self.decodes
         stream, ladder = (*self._stream, self.rounds), self._ladder()
         job = PopulationRound(self.judge, self._other, evidence.noise, ladder, particles, stream)
@@ -100,12 +103,15 @@ class SpectrumSampler:
                 for data in result:
                     self._add(Replicate(**data))
                 # A few large populations would outweigh the many small ones of a settled estimate.
-                least = POPULATIONS // 2 if was_settled else 2
-                if len(evidence.replicates) - evidence.earlier >= least:
+                is_half_over = len(evidence.replicates) - evidence.earlier >= POPULATIONS // 2
+                if is_half_over or (not was_settled and len(evidence.replicates) > 1):
                     self.estimate = SpectrumEstimate(evidence)
                     yield
+                if is_half_over and self.is_within(precision):
+                    break
         self.rounds += 1
-        self._last_particles, self._last_decodes = particles, self.decodes - before
+        self._last_particles = sum(each.size for each in evidence.replicates[evidence.earlier :])
+        self._last_decodes = self.decodes - before
         if self._count_up_to(ladder.heaviest):
             self.estimate = SpectrumEstimate(evidence)
             yield

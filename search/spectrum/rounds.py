@@ -14,8 +14,11 @@ POPULATIONS = 32
 _LARGEST = 1024
 """A larger round has more populations of this size, so that it can use more cores."""
 _SHARD_SECONDS = 3.0
-_FEWEST_AT_ONCE, _MOST_AT_ONCE = 128, 4096
-"""The particles of a shard are one batch of decodes. With fewer, calls would cost the most."""
+"""A shard should take about this long, which is the most that a timeout can then waste."""
+_BATCH_SECONDS = 2e-3
+"""The particles of a shard are one batch of decodes. Below this, calls would cost the most."""
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 32, 4096
+"""With fewer particles, the effort would follow noise. With more, they would leave the cache."""
 _DECODES_PER_WEIGHT, _SECONDS_PER_FAULT = 10, 3e-7
 """Rough costs: of a particle at each weight, and of a decode for each fault of the error."""
 
@@ -50,7 +53,8 @@ class PopulationRound(Job):
         decode = judge.seconds_per_error + _SECONDS_PER_FAULT * ladder.top
         particle = decode * _DECODES_PER_WEIGHT * ladder.top
         self.seconds = particle * self._size * self.populations
-        self._at_once = min(max(_FEWEST_AT_ONCE, _SHARD_SECONDS / particle), _MOST_AT_ONCE)
+        at_once = max(_SHARD_SECONDS / particle, _BATCH_SECONDS / decode, _FEWEST_AT_ONCE)
+        self._at_once = min(at_once, _MOST_AT_ONCE)
         self.key = (
             f"{self.populations:,} populations of {self._size:,} failures of {judge.spec}; "
             f"{ladder}, stream {stream}"

@@ -241,6 +241,7 @@ class SpectrumQuestion(Question[Spectrum]):
         ]
         self._witnesses: dict[int, Witness | None] = {}
         self._distance: int | None = None
+        self._has_timeout = math.isfinite(settings["timeout"] or math.inf)
         start = replace(self._blanks[0], against=self._blanks[1] if judges[1:] else None)
         super().__init__(start.noting(*replacement_notes(code, p)), settings, judges[::-1])
 
@@ -266,24 +267,30 @@ class SpectrumQuestion(Question[Spectrum]):
         result, going, reason = self.start, list(samplers), ""
         while going:
             sampler = going.pop(0)
-            left = math.inf if self._budget is None else self._budget - sampler.decodes
-            if not (particles := sampler.next_round(self._precision, left)):
-                reason = f"the budget of {self._budget:,} decodes was reached"
-                continue
-            for _ in sampler.run_round(particles):
+            particles = self._next_round(sampler)
+            for _ in sampler.run_round(particles, self._precision):
                 result = replace(self._result(samplers), causes=result.causes)
                 yield result
             if self._is_hopeless(sampler):
                 reason = f"it does not settle. To go on trying, give {spelled('timeout')}"
             elif not sampler.is_within(self._precision):
-                going.append(sampler)
-            if sampler is samplers[0] and (sampler.rounds == 1 or sampler not in going):
+                if self._next_round(sampler):
+                    going.append(sampler)
+                else:
+                    reason = f"the budget of {self._budget:,} decodes was reached"
+            # Tracing the causes takes seconds, so it is done early only if time may run out.
+            is_due = sampler not in going or (self._has_timeout and sampler.rounds == 1)
+            if sampler is samplers[0] and is_due:
                 result = replace(result, causes=_causes(sampler))
                 yield result
         yield result.stopped(reason)
 
+    def _next_round(self, sampler: SpectrumSampler) -> int:
+        left = math.inf if self._budget is None else self._budget - sampler.decodes
+        return sampler.next_round(self._precision, left)
+
     def _is_hopeless(self, sampler: SpectrumSampler) -> bool:
-        has_limit = self._budget is not None or math.isfinite(self.settings["timeout"] or math.inf)
+        has_limit = self._budget is not None or self._has_timeout
         if has_limit or sampler.estimate is None or not sampler.estimate.doubts:
             return False
         return sampler.particles >= _PATIENCE or (sampler.rounds > 1 and sampler.lightest is None)
