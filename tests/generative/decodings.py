@@ -1,6 +1,6 @@
 """What must hold of the questions about a decoder.
 
-The brute force decodes every error of up to three faults with the decoder's reference, or with
+The brute force decodes every error of up to five faults with the decoder's reference, or with
 PyMatching itself, and judges the answers by its own arithmetic.
 """
 
@@ -8,7 +8,7 @@ import tempfile
 import warnings
 from collections import Counter, defaultdict
 from functools import cache
-from itertools import compress
+from itertools import compress, takewhile
 from math import comb, fsum
 from pathlib import Path
 
@@ -44,6 +44,9 @@ ON_GRAPHS = ["matching", "pymatching", "unionfind", "unionfind:resolution=0"]
 
 NOT_COUNTING = ("sat", "unionfind")
 """The first would list the failures one by one, and the second only bounds the radius."""
+
+MAX_WEIGHT = 5
+"""The longest line in a model has ten faults, so every decoder fails by this weight."""
 
 MAX_ERRORS = 3000
 """The brute force stops before a weight with more errors, which would take it over a second."""
@@ -120,8 +123,9 @@ class Truth:
             if "decompose" not in str(error):
                 raise
             reject()
-        weights = range(min(3, len(faults)) + 1)
-        self.heaviest = max(w for w in weights if w < 2 or comb(len(faults), w) <= MAX_ERRORS)
+        weights = range(2, min(MAX_WEIGHT, len(faults)) + 1)
+        affordable = takewhile(lambda weight: comb(len(faults), weight) <= MAX_ERRORS, weights)
+        self.heaviest = max(affordable, default=1)
         self.outcomes, self.chances = defaultdict(list), defaultdict(list)
         for weight in range(self.heaviest + 1):
             for error in brute_force.errors(faults, weight):

@@ -15,7 +15,8 @@ from .models import models
 
 KEPT = Path(__file__).parent / "kept"
 
-MATCHERS = st.sampled_from(decodings.ON_GRAPHS)
+# PyMatching runs in child processes, which makes an input ten times as slow. So it is drawn seldom.
+MATCHERS = st.sampled_from(["matching", "unionfind", "unionfind:resolution=0"] * 3 + ["pymatching"])
 OTHERS = st.sampled_from([each for each in decodings.ENGINES if each not in decodings.ON_GRAPHS])
 DECODERS = MATCHERS | OTHERS
 SMALL_CIRCUITS = circuits(SMALL_CODES, repeats=(1, 2))
