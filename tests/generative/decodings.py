@@ -143,10 +143,12 @@ class Truth:
     def lightest_failure(self):
         return next(filter(self.failures, range(self.heaviest + 1)), None)
 
+    def outcome(self, code, error):
+        effect = brute_force.Fault(mask(code.syndrome(error)), mask(code.logical_class(error)), 0)
+        return brute_force.outcome(effect, self._answer, self._postselected)
+
     def assert_fails(self, code, witness, way):
-        detectors, observables = code.syndrome(witness.error), code.logical_class(witness.error)
-        error = brute_force.Fault(mask(detectors), mask(observables), 0)
-        assert brute_force.outcome(error, self._answer, self._postselected) == witness.kind, way
+        assert self.outcome(code, witness.error) == witness.kind, way
         assert is_failure(witness.kind), way
 
     def assert_radius(self, code, decoder, **options):
@@ -228,11 +230,13 @@ def certificate_of_a_radius(text, decoder, selection):
             assert qradius.check(proof, decoder=decoder, jobs=1).verdict == "proved", engine
 
 
-def found_failure(text, decoder):
+def found_failure(text, decoder, old):
     source = parsed(text)
     truth, code = Truth(source, decoder), as_code(source)
-    if witness := qradius.find(code, decoder, budget=300, jobs=1).witness:
+    before = Truth(source, old) if old else None
+    if witness := qradius.find(code, decoder, against=old, budget=300, jobs=1).witness:
         truth.assert_fails(code, witness, "find")
+        assert before is None or before.outcome(code, witness.error) == "corrected"
 
 
 def bounds_on_the_error_rate(text, decoder):

@@ -12,6 +12,7 @@ from hypothesis import reject
 
 import qradius
 from qradius.codes import as_code
+from qradius.search.distance.connected import ConnectedSearch
 
 from . import brute_force, rewriting
 from .brute_force import faults_of, mask
@@ -67,7 +68,7 @@ def as_if_large():
     with (
         mock.patch("qradius.search.distance.spanning.MAX_WORDS", 0),
         mock.patch("qradius.search.distance.walks.Walk.seconds", 0.0),
-        mock.patch("qradius.search.distance.connected.ConnectedSearch.guess", return_value=None),
+        mock.patch.object(ConnectedSearch, "light_operator", return_value=None),
     ):
         yield
 

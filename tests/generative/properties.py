@@ -42,7 +42,7 @@ PROPERTIES = {
         (decodings.decoder_on_a_circuit, SMALL_CIRCUITS, DECODERS),
         (decodings.decoder_under_postselection, SMALL, DECODERS, SELECTIONS),
         (decodings.certificate_of_a_radius, SMALL, DECODERS, st.none() | SELECTIONS),
-        (decodings.found_failure, SMALL, DECODERS),
+        (decodings.found_failure, SMALL, DECODERS, st.none() | DECODERS),
         (decodings.bounds_on_the_error_rate, SMALL, DECODERS),
         (decodings.picture_of_a_failure, SMALL | models(6), DECODERS),
         (decodings.comparison, SMALL, DECODERS, DECODERS, st.none() | SELECTIONS),

@@ -27,12 +27,10 @@ def trust_the_ticks(monkeypatch):
     monkeypatch.setattr(sector, "separates", lambda code, basis: True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("plant", "name"),
-    [
-        pytest.param(trust_induced_maps, "distance_of_a_model", marks=pytest.mark.slow),
-        pytest.param(trust_the_ticks, "sector_of_a_circuit", marks=pytest.mark.long),
-    ],
+    [(trust_induced_maps, "distance_of_a_model"), (trust_the_ticks, "sector_of_a_circuit")],
 )
 def test_the_search_finds_a_planted_fault(plant, name, monkeypatch):
     with monkeypatch.context() as patched:
