@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codes import Code, InputError, Vector
-from ..decoders import Decoder, Outcome
-from ..decoders.external.identity.stored import baseline_notes, entry_for
+from ..codes import Code, InputError, Vector, code_from_record
+from ..decoders import Decoder, Outcome, decoder_from_record
+from ..decoders.external.identity.stored import baseline_notes, entry_for, predates_correction
+from ..decoders.own_model import OWN_MODEL
 from ..search.judging.backend import Backend
 from ..search.judging.batch import Errors, Judged
 from ..search.judging.judge import OutcomeSource
@@ -76,6 +77,17 @@ def read_baseline(path: Path) -> dict[str, Any]:
     return dict(content)
 
 
+def _erratum(entry: Mapping[str, Any], code: Code) -> str:
+    """The erratum that a baseline predates, if its entry names a built-in decoder, or else ""."""
+    try:
+        decoder = decoder_from_record(entry)
+        if OWN_MODEL in entry:
+            code = code_from_record(entry[OWN_MODEL])
+    except (InputError, KeyError, TypeError, AttributeError):
+        return ""
+    return predates_correction(entry, decoder, code)
+
+
 class Baseline(OutcomeSource):
     """A record of failures. It looks outcomes up, where a judge would decode."""
 
@@ -107,7 +119,7 @@ class Baseline(OutcomeSource):
 
     def notes(self) -> tuple[str, ...]:
         entry = self._content["decoder"]["record"]
-        return *super().notes(), *baseline_notes(entry, self.spec, self.code)
+        return *super().notes(), *baseline_notes(entry, self.spec, _erratum(entry, self.code))
 
     def identity(self) -> dict[str, Any]:
         return {"name": "baseline", "sha256": self._content["sha256"]}

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....codes import Code, InputError, code_from_record
+from ....codes import Code
 from ...base import Decoder
-from ...own_model import OWN_MODEL
-from ...registry import decoder_from_record
 from .provenance import Provenance, provenance_of
 
 _PROVENANCE = "tie"
@@ -59,9 +57,9 @@ def predates_correction(entry: Mapping[str, Any], decoder: Decoder, code: Code) 
     return "" if _CORRECTED in entry else decoder.erratum(code)
 
 
-def baseline_notes(entry: Mapping[str, Any], name: str, code: Code) -> tuple[str, ...]:
-    """What to say of a baseline whose entry does not pin down the decoder that it was made with."""
-    if erratum := _erratum_of_entry(entry, code):
+def baseline_notes(entry: Mapping[str, Any], name: str, erratum: str) -> tuple[str, ...]:
+    """What to say of a baseline that predates an erratum, or does not pin down its decoder."""
+    if erratum:
         reason = f"was written by an earlier release, in which {erratum}"
     elif _PROVENANCE not in entry and _FOREIGN_KEYS & set(entry):
         reason = NO_PROVENANCE
@@ -70,17 +68,6 @@ def baseline_notes(entry: Mapping[str, Any], name: str, code: Code) -> tuple[str
     else:
         return ()
     return (f"The baseline {name} {reason}. It holds what that decoder did then.",)
-
-
-def _erratum_of_entry(entry: Mapping[str, Any], code: Code) -> str:
-    """`predates_correction` for the decoder that the entry names, if that is a built-in one."""
-    try:
-        decoder = decoder_from_record(entry)
-        if OWN_MODEL in entry:
-            code = code_from_record(entry[OWN_MODEL])
-    except (InputError, KeyError, TypeError, AttributeError):
-        return ""
-    return predates_correction(entry, decoder, code)
 
 
 def _cannot_identify(opaque: list[str]) -> str:
