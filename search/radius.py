@@ -173,6 +173,7 @@ class RadiusSearch:
             self.discarded = first_discarded_fault(code) if is_by_code else advance.discarded
         # A bounding engine argues about the code as it is without postselection.
         if advance.witness is not None and (is_search or not self._is_discarded(advance.witness)):
+            self._context.report(Progress(f"confirming a failure of weight {len(advance.witness)}"))
             yield from self._take_failure(advance.witness)
         yield
 
@@ -185,6 +186,7 @@ class RadiusSearch:
             self.lower, self.rests_on = 0, []
             self.discarded = None if self.discarded else self.discarded
             yield
+        self._context.report(Progress(f"confirming a failure of weight {len(unanswered)}"))
         yield from self._take_failure(unanswered)
 
     def _is_discarded(self, error: Vector) -> bool:

@@ -115,6 +115,13 @@ def test_the_root_offers_every_question_to_programs_and_to_type_checkers():
     assert not hasattr(qradius, "radios")
 
 
+def test_the_questions_load_without_the_heavy_libraries():
+    program = "import sys, qradius.verify; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert "numpy" in loaded
+    assert not loaded & {"matplotlib", "networkx", "numba", "pysat", "scipy", "stim", "z3"}
+
+
 @pytest.mark.long
 def test_the_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
     source = tmp_path / "qradius-main"
