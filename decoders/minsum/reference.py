@@ -27,8 +27,7 @@ def check_replies(incoming: Sequence[Number], lit: bool, infinity: Number) -> li
     The size is the least among the other bits' messages, or `infinity` if there are none. It is
     negative if the syndrome bit and the number of negative others add up to an odd number.
     """
-    sizes: list[Number] = [abs(message) for message in incoming]
-    least, second = nsmallest(2, [*sizes, infinity, infinity])
+    least, second = nsmallest(2, [abs(message) for message in incoming] + [infinity] * 2)
     odd = (lit + sum(message < 0 for message in incoming)) % 2
     replies = []
     for message in incoming:
