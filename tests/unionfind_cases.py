@@ -2,7 +2,9 @@
 
 import random
 from dataclasses import replace
+from functools import reduce
 from itertools import combinations
+from operator import xor
 
 import stim
 
@@ -93,7 +95,7 @@ def may_fail(code, graph, error, order, rng, *, any_inner_edge=False):
         usable = [edge for edge, (u, v) in enumerate(graph.edges.ends) if labels[u] == labels[v]]
 
     def effect(checks, flipped):
-        tripped = sum(1 << int(check) for check in checks if check < code.num_checks)
+        tripped = reduce(xor, (1 << int(check) for check in checks if check < code.num_checks), 0)
         return tripped << observables | sum(1 << int(bit) for bit in flipped)
 
     # Gaussian elimination finds any sum of edges and the error that only flips observables.
