@@ -37,6 +37,7 @@ class Problem:
     truth: Callable[["Problem"], tuple[float, str]] | None = None
     reading: dict[str, Any] = field(default_factory=dict)
     failures: int = FAILURES
+    budget: int = BUDGET
 
 
 def odd_majorities(problem: Problem) -> tuple[float, str]:
@@ -79,7 +80,7 @@ def problems() -> list[Problem]:
     first_rounds = {"postselect": range(36)}
     return [
         Problem("shor:15, p = 0.02", "shor:15", "unionfind", 0.02, odd_majorities),
-        Problem("toric:13, p = 1e-6", "toric:13", "pymatching", 1e-6, half_lines),
+        Problem("toric:13, p = 1e-6", "toric:13", "pymatching", 1e-6, half_lines, budget=400_000),
         Problem("toric:16, p = 1e-9", "toric:16", "rg", 1e-9, counted_up_to(3)),
         Problem("toric:16, p = 0.004", "toric:16", "rg", 0.004),
         Problem("toric:32, p = 0.008", "toric:32", "rg", 0.008),
@@ -105,7 +106,7 @@ def row(problem: Problem, seeds: int, jobs: int | None) -> bool:
     truth, source = problem.truth(problem) if problem.truth else sampled(problem, jobs)
     runs = [
         qradius.spectrum(
-            problem.code, problem.decoder, problem.p, budget=BUDGET, seed=seed, jobs=jobs
+            problem.code, problem.decoder, problem.p, budget=problem.budget, seed=seed, jobs=jobs
         )
         for seed in range(seeds)
     ]

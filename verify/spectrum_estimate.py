@@ -5,16 +5,20 @@ high. So an interval is Student's on the scale of ratios, and it is trusted only
 populations carry the mean.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..search.spectrum.ladder import FaultNoise, tail
-from ..search.spectrum.populations import Replicate
 from .error_rate import CONFIDENCE
+
+if TYPE_CHECKING:
+    from ..search.spectrum.ladder import FaultNoise
+    from ..search.spectrum.populations import Replicate
 
 _Floats = NDArray[np.float64]
 
@@ -54,7 +58,7 @@ class Spread(NamedTuple):
             return math.inf if self.high else 0.0
         return max(self.value / self.low, self.high / self.value) - 1
 
-    def over(self, other: "Spread") -> "Spread":
+    def over(self, other: Spread) -> Spread:
         """The ratio to an independent estimate. Both must be above 0 at their lower ends."""
         value = self.value / other.value
         down = math.hypot(math.log(self.value / self.low), math.log(other.high / other.value))
@@ -159,8 +163,8 @@ class SpectrumEstimate:
         first = len(self._counted)
         self._exact = float(self._counted @ self._chances[:first])
         self._sampled = self._shares[:, first:] @ self._chances[first:]
-        self._uncounted = self._above(first - 1)
-        self.heavier = self._above(heaviest)
+        self._uncounted = noise.tail(self._log_chances, first - 1)
+        self.heavier = noise.tail(self._log_chances, heaviest)
         self.unseen = min(self._uncounted, self._never_met() + self._counted_but_missed())
         low, value, high = mean_of(self._exact + self._sampled, self._sizes)
         most = min(1.0, self._exact + self._uncounted)
@@ -174,9 +178,6 @@ class SpectrumEstimate:
         )
         self.kept, self.rate = self._among_kept()
         self.doubts = tuple(self._doubts())
-
-    def _above(self, weight: int) -> float:
-        return 0.0 if weight >= self._evidence.noise.possible else tail(self._log_chances, weight)
 
     def _among_kept(self) -> tuple[float, Spread]:
         kept = mean_of(np.array([each.kept for each in self._evidence.replicates]), self._sizes)
@@ -231,6 +232,8 @@ class SpectrumEstimate:
         replicates, earlier = self._evidence.replicates, self._evidence.earlier
         if not self.kept:
             return ["every shot that was drawn was discarded"]
+        if not self.failing.value and (self._shares.any() or self._counted.any()):
+            return ["the rate is too small for a floating-point number"]
         if self._is_bounded:
             return []
         if not self._sampled.any():

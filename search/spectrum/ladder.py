@@ -95,20 +95,21 @@ class FaultNoise:
     def heaviest_that_matters(self, lightest: int, negligible: float) -> int:
         """The first weight from `lightest` on above which the chance is at most `negligible`."""
         weight = lightest
-        while weight < self.possible and tail(self.log_chances(weight + 1), weight) > negligible:
+        while self.tail(self.log_chances(weight + 1), weight) > negligible:
             weight += 1
         return weight
 
+    def tail(self, log_chances: NDArray[np.float64], weight: int) -> float:
+        """A bound on the chance of more faults than `weight`, which is close where that is small.
 
-def tail(log_chances: NDArray[np.float64], weight: int) -> float:
-    """A bound on the chance of more faults than `weight`, which is close where that is small.
-
-    The distribution of weights is log-concave, so its tail falls faster than a geometric series.
-    """
-    here, next_up = log_chances[weight : weight + 2] if weight >= 0 else (0.0, 0.0)
-    if next_up >= here:
-        return 1.0
-    return min(1.0, math.exp(next_up) / -math.expm1(next_up - here))
+        The distribution is log-concave, so its tail falls faster than a geometric series.
+        """
+        if weight >= self.possible:
+            return 0.0
+        if weight < 0 or log_chances[weight + 1] >= log_chances[weight]:
+            return 1.0
+        here, next_up = log_chances[weight : weight + 2]
+        return min(1.0, math.exp(next_up) / -math.expm1(next_up - here))
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,11 @@ def test_a_circuit_names_its_noise_and_is_drawn(tmp_path):
     assert "factor on all priors" in picture.read_text()
 
 
+def test_a_rate_that_underflows_is_not_taken_for_zero():
+    result = spectrum("toric:4", "rg", 1e-200, budget=1, jobs=1)
+    assert not result.settled and "too small" in result.doubts[0]
+
+
 def test_a_run_that_is_cut_short_says_so():
     status, out, _ = run("spectrum", "toric:16", "rg", "--p", "0.004", "--budget", 1, "--jobs", 1)
     assert status == 3 and "not settled" in out.splitlines()[0] and "budget of 1 " in out

@@ -1,17 +1,20 @@
 """`spectrum`: the failing share of each weight, and a logical error rate too low to sample."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from numbers import Real
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from ...codes import CodeLike, InputError
+from ...codes import CodeLike, DetectorCode, InputError
 from ...decoders import DecoderLike
+from ...decoders.outcome import is_postselected
 from ...runtime.errors import NotReproducedError
 from ...runtime.options import Options
 from ...runtime.progress import Progress
@@ -19,15 +22,16 @@ from ...runtime.spelling import spelled
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
 from ...search.sampling.by_rate import fault_chances
-from ...search.spectrum.ladder import FaultNoise
 from ..blame import Blame, blame_rows, blame_tables
 from ..error_rate import CONFIDENCE, noise_words, replaces_priors
 from ..results import Result, Witness
 from ..run import Question, run
 from ..settings import require_integer, resolve, settings_for
 from ..spectrum_estimate import ScaledRate, SpectrumEstimate, WeightRate, ratio_of
-from ..spectrum_sampler import SpectrumSampler
 from .sample import replacement_notes, with_prior
+
+if TYPE_CHECKING:
+    from ..spectrum_sampler import SpectrumSampler
 
 DEFAULT_PRECISION = 0.2
 
@@ -52,6 +56,7 @@ class Spectrum(Result):
         interval: A 95% interval for it, from the spread of independent populations.
         settled: Whether that interval deserves trust. With `against`, both must.
         doubts: If it does not, the reasons.
+        postselected: Whether the code discards some shots, whatever the decoder.
         discard_rate: The estimated share of shots that are discarded.
         weights: For each weight: its failing `share` with an `interval`, its `probability`, its
             `part` of the rate, whether it is `exact`, and how many `populations` reached it.
@@ -78,6 +83,7 @@ class Spectrum(Result):
     interval: tuple[float, float] = (0.0, 1.0)
     settled: bool = False
     doubts: tuple[str, ...] = ("no populations have finished",)
+    postselected: bool = False
     discard_rate: float = 0.0
     weights: tuple[WeightRate, ...] = ()
     carrying: tuple[int, int] | None = None
@@ -89,22 +95,22 @@ class Spectrum(Result):
     witness: Witness | None = None
     populations: int = 0
     decodes: int = 0
-    against: "Spectrum | None" = None
+    against: Spectrum | None = None
     ratio: float | None = None
     ratio_interval: tuple[float, float] | None = None
 
     def headline(self) -> str:
-        kept = "under postselection " if self.discard_rate else ""
+        kept = "under postselection " if self.postselected or self.discard_rate else ""
         subject = f"logical error rate {kept}{noise_words(self.p, self.replaces_priors)}"
-        if not self.rate:
-            return f"{'' if self.settled else 'not settled: '}no estimate of a {subject} above 0"
+        if not self.rate and not self.settled:
+            return f"not settled: no estimate of the {subject}"
         text = f"estimated {subject} of {self._rate_words()}"
         if self.against is not None and self.ratio is not None:
             text += f", which is {self.ratio:.3g} times that of {self.against.decoder}"
         return text if self.settled else f"not settled, and may be far off: {text}"
 
     def _rate_words(self) -> str:
-        return _with_interval(self.rate, self.interval) if self.rate else "no estimate above 0"
+        return "no estimate" if self.rate is None else _with_interval(self.rate, self.interval)
 
     def rows(self) -> list[tuple[str, object]]:
         rows: list[tuple[str, object]] = [("not settled", "\n".join(self.doubts))]
@@ -235,6 +241,7 @@ class SpectrumQuestion(Question[Spectrum]):
                 decoder=judge.spec,
                 p=p,
                 replaces_priors=replaces_priors(code, p),
+                postselected=is_postselected(code),
                 seed=settings["seed"],
             )
             for judge in judges
@@ -251,6 +258,8 @@ class SpectrumQuestion(Question[Spectrum]):
 
     def steps(self, context: Context) -> Iterator[Spectrum]:
         from ...search.distance.logicals import light_operators
+        from ...search.spectrum.ladder import FaultNoise
+        from ..spectrum_sampler import SpectrumSampler
 
         context.report(Progress("spectrum"))
         code, seed = with_prior(self._judges[0].code, self.start.p), self.start.seed
@@ -360,6 +369,7 @@ def _scaled(sampler: SpectrumSampler) -> Iterator[ScaledRate]:
 
 
 def _causes(sampler: SpectrumSampler) -> tuple[Blame, ...]:
-    if sampler.estimate is None:
+    code = sampler.judge.code
+    if sampler.estimate is None or not (isinstance(code, DetectorCode) and code.is_circuit):
         return ()
-    return blame_tables(sampler.judge.code, sampler.estimate.critical_faults(_MOST_BLAMED))[0]
+    return blame_tables(code, sampler.estimate.critical_faults(_MOST_BLAMED))[0]

@@ -16,7 +16,7 @@ from qradius.search.judging.batch import Errors
 from qradius.search.judging.judge import Judge
 from qradius.search.sampling.by_weight import Weights
 from qradius.search.spectrum import moves
-from qradius.search.spectrum.ladder import FaultNoise, Ladder, tail
+from qradius.search.spectrum.ladder import FaultNoise, Ladder
 from qradius.search.spectrum.populations import Populations
 
 # The faults trip from none to four checks, and their priors differ thirtyfold.
@@ -97,8 +97,8 @@ def test_the_chances_of_weights_and_their_tail():
     noise, weights = FaultNoise(UNEVEN, None), Weights(UNEVEN, None)
     logs = noise.log_chances(12)
     assert logs == pytest.approx([weights.log_exactly(weight) for weight in range(13)])
-    assert all(weights.above(w) <= tail(logs, w) * (1 + 1e-9) for w in range(-1, 12))
-    assert tail(logs, 6) < 1.1 * weights.above(6)
+    assert all(weights.above(w) <= noise.tail(logs, w) * (1 + 1e-9) for w in range(-1, 12))
+    assert noise.tail(logs, 6) < 1.1 * weights.above(6)
     tripled = FaultNoise(UNEVEN, 0.1).scaled_log_chances(12, 3)  # odds of 1/9 become 1/3
     assert tripled == pytest.approx(binom.logpmf(np.arange(13), 12, 1 / 4))
 
