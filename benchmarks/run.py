@@ -27,6 +27,7 @@ from measure import QRADIUS, in_turn, process, qradius, ratio, seconds
 from packages import packages
 from propagation import propagation
 from pysat.solvers import Solver
+from unionfind import unionfind
 
 from qradius import verify
 from qradius.codes import as_code, load_code, toric
@@ -299,6 +300,7 @@ QUICK = (
     blowup,
     propagation,
     matching_radius,
+    unionfind,
     distances,
     foreign,
     packages,
