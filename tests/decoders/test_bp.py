@@ -175,6 +175,7 @@ def test_known_counts(size, spec, weight, expected):
 @pytest.mark.parametrize(
     "spec", ["bp:iterations=2,bits=4", "relay:iterations=1,legs=2,leg_iterations=2,bits=4"]
 )
+@pytest.mark.long
 def test_the_engines_agree(spec):
     found = {radius("ring:7", spec, engine=e).lower for e in ("enumerate", "sat", "smt")}
     assert len(found) == 1

@@ -24,6 +24,7 @@ def test_the_kernel_gives_the_references_class(name):
     assert mismatches(load_code(name)) == 0
 
 
+@pytest.mark.long
 def test_a_planted_blindness_to_the_seam_is_caught(monkeypatch):
     monkeypatch.setattr(broom, "_arc_start", lambda coordinates, side: min(coordinates))
     assert mismatches(toric(9)) > 0

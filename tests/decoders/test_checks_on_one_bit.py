@@ -40,6 +40,7 @@ def with_tails(seed):
     return np.vstack([rng.random((4, 8)) < 0.55, path, np.eye(8, dtype=int)[seed % 4]])
 
 
+@pytest.mark.long
 def test_a_single_fault_fails_behind_a_long_tail_as_it_does_in_ldpc():
     found = radius(TAIL, "minsum", jobs=1)
     assert (found.lower, found.upper, found.witness.text) == (0, 0, "2")

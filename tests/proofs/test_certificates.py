@@ -200,6 +200,7 @@ def test_a_users_decoder_runs_only_when_it_is_passed(tmp_path):
     assert "another decoder" in check(tmp_path / "c", f"{source}:BitFlip:rounds=1").reason
 
 
+@pytest.mark.long
 def test_a_certificate_holds_its_own_code(tmp_path):
     surface_circuit(3).to_file(tmp_path / "memory.stim")
     assert verify(tmp_path / "memory.stim", "pymatching", 1, certificate=tmp_path / "c").verdict

@@ -64,6 +64,7 @@ def test_a_threshold_of_circuits_varies_the_noise_of_the_gates():
     )
 
 
+@pytest.mark.long
 def test_a_threshold_takes_a_function_that_makes_circuits(tmp_path):
     def circuit(size, p):
         return stim.Circuit.generated(

@@ -166,6 +166,7 @@ def test_a_planted_gap_in_the_walk_gives_no_verdict(monkeypatch):
         radius(ring(9), MinSum(), symmetry=False, engine="enumerate")
 
 
+@pytest.mark.long
 def test_results_do_not_depend_on_the_number_of_jobs(monkeypatch):
     monkeypatch.setattr(shards, "SHARD_SECONDS", 1e-4)
     for question in (

@@ -43,6 +43,7 @@ def installed(tmp_path, request):
     return run
 
 
+@pytest.mark.long
 def test_radius_check_and_list_use_a_plugin(installed, tmp_path):
     listed = installed("list")[1]
     assert "listing" in listed["engines"] and "listing" in listed["decoders"][0]["engines"]

@@ -33,6 +33,7 @@ ENGINES = ("enumerate", "sat", "smt")
         pytest.param("toric:5", "blowup:iterations=4", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.long
 def test_the_engines_agree_on_the_radius(code, decoder):
     results = [radius(code, decoder, engine=engine) for engine in ENGINES]
     results.append(radius(code, decoder, engine="sat", symmetry=False))
@@ -75,6 +76,7 @@ def test_a_model_that_differs_from_its_reference_gives_no_verdict(monkeypatch):
         radius(toric(8), Renormalisation(), engine="sat")
 
 
+@pytest.mark.long
 def test_an_exhausted_budget_splits_and_is_never_read_as_a_proof(monkeypatch, tmp_path):
     monkeypatch.setattr(sat, "CONFLICT_BUDGET", 1)
     results = [
@@ -105,6 +107,7 @@ def test_cubes_run_on_an_executor(monkeypatch, tmp_path):
     assert check(tmp_path / "c").verdict == "proved"
 
 
+@pytest.mark.long
 def test_auto_says_what_it_picked():
     assert radius("toric:8", "rg").engine == "chain"
     assert radius("toric:5", "minsum").engine == "enumerate"
@@ -138,6 +141,7 @@ def test_the_optimum_of_the_weighted_export_is_the_lightest_failure():
         assert solver.cost == 2
 
 
+@pytest.mark.long
 def test_a_gap_in_the_chain_bound_goes_to_sat_or_is_reported(tmp_path):
     decoder = Renormalisation(rules=random_table(3, 1))
     assert chain_search(ring(64), decoder).bound == 6
