@@ -15,8 +15,9 @@ from qradius import find
 from qradius.codes import as_code
 from qradius.decoders import as_decoder
 from qradius.decoders.forms.kernels import Answers, BatchKernel
+from qradius.search.descent import heuristic
 from qradius.search.descent.goal import Goal
-from qradius.search.descent.heuristic import Heuristic
+from qradius.search.descent.halves import OperatorHalves
 from qradius.search.execution.context import Context
 from qradius.search.judging.judge import Judge
 from qradius.search.judging.rows import RowBackend
@@ -31,6 +32,7 @@ def successes(case: Case, seeds: int) -> int:
         find(case.searched_code, case.function(), target=truth, seed=seed, jobs=1)
         for seed in range(seeds)
     ]
+    assert all(run.witness is None or run.witness.weight >= truth for run in runs)
     decodes = [run.decodes for run in runs if run.witness and run.witness.weight == truth]
     median = f"{statistics.median(decodes):,.0f}" if decodes else ""
     print(f"| {case} | {truth} | {len(decodes)} of {seeds} | {median} |", flush=True)
@@ -50,7 +52,7 @@ def _syndromes_of_a_search(code: Any, matching: Any) -> np.ndarray:
 
     judge = Judge(code, as_decoder(CORRELATED))
     judge.backend = RowBackend(code, Recording())
-    search = Heuristic(Goal(judge), 0, Context())
+    search = heuristic.Heuristic(Goal(judge), 0, Context())
     for _ in search.run(200_000):
         pass
     return np.concatenate(seen)[-50_000:]
@@ -90,7 +92,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="How often `find` reaches a proved truth.")
     parser.add_argument("--only", choices=halves, help="run one half of the cases")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument(
+        "--no-matching-lead",
+        action="store_true",
+        help="leave out the lead that tries what would defeat matching under the priors",
+    )
     arguments = parser.parse_args()
+    if arguments.no_matching_lead:
+        heuristic.LEADS = (OperatorHalves,)
     print("| Case | Truth | Reached | Median decodes |\n|---|---|---|---|")
     for name in [arguments.only] if arguments.only else halves:
         reached = sum(successes(case, arguments.seeds) for case in halves[name])

@@ -100,9 +100,10 @@ def _built_in(code: Code, name: str) -> Any:
         if not kernel.packed:
             return kernel.decode(syndromes.astype(np.int16)).rows
         rows = kernel.decode(np.packbits(syndromes, axis=1, bitorder="little")).rows
-        return np.unpackbits(rows, 1, code.num_faults, bitorder="little")
+        size = code.num_logicals if kernel.predicts else code.num_faults
+        return np.unpackbits(rows, 1, size, bitorder="little")
 
-    decode.batched = True
+    decode.batched, decode.predicts = True, getattr(kernel, "predicts", False)
     return decode
 
 
