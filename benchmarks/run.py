@@ -22,6 +22,7 @@ import ldpc
 import numpy as np
 import pymatching
 from distances import distance_on_two_cores, distances
+from find import finding
 from matching import circuit_file, matching_growth, matching_radius
 from measure import QRADIUS, in_turn, process, qradius, ratio, seconds
 from packages import packages
@@ -309,13 +310,13 @@ QUICK = (
     startup,
     scale,
 )
-LONG = (solving, distance_on_two_cores, matching_growth)
+LONG = (solving, distance_on_two_cores, matching_growth, finding)
 
 
 def main() -> None:
     sections = {section.__name__: section for section in (*QUICK, *LONG)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--long", action="store_true", help="add the comparisons with Kissat")
+    parser.add_argument("--long", action="store_true", help="add the sections that take many minutes")
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(sections):
