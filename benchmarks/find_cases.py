@@ -26,7 +26,7 @@ def _at_random(count: int) -> np.ndarray:
     return 0.01 * np.exp(np.random.default_rng(0).uniform(-1.5, 1.5, count))
 
 
-SKEWS = {"patches": _in_patches, "random": _at_random}
+SKEWS = {"skew in patches": _in_patches, "random skew": _at_random}
 """Priors that span a factor of 20."""
 
 
@@ -45,7 +45,7 @@ class Case:
     hides_priors: bool = False
 
     def __str__(self) -> str:
-        extras = [f"{self.skew} weights"] * bool(self.skew) + ["no priors"] * self.hides_priors
+        extras = [self.skew] * bool(self.skew) + ["no priors"] * self.hides_priors
         return ", ".join([f"`{self.code} {self.decoder}`", *extras])
 
     @cached_property
@@ -111,9 +111,9 @@ TUNED = (
     Case("memory:9", "pymatching"),
     Case("memory:15", "pymatching"),
     Case("memory:7", "pymatching", hides_priors=True),
-    Case("planar:15", "pymatching", "random", hides_priors=True),
-    Case("planar:25", "pymatching", "patches", hides_priors=True),
-    Case("planar:21", "pymatching", "random"),
+    Case("planar:15", "pymatching", "random skew", hides_priors=True),
+    Case("planar:25", "pymatching", "skew in patches", hides_priors=True),
+    Case("planar:21", "pymatching", "random skew"),
     Case("toric:32", "rg"),
     Case("toric:64", "rg"),
     Case("bb:144,errors=z", "bp"),
@@ -125,9 +125,9 @@ HELD_OUT = (
     Case("memory:11,task=surface_code:unrotated_memory_x", "pymatching"),
     Case("memory:25", "pymatching"),
     Case("memory:9,p=0.003", "pymatching", hides_priors=True),
-    Case("rotated:17", "pymatching", "random", hides_priors=True),
-    Case("toric:19", "pymatching", "patches", hides_priors=True),
-    Case("planar:25", "pymatching", "random"),
+    Case("rotated:17", "pymatching", "random skew", hides_priors=True),
+    Case("toric:19", "pymatching", "skew in patches", hides_priors=True),
+    Case("planar:25", "pymatching", "random skew"),
     Case("toric:16", "rg"),
     Case("ring:64", "rg"),
     Case("bb:288,errors=z", "bp"),
