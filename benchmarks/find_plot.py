@@ -35,7 +35,7 @@ def main() -> None:
     ]
     axes.legend(handles=axes.get_legend_handles_labels()[0] + keys, frameon=False)
     axes.set(xticks=range(3, LARGEST + 1, 2), xlabel="Distance d", ylabel="Radius")
-    axes.set_title("Faults that PyMatching always corrects on stim's surface code", fontsize=11)
+    axes.set_title("The radius of PyMatching on stim's surface code circuit", fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(ROOT / "docs/images/radius.png", dpi=130)
 
