@@ -316,7 +316,9 @@ LONG = (solving, distance_on_two_cores, matching_growth, finding)
 def main() -> None:
     sections = {section.__name__: section for section in (*QUICK, *LONG)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--long", action="store_true", help="add the sections that take many minutes")
+    parser.add_argument(
+        "--long", action="store_true", help="add the sections that take many minutes"
+    )
     parser.add_argument("sections", nargs="*", help=", ".join(sections))
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(sections):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..runtime.errors import InputError
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .algebra import can_reduce, free_columns, nullspace, overlaps, rank, row_reduce
 from .code import Code, PrivateMatrices, Vector, check_modulus, entry_type, is_prime, read_only
 from .sparse import as_matrix, field_order, matrix_from_record, matrix_record
@@ -142,7 +142,7 @@ def derive_logicals(checks: csr_matrix, stabilizers: csr_matrix, modulus: int) -
 
     if not is_prime(modulus):
         raise InputError(
-            f"logicals are derived for a prime q, not {modulus}. Give {spelled('logicals')}."
+            f"logicals are derived for a prime q, not {modulus}. Give {option_name('logicals')}."
         )
     free = free_columns(checks.shape[1], row_reduce(checks, modulus)[1])
     basis = csr_matrix(nullspace(stabilizers[:, free], modulus))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..runtime.errors import InputError, unknown_name
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .circuits.detectors import DetectorCode
 from .circuits.sector import SECTOR_KINDS, released_sector, sector_of
 from .code import POSTSELECTION_KEYS, Code, is_built_in
@@ -120,7 +120,7 @@ another version of stim may generate another `memory`."""
 def _refuse_options(what: str, remedy: str, options: Mapping[str, object]) -> None:
     for key, value in options.items():
         if value is not None:
-            raise InputError(f"{spelled(key)} goes with a check matrix, but {what}. {remedy}")
+            raise InputError(f"{option_name(key)} goes with a check matrix, but {what}. {remedy}")
 
 
 def load_code(

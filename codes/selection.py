@@ -12,7 +12,7 @@ from numbers import Integral
 from typing import Any
 
 from ..runtime.errors import InputError
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .circuits.detectors import DetectorCode
 from .circuits.observables import CircuitWithObservables
 from .circuits.sector import SectorCode, same_sector, sector_of
@@ -68,7 +68,7 @@ def select(code: Code, postselect: Rows | None, observable: Rows | None, *, sect
         if not code.marked_checks:
             raise InputError(
                 f"no detector of {code.name} is marked by a fourth coordinate that is not zero. "
-                f"Name the detectors, as in {spelled('postselect', 'D2,D7')}."
+                f"Name the detectors, as in {option_name('postselect', 'D2,D7')}."
             )
         named["D"].update(code.marked_checks)
     code = _postselect(code, named["D"], named["L"])
@@ -88,7 +88,7 @@ def _words(given: Rows | None, option: str) -> list[str]:
     for item in items:
         if isinstance(item, bool) or not isinstance(item, str | Integral):
             raise InputError(
-                f"{spelled(option)} takes indices or their names, but got {str(item)[:40]!r}. "
+                f"{option_name(option)} takes indices or their names, but got {str(item)[:40]!r}. "
                 "For a mask of truth values, give numpy.flatnonzero(mask)."
             )
     return [word for item in items for word in str(item).replace(",", " ").split()]
@@ -105,7 +105,7 @@ def _rows(code: Code, words: Iterable[str], option: str) -> dict[str, set[int]]:
     for word in words:
         match = _ROW.fullmatch(word)
         if not match or (letter := match[1].upper() or letters[0]) not in letters:
-            raise InputError(f"{spelled(option)} takes {wanted}, but got {word[:40]!r}.")
+            raise InputError(f"{option_name(option)} takes {wanted}, but got {word[:40]!r}.")
         (noun, size), number = kinds[letter], int(match[2])
         if number >= size:
             known = f"They run from {letter}0 to {letter}{size - 1}." if size else "It has none."

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..runtime.errors import InputError
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .code import entry_type
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def as_matrix(matrix: Any, modulus: int, name: str) -> csr_matrix:
     for place in np.flatnonzero(~whole | (np.abs(result.data) >= modulus))[:1]:
         row = np.searchsorted(result.indptr, place, side="right") - 1
         remedy = (
-            f"but q is {modulus}. Give its field with {spelled('modulus')}, or reduce it "
+            f"but q is {modulus}. Give its field with {option_name('modulus')}, or reduce it "
             f"modulo {modulus}."
             if whole[place]
             else "but entries must be whole numbers. Correct it."

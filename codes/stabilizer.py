@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..runtime.errors import InputError
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .algebra import can_reduce, overlaps, rank
 from .code import FULLY_DEPOLARISING
 from .matrix import MatrixCode, from_matrices, matrix_code_from_record
@@ -129,7 +129,7 @@ def _require_commuting(
         raise InputError(
             f"in {name}, {nouns[0]} {clashes.row[0]} and {nouns[1]} {clashes.col[0]} do not "
             f"commute (counting from 0). Correct them, and give logical operators apart, with "
-            f"{spelled('logicals')}."
+            f"{option_name('logicals')}."
         )
 
 

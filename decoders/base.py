@@ -12,7 +12,7 @@ from ..codes import Code, InputError, Torus, Vector
 from ..codes.spec import Spec, build, format_value
 from ..logic import Bit, Circuit, Int
 from ..runtime.aliases import with_former_attributes
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .fingerprint import fingerprint
 from .parts import Parts
 
@@ -213,7 +213,7 @@ class Decoder(ABC):
 
     def model(self, code: Code, circuit: Circuit, syndrome: Sequence[Any]) -> Sequence[Wire]:
         """The correction as a circuit of the syndrome: a `Wire` per fault, from one per check."""
-        raise InputError(f"{self.spec} has no model. Use {spelled('engine', 'enumerate')}.")
+        raise InputError(f"{self.spec} has no model. Use {option_name('engine', 'enumerate')}.")
 
     def residue_model(self, code: Code, circuit: Circuit, error: Sequence[Any]) -> list[Bit] | None:
         """A form of the model that solvers prefer, for a decoder that always meets the syndrome:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from ..codes import InputError
 from ..codes.spec import parse_spec, parse_value
 from ..runtime.errors import unknown_name
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .base import Decoder
 from .blowup import Blowup
 from .bp import BeliefPropagation
@@ -206,6 +206,6 @@ def decoder_from_record(record: Mapping[str, Any]) -> Decoder:
     if name not in DECODERS or DECODERS[name].foreign:
         raise InputError(
             f"the stored decoder {name!r} is not built in, and a stored file never starts other "
-            f"people's code. Name the decoder yourself with {spelled('decoder')}."
+            f"people's code. Name the decoder yourself with {option_name('decoder')}."
         )
     return DECODERS[name].from_record(record)

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 from ..codes import InputError
 from ..runtime.files import write_folder
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .errors import Rejected
 
 T = TypeVar("T")
@@ -98,7 +98,7 @@ def read_certificate(folder: Path) -> Certificate:
         folder = folder.parent
     if not os.path.lexists(folder / MANIFEST):
         raise InputError(
-            f"{folder} holds no {MANIFEST}. Name a folder that {spelled('certificate')} wrote."
+            f"{folder} holds no {MANIFEST}. Name a folder that {option_name('certificate')} wrote."
         )
     try:
         manifest = json.loads(_read(folder, MANIFEST))

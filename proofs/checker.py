@@ -14,7 +14,7 @@ from ..decoders import Decoder, replay
 from ..decoders.outcome import first_discarded_fault, is_postselected
 from ..runtime.errors import InputError
 from ..runtime.files import Chunks
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .certificate import Certificate
 from .claim import Claim, RadiusClaim, read_radius_claim
 from .errors import Rejected
@@ -64,7 +64,7 @@ class Checker(ABC, Generic[C]):
     def export(self, certificate: Certificate, claim: C) -> Mapping[str, Chunks]:
         """The evidence as files for other people's checkers."""
         raise InputError(
-            f"only clausal evidence can be exported. Certify with {spelled('engine', 'sat')}."
+            f"only clausal evidence can be exported. Certify with {option_name('engine', 'sat')}."
         )
 
 

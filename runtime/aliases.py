@@ -35,6 +35,7 @@ HASHED_PATHS = {
 files hold a hash of that, so a module that moves is still hashed by the path that was released."""
 
 MOVED_NAMES = {
+    "runtime.spelling.spelled": "runtime.spelling.option_name",
     "proofs.chain.Growth": "proofs.chain.bounds.GrowthBound",
     "search.engines.base.Rounds": "search.judging.tally.Replicates",
     "decoders.external.DISCARD": "decoders.external.host.DISCARD",

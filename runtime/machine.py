@@ -6,7 +6,7 @@ import signal
 import tempfile
 
 from .errors import MachineError
-from .spelling import spelled
+from .spelling import option_name
 
 _DISK = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO}
 _NO_MORE_HANDLES = {errno.EMFILE, errno.ENFILE, errno.EAGAIN}
@@ -51,7 +51,7 @@ def machine_trouble(error: BaseException) -> MachineError | None:
         if number in _NO_MORE_HANDLES:
             return MachineError(
                 f"the machine allows no more processes or open files ({cause}), so there is no "
-                f"verdict. Use fewer workers with {spelled('jobs')}, or raise the limit."
+                f"verdict. Use fewer workers with {option_name('jobs')}, or raise the limit."
             )
     return None
 
@@ -107,8 +107,8 @@ def require_room(folder: str | None = None) -> None:
 
 def _less_memory() -> str:
     return (
-        f"Free some, use fewer workers with {spelled('jobs')}, or ask a smaller question. With "
-        f"{spelled('checkpoint')} the same command resumes."
+        f"Free some, use fewer workers with {option_name('jobs')}, or ask a smaller question. With "
+        f"{option_name('checkpoint')} the same command resumes."
     )
 
 

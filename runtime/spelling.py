@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .aliases import former_names
+
+__getattr__ = former_names(__name__)
+
 _IRREGULAR_FLAGS = {"priors": "--prior", "symmetry": "--no-symmetry", "path": "--output"}
 
 _in_shell = False
@@ -29,7 +33,7 @@ def flag(keyword: str) -> str:
     return _IRREGULAR_FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
 
 
-def spelled(keyword: str, value: object = None) -> str:
+def option_name(keyword: str, value: object = None) -> str:
     """An option for a message: `--engine sat` or `engine='sat'`, `--jobs` or `jobs=`."""
     if not _in_shell:
         return f"{keyword}=" if value is None else f"{keyword}={value!r}"

@@ -12,7 +12,7 @@ from ..codes import Vector, format_error
 from ..decoders import Outcome
 from ..runtime.errors import InternalError
 from ..runtime.progress import Progress
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .engines.base import Engine
 from .judging.backend import ReferenceBackend
 from .judging.batch import Errors, Judged
@@ -42,7 +42,7 @@ def audit(engine: Engine, cleared: int) -> Vector | None:
             f"the {engine.name} engine cleared weight {cleared}, but {task.decoder.spec} gets "
             f'"{format_error(task.code, error)}" wrong. Either the engine has a bug, or the '
             "decoder is not of the kind that it is declared to be. "
-            f"{spelled('engine', 'enumerate')} rests on neither."
+            f"{option_name('engine', 'enumerate')} rests on neither."
         )
     return None
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ..codes.weights import errors_of_weight, log10_errors
 from ..runtime.errors import InputError, InternalError
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .engines.base import Engine, Task
 from .engines.registry import AUTO, all_engines, engine_named
 from .execution.context import Context
@@ -66,7 +66,7 @@ class Planner:
         self._limit = HOPELESS * (_CLUSTER_CORES if context.executor else 1)
         self._reasons = {kind: kind.why_not(task) for kind in all_engines()}
         if engine != AUTO and (reason := self._reasons[engine_named(engine)]):
-            raise InputError(f"{reason}. Use {spelled('engine', AUTO)}.")
+            raise InputError(f"{reason}. Use {option_name('engine', AUTO)}.")
         self._engines = [
             context.close_at_end(kind(task, context))
             for kind, reason in self._reasons.items()
@@ -142,7 +142,7 @@ class Planner:
         remedies = ["a lower weight", "a smaller code", "`find` for an upper bound"]
         solver = next((other for other in self._engines if not other.foreseeable), None)
         if solver:
-            remedies.append(spelled("engine", solver.name))
+            remedies.append(option_name("engine", solver.name))
         if not self._task.symmetry:
             remedies.append("leaving symmetry on")
         return (

@@ -11,7 +11,7 @@ from ..decoders import Outcome, replay
 from ..decoders.outcome import first_discarded_fault, is_postselected
 from ..runtime.errors import InternalError
 from ..runtime.progress import Progress
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from .audit import audit
 from .engines.base import Advance, Engine, Task
 from .execution.context import Context
@@ -137,7 +137,7 @@ class RadiusSearch:
             other = plan.trials[0] if plan.trials else plan.engine
             return (
                 f"closing the gap that the {bounding[-1].name} engine leaves looks slow. "
-                f"Try {spelled('engine', other.name)}"
+                f"Try {option_name('engine', other.name)}"
             )
         return ""
 

@@ -13,7 +13,7 @@ from ..runtime.errors import InputError
 from ..runtime.options import OPTIONS, Options
 from ..runtime.progress import Progress
 from ..runtime.randomness import seeded_process
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from ..search.engines.base import Task
 from ..search.engines.enumeration import Enumeration
 from ..search.execution.context import Context
@@ -36,8 +36,8 @@ def require_one_run(settings: Options, certificate: object = None) -> None:
         clashing.append("engine")
     if clashing:
         raise InputError(
-            f"{spelled('one_run', True)} tries each error in turn in one process, and proves "
-            f"nothing. Leave out {spelled(clashing[0])}."
+            f"{option_name('one_run', True)} tries each error in turn in one process, and proves "
+            f"nothing. Leave out {option_name(clashing[0])}."
         )
 
 

@@ -13,7 +13,7 @@ from ..decoders.external.subclass import vetted
 from ..decoders.own_model import WithOwnModel
 from ..runtime.errors import InputError, unknown_name
 from ..runtime.options import CODE, OPTIONS, USES, Options
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from ..search.engines.registry import AUTO, engine_named
 
 MAX_JOBS = 1024
@@ -28,7 +28,7 @@ def settings_for(question: str, options: Mapping[str, Any]) -> Options:
     _validate(cast(Options, defaults | dict(options)))
     for name, value in options.items():
         if name not in USES[question] and not _is_default(name, value):
-            warnings.warn(f"{spelled(name)} has no effect on {question}.", stacklevel=3)
+            warnings.warn(f"{option_name(name)} has no effect on {question}.", stacklevel=3)
     return cast(Options, defaults | used_by(question, options))
 
 

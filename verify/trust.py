@@ -4,7 +4,7 @@ import math
 
 from ..runtime.errors import NotReproducedError
 from ..runtime.progress import Progress
-from ..runtime.spelling import spelled
+from ..runtime.spelling import option_name
 from ..search.engines.base import Task
 from ..search.execution.context import Context
 from ..search.judging.agreement import disagreement
@@ -25,8 +25,9 @@ def probe_decoders(context: Context, task: Task, heaviest: int | None = None) ->
             context.report(Progress(f"probing {judge.spec}"))
         if reason := judge.decoder.probe_before(judge.code, errors):
             raise NotReproducedError(
-                f"{reason}, so nothing can be proved about it. With {spelled('one_run', True)}, "
-                "radius, verify, count and find search it all the same"
+                f"{reason}, so nothing can be proved about it. With "
+                f"{option_name('one_run', True)}, radius, verify, count and find search it all the "
+                "same"
             )
         if judge.decoder.has_untested_forms and (reason := disagreement(judge, task.group)):
             raise NotReproducedError(reason)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from .detectors import DetectorCode
 from .effects import Effect, decomposed_effects
 from .noise import measurement_faults
@@ -36,7 +36,7 @@ _MAX_PARTS = 16
 
 def no_sector(name: str, cause: str) -> InputError:
     """The error that refuses `--sector`."""
-    return InputError(f"{name} has no sector: {cause}. Leave out {spelled('sector', True)}.")
+    return InputError(f"{name} has no sector: {cause}. Leave out {option_name('sector', True)}.")
 
 
 def _components(size: int, groups: Iterable[Sequence[int]], *edges: Integers) -> Integers:

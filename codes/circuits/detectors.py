@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...runtime.errors import InputError, InternalError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..matrix import RECORD_VERSION, MatrixCode
 from .channels import channel_notes
 from .effects import Effect, distinct_effects
@@ -158,7 +158,7 @@ class DetectorCode(MatrixCode):
             notes.append(
                 f"{len(self.marked_checks):,} of the {self.num_checks:,} detectors have a fourth "
                 "coordinate that is not zero. If that marks them for postselection, as in sinter, "
-                f"give {spelled('postselect', 'marked')}: no shot is discarded without it."
+                f"give {option_name('postselect', 'marked')}: no shot is discarded without it."
             )
         return tuple(notes)
 

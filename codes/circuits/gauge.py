@@ -12,7 +12,7 @@ import re
 from typing import Any
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from .effects import flipped_targets
 from .parsing import ModelLine, circuit_lines, model_lines, parse, stim_reason
 
@@ -34,7 +34,7 @@ def gauge_notes(text: str) -> tuple[str, ...]:
     if _RANDOM_LINE.search(text):
         return (
             "The model has errors of probability 0.5, which is how stim writes gauge detectors. "
-            f"Each counts as a fault here; {spelled('gauge', True)} makes them free.",
+            f"Each counts as a fault here; {option_name('gauge', True)} makes them free.",
         )
     return ()
 
@@ -43,7 +43,7 @@ def gauge_remedy(error: Exception) -> str:
     """What to add to stim's complaint, if that is about gauge detectors."""
     if "non-deterministic detectors" not in str(error) or "deterministic observ" in str(error):
         return ""
-    return f" If those detectors are meant to be random, give {spelled('gauge', True)}."
+    return f" If those detectors are meant to be random, give {option_name('gauge', True)}."
 
 
 def _pivots(lines: list[ModelLine], name: str) -> dict[str, set[str]]:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..code import Code
 from .bases import (
     Mask,
@@ -113,7 +113,7 @@ def sector_of(code: Code) -> SectorCode:
         return code
     if not isinstance(code, DetectorCode):
         raise InputError(
-            f"{spelled('sector', True)} goes with a stim circuit or detector error model, but "
+            f"{option_name('sector', True)} goes with a stim circuit or detector error model, but "
             f"{code.name} is neither. Leave it out: a CSS code's check matrix is one sector."
         )
     if not code.num_logicals:
@@ -153,7 +153,7 @@ def _model_basis(code: DetectorCode) -> Mask:
     raise InputError(
         f"neither the faults of {code.name}, nor its decomposition, nor its coordinates split its "
         "detectors into two bases with every observable in one. Give the circuit, whose gates "
-        f"show the basis, or leave out {spelled('sector', True)}."
+        f"show the basis, or leave out {option_name('sector', True)}."
     )
 
 

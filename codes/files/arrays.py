@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.errors import InputError, unknown_name
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..sparse import check_shape
 
 MAX_UNPACKED_BYTES = 2**30
@@ -50,7 +50,7 @@ def _pick(data: bytes, archive: Any, key: str | None, name: str) -> Any:
         spelt = {other.lower(): other for other in keys}
         example = f"{name}:{spelt.get('hx', keys[0])}"
         if "hx" in spelt and "hz" in spelt:
-            example += " " + spelled("stabilizers", f"{name}:{spelt['hz']}")
+            example += " " + option_name("stabilizers", f"{name}:{spelt['hz']}")
         raise InputError(f"{name} holds the arrays {', '.join(keys)}. Pick one, as in {example}")
     if key is not None and key not in keys:
         raise unknown_name("array", key, keys)

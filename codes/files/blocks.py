@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from .cells import Row
 
 _MATRIX_NAME = re.compile(
@@ -46,8 +46,8 @@ def two_blocks(name: str, first: Sequence[Row], second: Sequence[Row]) -> InputE
 
     return InputError(
         f"{name} holds two blocks of rows: {described(first)} and {described(second)}. Give each "
-        f"matrix a file of its own, and name the second with {spelled('stabilizers')} or "
-        f"{spelled('logicals')}. If they are one matrix, remove what stands between them."
+        f"matrix a file of its own, and name the second with {option_name('stabilizers')} or "
+        f"{option_name('logicals')}. If they are one matrix, remove what stands between them."
     )
 
 
@@ -61,7 +61,7 @@ def require_one_type(rows: Sequence[Row], column: int, name: str) -> None:
         labels = " and ".join(f"{r.cell(column)!r} on line {r.line}" for r in first_of.values())
         raise InputError(
             f"{name} holds rows of different types: {labels}. Give each type a file of its own, "
-            f"and name the others with {spelled('stabilizers')} or {spelled('logicals')}."
+            f"and name the others with {option_name('stabilizers')} or {option_name('logicals')}."
         )
 
 

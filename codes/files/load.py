@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.errors import InputError, unknown_name
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..algebra import can_reduce, overlaps, rank
 from ..circuits.detectors import DetectorCode
 from ..circuits.gauge import without_gauge
@@ -47,7 +47,7 @@ def _common_modulus(sources: list[Source], modulus: int | None) -> int:
     stated = {source.modulus: source.name for source in sources if source.modulus}
     if modulus is not None:
         check_modulus(modulus)
-        stated.setdefault(modulus, spelled("modulus"))
+        stated.setdefault(modulus, option_name("modulus"))
     if len(stated) > 1:
         claims = " but ".join(f"{name} gives q = {q}" for q, name in stated.items())
         raise InputError(f"the field is unclear: {claims}. Make them agree.")
@@ -83,7 +83,7 @@ def _choose_layout(readings: dict[str, dict[str, Any]], name: str, modulus: int)
     raise InputError(
         f"{name} could hold {height} checks on {width} faults, listed columns first as in the "
         f"standard, or {width} checks on {height} faults, listed rows first as ldpc writes them. "
-        f"Say which with {spelled('layout', 'columns')} or {spelled('layout', 'rows')}."
+        f"Say which with {option_name('layout', 'columns')} or {option_name('layout', 'rows')}."
     )
 
 
@@ -93,10 +93,10 @@ def _from_operators(
     if q != 2:
         raise InputError(
             f"{name} holds X and Z together, which is read for qubits only, but q is {q}. For a "
-            f"CSS code, give one matrix as the code and the other as {spelled('stabilizers')}."
+            f"CSS code, give one matrix as the code and the other as {option_name('stabilizers')}."
         )
     if layout in _ALIST_LAYOUTS:
-        raise InputError(f"{spelled('layout', layout)} is for alist files. Leave it out.")
+        raise InputError(f"{option_name('layout', layout)} is for alist files. Leave it out.")
     for source in sources.values():
         if source.kind == "alist" and source.content.shape[0] > source.content.shape[1]:
             source.content = source.content.T  # it lists rows first: a code has fewer than columns
@@ -168,8 +168,8 @@ def gauge_code(given: object) -> DetectorCode:
         source = open_source(given, "check") if is_path else None
         if source is None or source.kind not in (".stim", ".dem"):
             raise InputError(
-                f"{spelled('gauge', True)} goes with a stim circuit or detector error model. "
-                f"Leave it out; a subsystem code takes its gauge with {spelled('stabilizers')}."
+                f"{option_name('gauge', True)} goes with a stim circuit or detector error model. "
+                f"Leave it out; a subsystem code takes its gauge with {option_name('stabilizers')}."
             )
         text, name, is_circuit = source.content, Path(source.name).name, source.kind == ".stim"
     return DetectorCode(
@@ -213,7 +213,7 @@ def code_from_file(
         matrices = readings[layout or _choose_layout(readings, sources[alists[0]].name, q)]
     elif layout:
         raise InputError(
-            f"{spelled('layout')} is for alist files, but {main.name} is not one. Leave it out."
+            f"{option_name('layout')} is for alist files, but {main.name} is not one. Leave it out."
         )
     return from_matrices(
         matrices["check"], matrices.get("logical"), matrices.get("stabilizer"), q, priors, name=name

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..sparse import as_matrix, check_shape
 from .blocks import names_logicals
 from .table import read_table
@@ -166,7 +166,7 @@ def read_paulis(text: str, name: str, *, logicals: bool) -> Operators:
         if found and first_logical_line:
             raise InputError(
                 f"{name}, line {first_logical_line} starts logical operators. Give them a file "
-                f"of their own, and name it with {spelled('logicals')}."
+                f"of their own, and name it with {option_name('logicals')}."
             )
         operators += [(f"line {number}", operator) for operator in found or ()]
     return _stacked(operators, name)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..sparse import as_matrix, field_order
 from .alist import looks_like_alist, read_alist
 from .arrays import looks_like_arrays, read_arrays
@@ -94,8 +94,8 @@ class Source:
         if not (layout := self.layout or layout):
             raise InputError(
                 f"{self.name} goes with Pauli operators, but is a plain matrix. Say where its X "
-                f"and Z are, with {spelled('layout', 'symplectic')} for [X | Z] or "
-                f"{spelled('layout', 'interleaved')}."
+                f"and Z are, with {option_name('layout', 'symplectic')} for [X | Z] or "
+                f"{option_name('layout', 'interleaved')}."
             )
         return interleaved(self.matrix(2, paulis=True), layout, self.name)
 
@@ -157,7 +157,7 @@ def open_priors(given: ArrayLike | os.PathLike[str] | None) -> ArrayLike | None:
         return float(name)
     if not names_a_file(name):
         raise InputError(
-            f"{spelled('priors')} takes a probability such as 0.01, or a file of them, but "
+            f"{option_name('priors')} takes a probability such as 0.01, or a file of them, but "
             f"{name[:40]!r} is neither."
         )
     path, key = _split_key(name)

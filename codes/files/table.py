@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.errors import InputError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from .blocks import require_no_logicals, require_one_block, require_one_type, two_blocks
 from .cells import Comment, Row, Sheet, split_cells
 from .headings import Columns, in_field, is_heading, split_header
@@ -135,8 +135,8 @@ def _entries(rows: list[Row], kept: Sequence[int], name: str, modulus: int) -> N
             if abs(values[cell]) >= modulus:
                 raise InputError(
                     f"{name}, line {line} has the entry {cell[:30]} in column {column}, but q is "
-                    f"{modulus}. Give the field with {spelled('modulus')}, or remove whatever is "
-                    "not part of the matrix."
+                    f"{modulus}. Give the field with {option_name('modulus')}, or remove whatever "
+                    "is not part of the matrix."
                 )
         target[:] = [values[cell] for cell in cells]
     return matrix

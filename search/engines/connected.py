@@ -14,7 +14,7 @@ import numpy as np
 
 from ...codes.weights import errors_of_weight, log10_errors
 from ...decoders import Outcome
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..judging.batch import Errors
 from ..judging.classify import FAILURE
 from ..judging.tally import Tally
@@ -42,7 +42,9 @@ class ConnectedEngine(Engine):
         if code.modulus != 2:
             return f"{needs} a binary code"
         if not code.postselected or np.delete(code.checks.getnnz(axis=1), code.postselected).any():
-            return f"{needs} every check to be postselected, as by {spelled('postselect', 'all')}"
+            return (
+                f"{needs} every check to be postselected, as by {option_name('postselect', 'all')}"
+            )
         if task.old is not None or task.split or task.non_degenerate:
             return f"the {cls.name} engine cannot compare decoders, or split or filter failures"
         return ""

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...runtime.child import EXPECTED, Child
 from ...runtime.errors import InputError, InternalError, MachineError
 from ...runtime.machine import machine_trouble
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from .context import TICK, Context
 from .pieces import Piece
 
@@ -128,7 +128,7 @@ def _outcome(future: Future[Done]) -> Done:
         raise
     except Exception as error:
         lost = f"a shard was lost ({type(error).__name__}: {error}), so there is no verdict"
-        resumes = f"with {spelled('checkpoint')} the same command resumes"
+        resumes = f"with {option_name('checkpoint')} the same command resumes"
         # dask's KilledWorker goes by its name, since dask is optional.
         if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
             raise MachineError(f"{lost}. Give the workers more memory; {resumes}.") from None

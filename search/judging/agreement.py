@@ -14,7 +14,7 @@ from ...codes import Code, Vector, format_error
 from ...decoders import Decoder, Outcome, Renormalisation
 from ...decoders.external.probe_errors import probe_errors
 from ...logic import Circuit, evaluator
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..symmetry.group import Group
 from .backend import ReferenceBackend
 from .batch import Errors, Judged
@@ -49,7 +49,7 @@ def disagreement(judge: Judge, group: Group) -> str:
         first, second = (format_error(code, error) for error in pair)
         return (
             f'{decoder.spec} treats "{first}" and "{second}" differently, so the symmetry that it '
-            f"declares is false. Remove the declaration, or use {spelled('symmetry', False)}"
+            f"declares is false. Remove the declaration, or use {option_name('symmetry', False)}"
         )
     return ""
 

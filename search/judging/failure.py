@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...codes import Code, Vector, format_error
 from ...decoders import Decoder, Outcome, replay
 from ...runtime.errors import InternalError, NotReproducedError
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from .batch import Errors
 from .classify import FAILURE, Classifier
 
@@ -41,7 +41,7 @@ class Failure:
         if decoder.foreign and not (decoder.has_model or has_own_kernel):
             raise NotReproducedError(
                 f'{decoder.spec} failed on "{text}" during the search but corrected it afterwards, '
-                f"so it keeps state or draws random numbers. Try {spelled('one_run', True)}"
+                f"so it keeps state or draws random numbers. Try {option_name('one_run', True)}"
             )
         if decoder.has_untested_forms:
             raise NotReproducedError(

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...codes import Code, InputError, InternalError
 from ...decoders import Outcome
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..execution.context import Context
 from ..execution.shards import Job, run_shards
 from ..judging.batch import Errors
@@ -38,7 +38,7 @@ def fault_chances(code: Code, p: float | None) -> float | NDArray[np.float64]:
         return code.fault_probability(p)
     if code.priors is None:
         raise InputError(
-            f"{code.name} has no priors of its own. Give an error rate with {spelled('p')}."
+            f"{code.name} has no priors of its own. Give an error rate with {option_name('p')}."
         )
     return code.priors
 

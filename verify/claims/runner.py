@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from ...codes import InputError
 from ...runtime.options import Options
 from ...runtime.progress import Progress
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.execution.context import Context
 from ..results import INTERRUPTED, Result, Verdict
 from ..run import Question, run
@@ -175,7 +175,7 @@ def claims(
     listed = [c for path in paths for c in read_claims(path, full=full) if only in c.name]
     if not listed:
         raise InputError(
-            f"no claim has {only!r} in its name. Leave out {spelled('only')} to see them all."
+            f"no claim has {only!r} in its name. Leave out {option_name('only')} to see them all."
         )
     return run(ClaimsQuestion(listed, settings, paths[0].absolute().parent))
 

@@ -13,7 +13,7 @@ from ...codes import CodeLike, InputError, InternalError
 from ...decoders import DecoderLike, Outcome
 from ...runtime.files import require_writable
 from ...runtime.options import Options
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.engines.base import Task
 from ...search.engines.enumeration import Enumeration
 from ...search.execution.context import Context
@@ -158,7 +158,7 @@ def _gather(job: _Gathering, context: Context, by_kind: dict[str, list[str]]) ->
             if sum(map(len, by_kind.values())) > MAX_FAILURES:
                 raise InputError(
                     f"over {MAX_FAILURES:,} errors fail or are discarded by weight {job.weight}, "
-                    f"too many for a baseline. Lower {spelled('max_weight')}, or compare the "
+                    f"too many for a baseline. Lower {option_name('max_weight')}, or compare the "
                     "decoders directly."
                 )
     if covered != job.total:

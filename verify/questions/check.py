@@ -24,7 +24,7 @@ from ...runtime.errors import InputError
 from ...runtime.files import require_vacant, write_folder
 from ...runtime.options import CODE, OPTIONS, Options
 from ...runtime.progress import Progress
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.engines.base import Task
 from ...search.engines.registry import all_engines
 from ...search.execution.context import Context
@@ -83,10 +83,13 @@ class Checked(Result):
             size = f"{self.num_faults:,} faults, {self.num_checks:,} checks"
             rows += [
                 ("code", f"{size}, fingerprint {self.fingerprint[:16]}"),
-                ("label", f"{self.code}; to compare with your own copy, give {spelled('code')}"),
+                (
+                    "label",
+                    f"{self.code}; to compare with your own copy, give {option_name('code')}",
+                ),
             ]
         if self.model_fingerprint:
-            hint = f"to compare with your own copy, give {spelled('decoder_model')}"
+            hint = f"to compare with your own copy, give {option_name('decoder_model')}"
             rows.append(("decoder's model", f"fingerprint {self.model_fingerprint[:16]}; {hint}"))
         return rows
 
@@ -133,7 +136,9 @@ def check(
         require_vacant(Path(export))
     stray = [name for name in CODE if settings.get(name) is not OPTIONS[name].default]
     if code is None and stray:
-        raise InputError(f"{spelled(stray[0])} says how to read {spelled('code')}. Give that too.")
+        raise InputError(
+            f"{option_name(stray[0])} says how to read {option_name('code')}. Give that too."
+        )
     expected = None if code is None else read_code(code, settings)
     model = read_decoder_model(settings)
     result = Checked(code="", decoder="")

@@ -12,7 +12,7 @@ from ...decoders.outcome import is_postselected
 from ...proofs.registry import trusted
 from ...runtime.errors import NotReproducedError
 from ...runtime.options import Options
-from ...runtime.spelling import counted, spelled
+from ...runtime.spelling import counted, option_name
 from ...search.engines.base import Engine, Task
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FIX, OLD_DISCARDED, REGRESSION
@@ -214,12 +214,12 @@ def _old_side(
         if limit is not None and limit > baseline.max_weight:
             raise InputError(
                 f"the baseline stops at weight {baseline.max_weight}. Lower "
-                f"{spelled('max_weight')}, or save a new one."
+                f"{option_name('max_weight')}, or save a new one."
             )
         return baseline, baseline.max_weight if limit is None else limit
     judge = Judge(*resolve(code, old))
     if limit is None:
-        raise InputError(f"comparing two decoders needs a limit. Give {spelled('max_weight')}.")
+        raise InputError(f"comparing two decoders needs a limit. Give {option_name('max_weight')}.")
     return judge, limit
 
 

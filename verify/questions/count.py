@@ -11,7 +11,7 @@ from ...decoders import DecoderLike
 from ...decoders.outcome import is_postselected
 from ...proofs.registry import trusted
 from ...runtime.options import Options
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.engines.base import Task
 from ...search.execution.context import Context
 from ...search.judging.classify import DISCARDED, FAILURE, FORCED, UNAVOIDABLE
@@ -174,7 +174,7 @@ class CountQuestion(Question[Count]):
         if split and code.postselected_observables:
             raise InputError(
                 "with a postselected observable, a rival may be discarded and not failed, so no "
-                f"failure is known to be unavoidable. Leave out {spelled('split', True)}."
+                f"failure is known to be unavoidable. Leave out {option_name('split', True)}."
             )
         if one_run:
             require_one_run(settings)

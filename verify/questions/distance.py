@@ -14,7 +14,7 @@ from ...proofs.errors import Rejected
 from ...proofs.registry import trusted
 from ...runtime.files import require_vacant, require_writable
 from ...runtime.options import Options
-from ...runtime.spelling import counted, spelled
+from ...runtime.spelling import counted, option_name
 from ...search.distance.problem import MAX_HELD_FAULTS, TooManyOperatorsError
 from ...search.engines.base import Evidence
 from ...search.execution.checkpoint import Checkpoint
@@ -134,8 +134,8 @@ def distance(
     """
     if (engine := options.get("engine", ENGINES[0])) not in ENGINES:
         raise InputError(
-            f"distance has no engine {engine!r}. Use {spelled('engine', 'auto')}, or "
-            f"{spelled('engine', 'sat')} for a second opinion."
+            f"distance has no engine {engine!r}. Use {option_name('engine', 'auto')}, or "
+            f"{option_name('engine', 'sat')} for a second opinion."
         )
     settings = settings_for("distance", options)
     limit = None if max_weight is None else require_integer("the maximum weight", max_weight)
@@ -146,23 +146,23 @@ def distance(
         require_vacant(folder)
     code = read_code(code, settings)
     if up_to is not None:
-        up_to = min(require_integer(spelled("up_to"), up_to, least=1), code.num_faults)
+        up_to = min(require_integer(option_name("up_to"), up_to, least=1), code.num_faults)
         _require_countable(code, up_to, limit, engine)
     return run(DistanceQuestion(code, settings, limit, count, up_to, file, folder))
 
 
 def _require_countable(code: Code, up_to: int, limit: int | None, engine: str) -> None:
-    option = spelled("up_to")
+    option = option_name("up_to")
     if code.modulus != 2:
         raise InputError(
             f"{option} needs a binary code, but {code.name} has q = {code.modulus}. "
-            f"{spelled('count', True)} counts the lightest operators of any code."
+            f"{option_name('count', True)} counts the lightest operators of any code."
         )
     if engine == "sat":
-        raise InputError(f"SAT does not serve {option}. Leave out {spelled('engine', engine)}.")
+        raise InputError(f"SAT does not serve {option}. Leave out {option_name('engine', engine)}.")
     if limit is not None and limit < up_to:
         raise InputError(
-            f"{option} asks for weights that {spelled('max_weight', limit)} rules out. "
+            f"{option} asks for weights that {option_name('max_weight', limit)} rules out. "
             "Lower the one, or raise the other."
         )
 
@@ -311,7 +311,7 @@ class DistanceQuestion(Question[Distance]):
             if (seconds := enumerator.seconds(weight)) > HOPELESS:
                 return result.stopped(
                     f"counting weight {weight} would take about {seconds / YEAR:.1g} years on "
-                    f"one core. Lower {spelled('up_to')}"
+                    f"one core. Lower {option_name('up_to')}"
                 )
             *_, total = enumerator.totals(weight)
             if weight == result.distance:

@@ -11,7 +11,7 @@ from ...logic.smt import script
 from ...proofs.formula import FailureModel, Formula
 from ...runtime.errors import unknown_name
 from ...runtime.options import CodeOptions
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..settings import require_integer, resolve, settings_for
 
 FORMATS = ("dimacs", "wcnf", "smtlib")
@@ -50,7 +50,7 @@ def export(
         raise unknown_name("format", format, FORMATS)
     if weight is None and format != "wcnf":
         raise InputError(
-            f"the {format} format needs a bound on the weight. Give {spelled('weight')}."
+            f"the {format} format needs a bound on the weight. Give {option_name('weight')}."
         )
     bound = None if weight is None else require_integer("the weight", weight)
     code, decoder = resolve(code, decoder, settings)

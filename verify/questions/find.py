@@ -11,7 +11,7 @@ from ...decoders import DecoderLike, Outcome
 from ...runtime.errors import InputError
 from ...runtime.options import Options
 from ...runtime.progress import Progress
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.engines.base import Task
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
@@ -136,8 +136,8 @@ def find(
 def _old_judge(code: Code, old: DecoderLike) -> Judge:
     if str(old).endswith(".json"):
         raise InputError(
-            f"{spelled('against')} takes a decoder, but {old} looks like a baseline. A baseline "
-            "holds every failure up to its weight, so use `compare` with it."
+            f"{option_name('against')} takes a decoder, but {old} looks like a baseline. A "
+            "baseline holds every failure up to its weight, so use `compare` with it."
         )
     return Judge(*resolve(code, old))
 

@@ -11,7 +11,7 @@ from ...codes.families.pauli import PauliTorus
 from ...codes.registry import circuit_at_rate
 from ...decoders import DecoderLike
 from ...runtime.options import Options
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
 from ...search.judging.tally import events_of
@@ -205,11 +205,11 @@ def _weights(code: Code, given: int | Iterable[int] | None) -> list[int]:
     listed = list(islice(given, MAX_WEIGHTS + 1)) if isinstance(given, Iterable) else [given]
     if len(listed) > MAX_WEIGHTS:
         raise InputError(
-            f"{spelled('weight')} takes at most {MAX_WEIGHTS:,} weights, and {code.name} has "
+            f"{option_name('weight')} takes at most {MAX_WEIGHTS:,} weights, and {code.name} has "
             f"{code.num_faults:,} faults. Give a shorter range."
         )
     if not listed:
-        raise InputError(f"{spelled('weight')} is empty. Give at least one weight.")
+        raise InputError(f"{option_name('weight')} is empty. Give at least one weight.")
     weights = sorted({require_integer("a weight", weight) for weight in listed})
     if weights[-1] > code.num_faults:
         raise InputError(f"{code.name} has only {code.num_faults} faults. Choose a lower weight.")
@@ -224,7 +224,7 @@ def replacement_notes(code: Code, p: float | None) -> tuple[str, ...]:
     """If `p` makes other noise than the code's own, how to get what was probably meant."""
     if not replaces_priors(code, p):
         return ()
-    note = f"For the code's own noise, leave out {spelled('p')}."
+    note = f"For the code's own noise, leave out {option_name('p')}."
     if (other := circuit_at_rate(code.name, p or 0.0)) is not None:
         note += f" For gates of that error rate, name the code {other}."
     return (note,)
@@ -281,7 +281,7 @@ class WeightSampleQuestion(Question[WeightSample]):
         if self._has_rate:
             fault_chances(code, p)
         if exact is not None:
-            exact = min(require_integer(spelled("exact"), exact), code.num_faults)
+            exact = min(require_integer(option_name("exact"), exact), code.num_faults)
         self._judge, self._shots, self._weights, self._exact = judge, shots, weights, exact
         start = WeightSample(
             code=code.name,

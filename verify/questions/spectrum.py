@@ -18,7 +18,7 @@ from ...decoders.outcome import is_postselected
 from ...runtime.errors import NotReproducedError
 from ...runtime.options import Options
 from ...runtime.progress import Progress
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ...search.execution.context import Context
 from ...search.judging.judge import Judge
 from ...search.sampling.by_rate import fault_chances
@@ -204,7 +204,7 @@ def spectrum(
     settings = settings_for("spectrum", options)
     if isinstance(precision, bool) or not (isinstance(precision, Real) and 0 < precision <= 1):
         raise InputError(
-            f"{spelled('precision')} must be above 0 and at most 1, as 0.2 is for 20%, "
+            f"{option_name('precision')} must be above 0 and at most 1, as 0.2 is for 20%, "
             f"but it is {precision!r}."
         )
     if budget is not None:
@@ -281,7 +281,7 @@ class SpectrumQuestion(Question[Spectrum]):
                 result = replace(self._result(samplers), causes=result.causes)
                 yield result
             if self._is_hopeless(sampler):
-                reason = f"it does not settle. To go on trying, give {spelled('timeout')}"
+                reason = f"it does not settle. To go on trying, give {option_name('timeout')}"
             elif not sampler.is_within(self._precision):
                 if self._next_round(sampler):
                     going.append(sampler)

@@ -10,7 +10,7 @@ from ...codes.spec import format_value
 from ...decoders import Decoder, DecoderLike, as_decoder, with_option
 from ...decoders.outcome import is_postselected
 from ...runtime.options import CODE, Options
-from ...runtime.spelling import spelled
+from ...runtime.spelling import option_name
 from ..results import INTERRUPTED, Result, Verdict
 from ..settings import (
     read_code,
@@ -94,7 +94,7 @@ def member(family: str, size: int) -> str:
     name, _, rest = family.partition(":")
     if rest.partition(",")[0].isdigit():
         raise InputError(
-            f"name the family without a size, as in {name}, and give {spelled('sizes')}."
+            f"name the family without a size, as in {name}, and give {option_name('sizes')}."
         )
     return f"{name}:{require_integer('a size', size)},{rest}".rstrip(",")
 
@@ -102,7 +102,7 @@ def member(family: str, size: int) -> str:
 def _codes(family: object, sizes: Sequence[int] | None) -> dict[int, CodeLike]:
     if isinstance(family, str):
         if not sizes:
-            raise InputError(f"a sweep needs at least one size. Give {spelled('sizes')}.")
+            raise InputError(f"a sweep needs at least one size. Give {option_name('sizes')}.")
         return {size: member(family, size) for size in sizes}
     if not isinstance(family, Sequence) or not family:
         raise InputError("a sweep needs a family's name, or a list of at least one code.")
@@ -110,8 +110,8 @@ def _codes(family: object, sizes: Sequence[int] | None) -> dict[int, CodeLike]:
         return dict(enumerate(family, 1))
     if not len(family) == len(sizes) == len(set(sizes)):
         raise InputError(
-            f"there are {len(family)} codes, so {spelled('sizes')} needs as many different sizes. "
-            "Give one for each, or leave it out."
+            f"there are {len(family)} codes, so {option_name('sizes')} needs as many different "
+            "sizes. Give one for each, or leave it out."
         )
     return {require_integer("a size", size): code for size, code in zip(sizes, family, strict=True)}
 
@@ -158,8 +158,8 @@ def sweep(
     if option:
         if sizes is not None:
             raise InputError(
-                f"{spelled('vary')} takes one code, with its size in its name. Leave out "
-                f"{spelled('sizes')}."
+                f"{option_name('vary')} takes one code, with its size in its name. Leave out "
+                f"{option_name('sizes')}."
             )
         code = read_code(family, settings)
         cases = {key: (code, with_option(decoder, option, text)) for key, text in values.items()}
@@ -195,8 +195,8 @@ def _option_values(vary: Mapping[str, Sequence[object]] | str) -> tuple[str, dic
             if option and texts and all(text and "=" not in text for text in texts):
                 return option, dict(enumerate(dict.fromkeys(texts), 1))
     raise InputError(
-        f"{spelled('vary')} takes one option of the decoder and its values, as in "
-        f"{spelled('vary', 'buffer=1,2,3')}."
+        f"{option_name('vary')} takes one option of the decoder and its values, as in "
+        f"{option_name('vary', 'buffer=1,2,3')}."
     )
 
 
