@@ -38,6 +38,7 @@ class Problem:
     reading: dict[str, Any] = field(default_factory=dict)
     failures: int = FAILURES
     budget: int = BUDGET
+    precision: float = 0.2
 
 
 def odd_majorities(problem: Problem) -> tuple[float, str]:
@@ -63,6 +64,14 @@ def counted_up_to(weight: int) -> Callable[[Problem], tuple[float, str]]:
     return truth
 
 
+def counted_and_sampled(problem: Problem) -> tuple[float, str]:
+    """Where counts carry the rate, intervals are narrower than the error of plain sampling."""
+    sample = qradius.sample(
+        problem.code, problem.decoder, problem.p, 3_000_000, exact=3, seed=1000, jobs=1
+    )
+    return sample.estimate.rate, "counts, and 3,000,000 heavier shots"
+
+
 def sampled(problem: Problem, jobs: int | None) -> tuple[float, str]:
     shots = failures = kept = 0
     while failures < problem.failures:
@@ -86,7 +95,7 @@ def problems() -> list[Problem]:
         Problem("toric:32, p = 0.008", "toric:32", "rg", 0.008),
         Problem("toric:11, p = 0.02", "toric:11", "hdrg", 0.02),
         Problem("toric:9,q=3, p = 0.02", "toric:9,q=3", "hdrg", 0.02),
-        Problem("bb:144, p = 0.005", "bb:144,p=0.005", "bp"),
+        Problem("bb:144, p = 0.005", "bb:144,p=0.005", "bp", truth=counted_and_sampled),
         Problem("memory:5", "memory:5", "pymatching:enable_correlations=true", failures=600),
         Problem("memory:7", "memory:7", "unionfind", failures=600),
         Problem("memory:5, D0 to D35 postselected", "memory:5", "unionfind", reading=first_rounds),
@@ -96,6 +105,7 @@ def problems() -> list[Problem]:
             "bp.osd",
             reading={"sector": True},
             failures=300,
+            precision=0.3,
         ),
     ]
 
@@ -106,7 +116,13 @@ def row(problem: Problem, seeds: int, jobs: int | None) -> bool:
     truth, source = problem.truth(problem) if problem.truth else sampled(problem, jobs)
     runs = [
         qradius.spectrum(
-            problem.code, problem.decoder, problem.p, budget=problem.budget, seed=seed, jobs=jobs
+            problem.code,
+            problem.decoder,
+            problem.p,
+            precision=problem.precision,
+            budget=problem.budget,
+            seed=seed,
+            jobs=jobs,
         )
         for seed in range(seeds)
     ]
