@@ -308,9 +308,9 @@ class Populations:
 def _systematic(masses: _Floats, count: int, rng: Generator) -> _Rows:
     """That many rows, each as often as its mass deserves on average, and never far from it."""
     running = np.cumsum(masses)
-    return running[:-1].searchsorted(
-        (np.arange(count) + rng.random()) * running[-1] / count, "right"
-    )
+    marks = (np.arange(count) + rng.random()) * running[-1] / count
+    rows: _Rows = running[:-1].searchsorted(marks, "right")
+    return rows
 
 
 def _overwrite(errors: Errors, others: Errors, rows: NDArray[np.bool_]) -> None:
