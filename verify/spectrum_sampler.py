@@ -161,6 +161,7 @@ class SpectrumSampler:
             self._can_count = False
             counted.clear()
             self.notes.append(f"No weight is counted exactly: {doubt}.")
+            return True
         return len(counted) != before
 
     def _counting_planner(self) -> Planner:
