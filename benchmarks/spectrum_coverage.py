@@ -38,7 +38,6 @@ class Problem:
     reading: dict[str, Any] = field(default_factory=dict)
     failures: int = FAILURES
     budget: int = BUDGET
-    precision: float = 0.2
 
 
 def odd_majorities(problem: Problem) -> tuple[float, str]:
@@ -64,12 +63,15 @@ def counted_up_to(weight: int) -> Callable[[Problem], tuple[float, str]]:
     return truth
 
 
-def counted_and_sampled(problem: Problem) -> tuple[float, str]:
-    """Where counts carry the rate, intervals are narrower than the error of plain sampling."""
-    sample = qradius.sample(
-        problem.code, problem.decoder, problem.p, 3_000_000, exact=3, seed=1000, jobs=1
-    )
-    return sample.estimate.rate, "counts, and 3,000,000 heavier shots"
+def sampled_above(weight: int) -> Callable[[Problem], tuple[float, str]]:
+    """Counts the light errors and samples the rest, which is far more precise than plain shots."""
+
+    def truth(problem: Problem) -> tuple[float, str]:
+        arguments = problem.code, problem.decoder, problem.p, 3_000_000
+        sample = qradius.sample(*arguments, exact=weight, seed=1000, jobs=1)
+        return sample.estimate.rate, "counts, and 3,000,000 heavier shots"
+
+    return truth
 
 
 def sampled(problem: Problem, jobs: int | None) -> tuple[float, str]:
@@ -95,7 +97,7 @@ def problems() -> list[Problem]:
         Problem("toric:32, p = 0.008", "toric:32", "rg", 0.008),
         Problem("toric:11, p = 0.02", "toric:11", "hdrg", 0.02),
         Problem("toric:9,q=3, p = 0.02", "toric:9,q=3", "hdrg", 0.02),
-        Problem("bb:144, p = 0.005", "bb:144,p=0.005", "bp", truth=counted_and_sampled),
+        Problem("bb:144, p = 0.005", "bb:144,p=0.005", "bp", truth=sampled_above(3)),
         Problem("memory:5", "memory:5", "pymatching:enable_correlations=true", failures=600),
         Problem("memory:7", "memory:7", "unionfind", failures=600),
         Problem("memory:5, D0 to D35 postselected", "memory:5", "unionfind", reading=first_rounds),
@@ -104,8 +106,7 @@ def problems() -> list[Problem]:
             bicycle_memory(2),
             "bp.osd",
             reading={"sector": True},
-            failures=300,
-            precision=0.3,
+            truth=sampled_above(2),
         ),
     ]
 
@@ -119,7 +120,6 @@ def row(problem: Problem, seeds: int, jobs: int | None) -> bool:
             problem.code,
             problem.decoder,
             problem.p,
-            precision=problem.precision,
             budget=problem.budget,
             seed=seed,
             jobs=jobs,
