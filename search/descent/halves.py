@@ -39,11 +39,11 @@ def _operators(code: Code, rng: np.random.Generator) -> list[Vector]:
     return _found[code][1]
 
 
-def operators_to_start_from(code: Code, seed: int) -> list[Vector]:
-    """Light logical operators, even on a code so large that finding one takes a while."""
+def operators_to_start_from(code: Code, seed: int, fewest: int = 1) -> list[Vector]:
+    """Light logical operators. At least `fewest` are sought, however long each takes to find."""
     rng = np.random.default_rng(seed)
     operators = _operators(code, rng)
-    wanted = max(1, min(_STARTING_OPERATORS, _STARTING_WORK // code.num_faults))
+    wanted = max(fewest, min(_STARTING_OPERATORS, _STARTING_WORK // code.num_faults))
     if len(operators) < wanted:
         more = islice(light_logicals(code, rng), wanted)
         return operators + [operator for operator in more if operator not in operators]

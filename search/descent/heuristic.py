@@ -49,6 +49,9 @@ follows the number of cores, since the result must not."""
 _FIRST_ALLOWANCE, _GROWTH = 8, 1 / 2
 """Results arrive as shards end. So the first are tiny, for a slow decoder's sake, and a round then
 adds this share to the decodes spent, so that few rounds pay for starting workers."""
+_LONG_SEARCH, _OPERATORS_IF_LONG = 100_000, 16
+"""On a large code a search begins from few operators, since each takes up to a second to find.
+After so many decodes it is worth more, as the lightest failures may lie elsewhere in the code."""
 _WORTH_WORKERS = 0.5
 """A round that should take fewer seconds than this runs in the present process."""
 _ALWAYS_WORTH_WORKERS = 2**17
@@ -197,10 +200,19 @@ class Heuristic:
                 self._leads.append(lead)
                 yield
 
-    @cached_property
+    @property
     def _landscape(self) -> Landscape:
+        return self._wide_landscape if self.decodes >= _LONG_SEARCH else self._first_landscape
+
+    @cached_property
+    def _first_landscape(self) -> Landscape:
         operators = Errors.of(operators_to_start_from(self._code, self._seed))
         return Landscape(self._goal, FaultGraph.of(self._code), operators)
+
+    @cached_property
+    def _wide_landscape(self) -> Landscape:
+        operators = Errors.of(operators_to_start_from(self._code, self._seed, _OPERATORS_IF_LONG))
+        return Landscape(self._goal, self._first_landscape.graph, operators)
 
     def _round(self) -> Iterator[None]:
         self._report()
