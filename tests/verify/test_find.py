@@ -14,7 +14,7 @@ from qradius import InputError, assert_no_failure_found, compare, decode, find, 
 from qradius.codes import as_code
 from qradius.decoders import DISCARD, Decoder, Decoding, as_decoder, replay
 from qradius.decoders.forms.model_kernel import lowered_kernel
-from qradius.search.descent import heuristic
+from qradius.search.descent import halves, heuristic
 from qradius.search.descent.leads import Lead
 from qradius.search.descent.rounds import DescentRound
 
@@ -230,6 +230,21 @@ def test_an_interrupted_search_resumes_to_the_same_result(no_leads, monkeypatch,
     shards = []
     assert replace(resumed, notes=()) == replace(find(**QUESTION, jobs=1), notes=())
     assert after_resuming == len(shards) - 19 + 3  # three stored shards are run again, as a check
+
+
+def test_a_long_search_starts_from_more_operators(monkeypatch):
+    counts, run_shard = [], DescentRound.run
+
+    def counted(self, shard, total):
+        counts.append(len(self._landscape.operators))
+        return run_shard(self, shard, total)
+
+    monkeypatch.setattr(DescentRound, "run", counted)
+    monkeypatch.setattr(halves, "_MOST_OPERATORS", 1)  # as on a large code
+    monkeypatch.setattr(halves, "_STARTING_WORK", 1)
+    monkeypatch.setattr(heuristic, "_LONG_SEARCH", 1000)
+    find(**QUESTION, jobs=1)
+    assert counts[0] == 1 and counts[-1] > 8
 
 
 def test_a_long_search_doubles_its_populations(monkeypatch):

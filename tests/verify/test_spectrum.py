@@ -95,6 +95,16 @@ def test_workers_and_checkpoints_change_nothing(tmp_path):
 
 
 @pytest.mark.long
+def test_dask_changes_nothing():
+    distributed = pytest.importorskip("distributed")
+    address = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, processes=False, **address) as cluster:
+        spread = shor_spectrum(scheduler=cluster.scheduler_address)
+        assert sum(worker.state.executed_count for worker in cluster.workers.values())
+    assert spread.to_json() == shor_spectrum().to_json()
+
+
+@pytest.mark.long
 def test_a_circuit_names_its_noise_and_is_drawn(tmp_path):
     picture = tmp_path / "spectrum.svg"
     status, out, _ = run("spectrum", "memory:3", "unionfind", "--plot", picture, "--jobs", 1)
