@@ -58,16 +58,15 @@ def d11() -> None:
 
 
 def d15() -> None:
-    result, wall, core = spectrum("memory:15 pymatching --precision 0.3 --jobs 2")
-    detail = f"{words(result)}, {core:.0f} s of core time"
-    ratio("Seconds on two cores, memory:15 to 30%", wall, detail, at_most=300)
+    result, wall, _ = spectrum("memory:15 pymatching --precision 0.3 --jobs 2")
+    ratio("Seconds on two cores, memory:15 to 30%", wall, words(result), at_most=300)
 
 
 def d25() -> None:
-    result, _, core = spectrum("memory:25 pymatching --timeout 600 --jobs 2")
+    result, _, _ = spectrum("memory:25 pymatching --timeout 600 --jobs 2")
     low, high = result["interval"]
-    detail = f"{words(result)}, {core:.0f} s of core time"
-    ratio("High over low end, memory:25 in ten minutes", high / low if low else math.inf, detail)
+    width = high / low if low else math.inf
+    ratio("High over low end, memory:25 in ten minutes", width, words(result))
 
 
 if __name__ == "__main__":

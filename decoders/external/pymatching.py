@@ -65,7 +65,11 @@ class PyMatching(Foreign):
         """Built once. Only sandboxes decode, each with a copy, so it stays as new."""
         built = _matchings.setdefault(code, {})
         if self.enable_correlations not in built:
-            built[self.enable_correlations] = self._build(code)
+            matching = built[self.enable_correlations] = self._build(code)
+            # The library lays out its graph at the first batch. After an empty one here, all
+            # sandboxes share that memory. They meet any error again, and explain it.
+            with suppress(ValueError):
+                matching.decode_batch(np.zeros((0, code.num_checks), np.uint8), **self._options)
         return built[self.enable_correlations]
 
     def _build(self, code: Code) -> Any:
